@@ -19,4 +19,5 @@ pool_size: 10 # candidates a round
 time_limit: null # seconds an instance
 iteration_limit: null
 early_stop: false # end, short of the optimum, once progress tails off
+ties: first # candidates of equal reduced cost come in the pricer's order; or random
 seed: 0

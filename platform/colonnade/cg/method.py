@@ -5,14 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, runtime_checkable
 
+import numpy as np
+
 from colonnade.cg import clock
 from colonnade.cg.abilities import check_abilities, require_methods
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.outcome import IntegerSolution, Interrupted, Outcome, TreeStatus
 from colonnade.cg.parts import Elimination, Selector, Stabilizer
-from colonnade.cg.problem import HasCpSatPricer, Infeasible, Problem
+from colonnade.cg.problem import HasCpSatPricer, Infeasible, Pricer, Problem
 from colonnade.cg.result import Status
 from colonnade.cg.state import State
+from colonnade.cg.ties import RandomTies
 from colonnade.errors import ConfigError
 from colonnade.settings import Count, Natural, Positive, Settings
 
@@ -53,6 +56,7 @@ class Method(Settings):
     Attributes:
         branching: the rule of a tree (see `tree.branching`); None for strong branching.
         cuts: the separator of a tree (see `tree.cuts`); None for no cuts.
+        ties: candidates of equal reduced cost come in the pricer's order, or in one drawn from the run's seed.
     """
 
     selector: Selector
@@ -66,6 +70,7 @@ class Method(Settings):
     early_stop: bool = False
     branching: Any = None
     cuts: Any = None
+    ties: Literal["first", "random"] = "first"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -105,19 +110,25 @@ class Run(ColumnGeneration):
     """Column generation under a method, which also knows how to go on to an integer solution.
 
     Attributes:
+        seed: of a random selector and of random ties.
         selector: the method's, seeded for this run.
         tree: where a branch-and-price search stands, once there is one.
     """
 
     def __init__(self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> None:
-        self.method, self._watcher = method, watch
+        self.method, self.seed, self._watcher = method, seed, watch
         self.selector = method.selector.seeded(seed) if isinstance(method.selector, Seeded) else method.selector
         self.tree: TreeStatus | None = None
         self._outcome: Outcome | None = None
+        pricer: Pricer = problem
+        if method.pricer == "cpsat" and isinstance(problem, HasCpSatPricer):
+            pricer = problem.cpsat_pricer()
+        if method.ties == "random":
+            pricer = RandomTies(pricer, np.random.default_rng([seed, 1]))  # not the stream of a random selector
         super().__init__(
             problem,
             pool_size=method.pool_size,
-            pricer=problem.cpsat_pricer() if method.pricer == "cpsat" and isinstance(problem, HasCpSatPricer) else None,
+            pricer=pricer,
             stabilizer=method.stabilizer,
             elimination=method.elimination,
             time_limit=method.time_limit,

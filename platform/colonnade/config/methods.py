@@ -32,7 +32,7 @@ from colonnade.settings import Natural, Positive, validate
 
 _NAMING_GROUPS = ("selector", "stabilizer", "elimination", "preset", "branching")
 _GROUPS = ("preset", "size", *PARTS, "pricer")
-_ONE_COLUMN = ("greedy_s", "random_s", "milp_s", "dqn")
+_ONE_COLUMN = ("greedy_s", "random_s", "steady_s", "milp_s", "dqn")
 _METHOD_KEYS = ("problem", *_GROUPS, "pool_size", "time_limit", "iteration_limit", "early_stop", "ties", "seed")
 _FOR_LEARNED = {"policy": None, "trust": False}
 """The selector's keys that evaluate.yaml gives every method, with the values that ask for nothing."""

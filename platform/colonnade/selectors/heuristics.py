@@ -1,13 +1,19 @@
-"""The baseline rules of Yuan, Fang and Song, and the rule that takes the whole pool."""
+"""The rules that need no training: the baselines of Yuan, Fang and Song, and three more."""
 
 from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
 
 import numpy as np
 from numba import njit
 
-from colonnade.cg.arrays import IntArray
+from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.cg.columns import Columns
 from colonnade.cg.state import State
 from colonnade.settings import Count, Settings, validate
+
+_ENUMERATED = 12
+"""The longest pool of which `Spread` tries every subset."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,71 @@ class Diverse(Settings, section="selector"):
         rows = state.problem.rows
         blocks = _blocks(state.pool.starts, state.pool.rows, len(rows), rows.convexity)
         return np.argsort(blocks, kind="stable")[: self.k]
+
+
+@dataclass(frozen=True)
+class Steady(Settings, section="selector"):
+    """Takes the k candidates of least reduced cost at the duals' average over about 12 rounds, improving ones first."""
+
+    k: Count = 1
+
+    def choose(self, state: State) -> IntArray:
+        steady = state.pool.reduced_costs(state.dual_averages[1]) / state.tolerance
+        return np.lexsort((steady.round(), state.pool_reduced_costs >= -state.tolerance))[: self.k]
+
+
+@dataclass(frozen=True)
+class Spread(Settings, section="selector"):
+    """Takes the best candidate, and the k - 1 others that give the greatest sum of pairwise cosine distances.
+
+    From a pool of more than 12 it picks in turn, each time the candidate farthest from the picks so far. Ties go to
+    the earlier candidates, and convexity rows do not count.
+    """
+
+    k: Count = 5
+
+    def choose(self, state: State) -> IntArray:
+        size, rows = len(state.pool), state.problem.rows
+        if size <= self.k:
+            return np.arange(size)
+        units = _unit_vectors(state.pool, rows.is_convexity)
+        if size > _ENUMERATED:
+            return _farthest_in_turn(units, len(rows), self.k)
+        vectors, members = units.dense(len(rows)), _subsets(size, self.k)
+        cosines = vectors @ vectors.T
+        np.fill_diagonal(cosines, 0.0)
+        return np.flatnonzero(members[_first_least(((members @ cosines) * members).sum(1))])
+
+
+def _unit_vectors(pool: Columns, ignored: BoolArray) -> Columns:
+    """The columns at no cost and with length 1 outside the ignored rows."""
+    values = np.where(ignored[pool.rows], 0.0, pool.values)
+    owners = np.repeat(np.arange(len(pool)), np.diff(pool.starts))
+    lengths = np.sqrt(np.bincount(owners, values**2, len(pool))).clip(1e-9)
+    return Columns(np.zeros(len(pool)), pool.starts, pool.rows, values / lengths[owners])
+
+
+@cache
+def _subsets(size: int, k: int) -> FloatArray:
+    """A line of flags for each k positions that include the first."""
+    return np.array(
+        [np.bincount((0, *others), minlength=size) for others in combinations(range(1, size), k - 1)], float
+    )
+
+
+def _farthest_in_turn(units: Columns, row_count: int, k: int) -> IntArray:
+    picks, total = np.zeros(k, np.int64), np.zeros(row_count)
+    for turn in range(1, k):
+        rows, values = units.entries(picks[turn - 1])
+        total[rows] -= values
+        cosines = units.reduced_costs(total)  # each candidate's, summed over the picks
+        cosines[picks[:turn]] = np.inf
+        picks[turn] = _first_least(cosines)
+    return picks
+
+
+def _first_least(values: FloatArray) -> int:
+    return int((values <= values.min() + 1e-9).argmax())
 
 
 @njit(cache=True)

@@ -8,7 +8,7 @@ import gymnasium
 import numpy as np
 
 from colonnade.cg.loop import ColumnGeneration
-from colonnade.cg.method import Method
+from colonnade.cg.method import Method, Run
 from colonnade.cg.problem import Problem
 from colonnade.cg.result import Status
 from colonnade.errors import ConfigError, require
@@ -23,10 +23,10 @@ from colonnade.training.spaces import GraphSpace
 Observation = dict[str, Any]
 
 
-def running(method: Method, instances: Instances, rng: np.random.Generator, draws: int = 200) -> ColumnGeneration:
+def running(method: Method, instances: Instances, rng: np.random.Generator, draws: int = 200) -> Run:
     """A run at its first choice. Raises ConfigError if every instance drawn ends before that."""
     for _ in range(draws):
-        run = method.start(instances.draw(rng))
+        run = method.start(instances.draw(rng), int(rng.integers(2**32)) if method.ties == "random" else 0)
         if not run.finished:
             return run
     which = f"each of {draws} instances drawn" if draws > 1 else "the instance"
@@ -76,7 +76,7 @@ class Episodes(gymnasium.Env[Observation, Any]):
         if given is None:
             self.run = running(self.method, at_stage(self.instances, self.progress), self.np_random)
         else:
-            self.run = running(self.method, Listed([given]), np.random.default_rng(0), draws=1)
+            self.run = running(self.method, Listed([given]), self.np_random, draws=1)
         self._observation = self._observe(self.run)
         return self._observation, {}
 

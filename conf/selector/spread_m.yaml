@@ -1,0 +1,2 @@
+_target_: colonnade.selectors.heuristics.Spread
+k: ${preset.k}

@@ -1,0 +1,2 @@
+_target_: colonnade.selectors.heuristics.Steady
+k: 1
