@@ -4,15 +4,20 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
+from urllib.parse import unquote
 
 from colonnade.errors import InputError
 
 MAX_BYTES = 2**30
 
+_FILE_ADDRESS = re.compile(r"file:(?://(?:localhost)?|(?!//))(/.*)", re.IGNORECASE | re.DOTALL)
+# pathlib turns s3://bucket into s3:/bucket.
+_OTHER_ADDRESS = re.compile(r"[a-z][a-z0-9+.-]*://|(s3a?|gs|gcs|hdfs|abfss?|https?):/", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,7 +28,19 @@ _MARKS = (
 
 
 def user_path(path: object) -> Path:
-    """With a leading ~ expanded. Where it names no user, as in Excel's ~$orders.csv, it is part of the name."""
+    """With a leading ~ expanded. Where it names no user, as in Excel's ~$orders.csv, it is part of the name.
+
+    Raises:
+        InputError: it is an address, and not one of the form file:///PATH.
+    """
+    if address := _FILE_ADDRESS.fullmatch(str(path)):
+        return Path(unquote(address[1]))
+    if _OTHER_ADDRESS.match(str(path)):
+        raise InputError(
+            re.sub(r"(?<=:/)(/?).*@", r"\1***@", str(path)),
+            "this kind of address cannot be used here. Give a path or file:///PATH; "
+            "out, a policy and demonstrations can also be at s3://BUCKET/FOLDER or gs://BUCKET/FOLDER",
+        )
     return Path(os.path.expanduser(str(path)))  # noqa: PTH111 (Path.expanduser would raise)
 
 

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from colonnade.errors import ColonnadeError, ConfigError, require
+from colonnade.storage.store import NO_METADATA
 from colonnade.terminal import say
 from colonnade.tracking.store import NO_TELEMETRY, artifact_folder, shown, sqlite_file, store_uri
 from colonnade.tracking.views import Server
@@ -54,11 +55,11 @@ def _serve(uri: str, port: int) -> None:
     if folder := artifact_folder(uri):
         command += ["--default-artifact-root", folder.as_uri(), "--no-serve-artifacts"]
     # The address goes by the environment, since it may hold a password.
-    variables = {"MLFLOW_BACKEND_STORE_URI": uri, **_NO_LANGUAGE_MODELS, **NO_TELEMETRY}
+    variables = {**NO_METADATA, **os.environ, "MLFLOW_BACKEND_STORE_URI": uri, **_NO_LANGUAGE_MODELS, **NO_TELEMETRY}
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
     with tempfile.TemporaryFile("w+", errors="replace") as log:
-        server = subprocess.Popen(command, env=os.environ | variables, stdout=log, stderr=log, process_group=0)
+        server = subprocess.Popen(command, env=variables, stdout=log, stderr=log, process_group=0)
         try:
             say(f"Starting MLflow on {shown(uri)}")
             mlflow = Server(_HOST, port)

@@ -12,7 +12,7 @@ from omegaconf import OmegaConf
 from colonnade.config.compose import compose
 from colonnade.config.moved import with_present_names
 from colonnade.errors import notice
-from colonnade.source import user_path
+from colonnade.storage import local_folder
 from colonnade.tracking.record import FILE_NAME, FORMAT_VERSION, JobRecord, commit
 
 Node = dict[str, Any]
@@ -48,10 +48,12 @@ def with_its_preset(settings: Node, keys: Sequence[str], job: Node, method: str 
         job: the job's config, for `out` and `resume`.
         method: the name of the evaluation's method, if `settings` is a method's.
     """
-    folder = user_path(job["out"]) if job.get("resume") is True and job.get("out") else None
-    if folder is None or not (folder / FILE_NAME).is_file():
+    if job.get("resume") is not True or not job.get("out"):
         return settings
-    record = JobRecord.read(folder)
+    with local_folder(job["out"], FILE_NAME, "methods.yaml") as folder:
+        if not (folder / FILE_NAME).is_file():
+            return settings
+        record = JobRecord.read(folder)
     stored = record.config if method is None else record.config.get("fingerprint", {}).get("methods", {}).get(method)
     same_release = (record.format_version, record.commit) == (FORMAT_VERSION, commit())
     if same_release or not stored or stored["preset"]["name"] != settings["preset"]["name"]:

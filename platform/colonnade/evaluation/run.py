@@ -41,6 +41,7 @@ def evaluate(
             task = bar.add_task("Evaluating", total=len(instances), completed=len(results.runs))
             next_save = 0.0
             for instance, runs in _solved(stack, methods, missing, min(workers, len(missing)), connect):
+                job.output.check()
                 journal.append({"instance": instance.name, "runs": runs})
                 results.runs[instance.name] = runs
                 bar.advance(task)
@@ -48,7 +49,7 @@ def evaluate(
                     save()
                     next_save = started + max(_SAVE_SECONDS, 200 * (time.monotonic() - started))
     except KeyboardInterrupt:
-        notice(f"{len(results.runs)} of {len(instances)} instances are done. Add resume=true out={job.folder}")
+        notice(f"{len(results.runs)} of {len(instances)} instances are done. Add resume=true out={job.output.place()}")
         raise
     return results
 

@@ -92,4 +92,5 @@ def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Confi
         job.artifact(path)
     log_summary(job, summary, settings)
     show_summary(summary)
-    say(f"Report:  {job.folder / 'report.html'}\nResults: {job.folder / 'results.csv'}\nMLflow:  colonnade ui")
+    say(f"Report:  {job.output.place('report.html')}\nResults: {job.output.place('results.csv')}")
+    say("MLflow:  colonnade ui")

@@ -4,8 +4,9 @@ from colonnade.config.compose import build_problem_type
 from colonnade.config.composition import Composition
 from colonnade.config.datasets import generated_set
 from colonnade.errors import require_choice
-from colonnade.output import output_folder, write_atomically
+from colonnade.output import write_atomically
 from colonnade.settings import Count, validate
+from colonnade.storage.mirror import open_output
 from colonnade.terminal import progress_bar, say
 
 
@@ -17,9 +18,10 @@ def run(job: Composition) -> None:
     count = generated.count if config["count"] is None else config["count"]
     validate("count", count, Count)
     generated.source(config["split"], 0, config["seed"])  # bad parameters must not leave a folder behind
-    folder = output_folder(config["out"], "generate")
-    with progress_bar() as bar:
+    with open_output(config["out"], "generate") as output, progress_bar() as bar:
+        output.start()
         for index in bar.track(range(count), description="Generating"):
             source = generated.source(config["split"], index, config["seed"])
-            write_atomically(folder / source.name, source.data)
-    say(f"Wrote {count} instances of {generated.name} ({config['split']} split) to {folder}")
+            write_atomically(output.folder / source.name, source.data)
+        output.flush(patient=True)
+    say(f"Wrote {count} instances of {generated.name} ({config['split']} split) to {output.place()}")

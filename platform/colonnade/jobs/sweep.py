@@ -91,14 +91,14 @@ def run(composition: Composition) -> Path:
     ):
         study = Study(job, settings, count, planner.work)
         over = sum(trial.is_over for trial in study.records.trials)
-        say(f"Sweep in {job.folder}: {over} trials done, {study.remaining} to run, {at_once} at a time")
+        say(f"Sweep in {job.output.place()}: {over} trials done, {study.remaining} to run, {at_once} at a time")
         if study.remaining:
             from colonnade.sweeps.tuning import run_trials
 
             try:
                 run_trials(study, at_once, each.gpus)
             except KeyboardInterrupt:
-                notice(f"To go on, repeat the command with resume=true out={job.folder}")
+                notice(f"To go on, repeat the command with resume=true out={job.output.place()}")
                 raise
         _conclude(job, study, model)
     return job.folder
@@ -117,6 +117,6 @@ def _conclude(job: Job, study: Study, model: str) -> None:
     job.log({"score": best.stages[-1].score})
     job.tag({"best_trial": best.name, "score_is": study.settings.objective})
     reference = register_policy(job, job.folder / "policy", model)
-    say(f"Best: {best.name}. Its policy is in {job.folder / 'policy'}, and registered as {reference}")
+    say(f"Best: {best.name}. Its policy is in {job.output.place('policy')}, and registered as {reference}")
     if Policy.read(job.folder / "policy").imports:
         say("It names classes of your own, so use it with selector.trust=true")

@@ -32,7 +32,7 @@ def run(composition: Composition) -> Path:
         open_job("train", record, name=composition.name, may_change=_MAY_CHANGE, upgrade=upgraded) as job,
     ):
         started = time.perf_counter()
-        say(f"Training for {plan.steps:,} steps in {job.folder}")
+        say(f"Training for {plan.steps:,} steps in {job.output.place()}")
         with closing(plan.start()) as trainer:
             if (job.folder / CHECKPOINT / checkpoint.FILE_NAME).exists():
                 trainer.restore(job.folder / CHECKPOINT)
@@ -96,7 +96,7 @@ def _summarise(trainer: Trainer, job: Job) -> None:
         (part, unit, "ms", "unsolved"),
         [(name, f"{s.iterations:.2f}", f"{1000 * s.seconds:.1f}", s.unsolved) for name, s in scores.items()],
     )
-    keys = ["integer=branch"] * (key == NODES) + [f"{part}={kind}", f"{part}.policy={job.folder / POLICY}"]
+    keys = ["integer=branch"] * (key == NODES) + [f"{part}={kind}", f"{part}.policy={job.output.place(POLICY)}"]
     keys += ["selector.trust=true"] if trainer.best.policy.imports else []
     say(f"Use it:     colonnade solve FILE {shlex.join(keys)}")
     say("Its curves: colonnade ui")

@@ -12,7 +12,7 @@ from colonnade.cg.arrays import BoolArray
 from colonnade.errors import ConfigError, InputError
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
-from colonnade.source import user_path
+from colonnade.storage import local_folder
 
 FORMAT = 1
 FOLDER = "demonstrations"
@@ -20,6 +20,7 @@ FOLDER = "demonstrations"
 Demonstration = tuple[Graph, BoolArray]
 """A round, and whether the expert took each of its candidates."""
 
+_PATTERNS = [f"{place}[0-9]*.safetensors" for place in (f"checkpoint/{FOLDER}/", f"{FOLDER}/", "")]
 _PARTS = ("rows", "columns", "edges", "pairs", "overall", "coefficients")
 
 
@@ -43,9 +44,12 @@ def read(folder: str | Path) -> tuple[str, Features, list[Demonstration]]:
     Raises:
         InputError: there are none, or a file is damaged, newer, or of another kind than the first.
     """
-    folder = user_path(folder)
-    places = (folder / "checkpoint" / FOLDER, folder / FOLDER, folder)
-    paths = next(filter(None, (sorted(place.glob("[0-9]*.safetensors")) for place in places)), None)
+    with local_folder(folder, *_PATTERNS) as local:
+        return _read_folder(local)
+
+
+def _read_folder(folder: Path) -> tuple[str, Features, list[Demonstration]]:
+    paths = next(filter(None, (sorted(folder.glob(pattern)) for pattern in _PATTERNS)), None)
     if paths is None:
         raise InputError(
             str(folder), "no demonstrations are there: collect some with `colonnade train trainer=imitation`"

@@ -1,6 +1,7 @@
 """A trained policy on disk: policy.json and policy.safetensors. Loading one runs no code from it."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,8 @@ import safetensors.numpy
 from colonnade.errors import ConfigError, InputError
 from colonnade.policies.features import Features
 from colonnade.policies.reference import MissingClass, targets
-from colonnade.source import Source, user_path
+from colonnade.source import Source
+from colonnade.storage import is_remote, local_folder
 
 FORMAT = 1
 DESCRIPTION, WEIGHTS = "policy.json", "policy.safetensors"
@@ -61,19 +63,22 @@ class Policy:
 
     @classmethod
     def read(cls, folder: str | Path) -> "Policy":
-        """Also takes the path of either file, or a training job's folder.
+        """Also takes the path of either file, or a training job's folder. Each may be in an object store.
 
         Raises:
             InputError: a file is missing or damaged, or in a newer format.
         """
-        folder = _locate(user_path(folder))
-        source = Source.read(folder / DESCRIPTION)
-        description = _parse(source)
-        features = description["features"]
-        description["features"] = (
-            settings(Features.from_description, features, source.path, "features") if features else None
-        )
-        return cls(**description, weights=_read_weights(Source.read(folder / WEIGHTS)), origin=str(folder))
+        address = re.sub(rf"/({DESCRIPTION}|{WEIGHTS})(?=$|\?)", "", str(folder)) if is_remote(folder) else None
+        with local_folder(address or folder, "policy.*", "policy/policy.*") as local:
+            folder = _locate(local)
+            source = Source.read(folder / DESCRIPTION)
+            description = _parse(source)
+            features = description["features"]
+            description["features"] = (
+                settings(Features.from_description, features, source.path, "features") if features else None
+            )
+            weights = _read_weights(Source.read(folder / WEIGHTS))
+        return cls(**description, weights=weights, origin=address or str(folder))
 
 
 class Store:

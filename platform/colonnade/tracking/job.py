@@ -1,6 +1,5 @@
 """The job's side of tracking. Every call appends to a journal on disk, and none waits for MLflow."""
 
-import fcntl
 import json
 import os
 import select
@@ -16,8 +15,10 @@ from typing import Any, Literal
 
 import yaml
 
-from colonnade.errors import ConfigError, notice, require
-from colonnade.output import output_folder, write_atomically
+from colonnade.errors import ColonnadeError, notice, require
+from colonnade.output import Output, write_atomically
+from colonnade.storage import is_remote
+from colonnade.storage.mirror import open_output
 from colonnade.tracking.journal import Entry, Journal, read_journal
 from colonnade.tracking.record import FILE_NAME, JobRecord, commit, settings
 from colonnade.tracking.spool import JOB_KEY, PATIENCE_MINUTES, Spool
@@ -45,6 +46,7 @@ class Run:
         Without a step the values are a summary, and only one that has changed is logged again.
         """
         with self._job.timing():
+            self._job.output.check()
             points = []
             for name, value in metrics.items():
                 last_step, last_value = self._job.latest.get((self._key, name), (-1, None))
@@ -84,15 +86,16 @@ class Job(Run):
     """A command at work in its output folder, and its MLflow run.
 
     Attributes:
+        folder: where it writes. If `out` is in an object store, this is a local copy, and `output.place` names `out`.
         resumed: the folder held this job already.
         seconds: the time that the job has spent in tracking calls.
     """
 
-    def __init__(self, folder: Path, resumed: bool, store: str) -> None:
+    def __init__(self, output: Output, resumed: bool, store: str) -> None:
         super().__init__(self, JOB_KEY)
-        self.folder, self.resumed, self.store = folder, resumed, store
+        self.output, self.folder, self.resumed, self.store = output, output.folder, resumed, store
         self.seconds = 0.0
-        self.spool = Spool(folder)
+        self.spool = Spool(self.folder)
         self.spool.folder.mkdir(exist_ok=True)
         self.latest: dict[tuple[str, str], tuple[int, float]] = {}
         self.opened: set[str] = set()
@@ -150,24 +153,31 @@ def open_job(
     """
     started = time.perf_counter()
     store_uri()  # a bad address must not leave a folder behind
-    folder = output_folder(config.get("out"), command, config.get("resume", False))
     with ExitStack() as stack:
-        stack.enter_context(_sole_use(folder))
+        output = stack.enter_context(open_output(config.get("out"), command, config.get("resume", False)))
+        folder, out = output.folder, output.place()
         resumed = any(not path.name.startswith(f".{FILE_NAME}") for path in folder.iterdir())
         record = JobRecord.read(folder) if resumed else _new_record(command, config, folder)
-        require(record.command == command, f"{folder} holds a job of `colonnade {record.command}`, not of {command}")
+        require(record.command == command, f"{out} holds a job of `colonnade {record.command}`, not of {command}")
         if resumed and upgrade is not None:
             record = replace(record, config=upgrade(command, record.config, config))
         changes = record.changes(config, (*_ALWAYS_FREE, *may_change))
 
-        job = Job(folder, resumed, store_uri(record.store))
+        # On another machine, a stored job finds no SQLite file of its own.
+        began_on = sqlite_file(record.store or "")
+        elsewhere = resumed and is_remote(out) and began_on is not None and not began_on.exists()
+        job = Job(output, resumed, store_uri(None if elsewhere else record.store))
         stack.callback(job._journal.close)
         job.spool.outage.unlink(missing_ok=True)
+        if is_remote(out):
+            job.spool.note_stored({})
+        else:
+            job.spool.stored.unlink(missing_ok=True)
         attempt = uuid.uuid4().hex
         experiment = os.environ.get("MLFLOW_EXPERIMENT_NAME") or command
         params = {key: value for key, value in settings(config).items() if key.partition(".")[0] not in _NOT_PARAMETERS}
         job._open(name or folder.name, params, job=record.id, attempt=attempt, experiment=experiment)
-        tags = {"mlflow.source.name": f"colonnade {command}", "mlflow.source.git.commit": record.commit, "out": folder}
+        tags = {"mlflow.source.name": f"colonnade {command}", "mlflow.source.git.commit": record.commit, "out": out}
         tags |= {f"resumed.{key}": _as_text(value) for key, value in changes.items() if key in params}
         if commit() != record.commit:
             tags["resumed.commit"] = commit()
@@ -175,6 +185,7 @@ def open_job(
         write_atomically(folder / "config.yaml", yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False))
         job.artifact(folder / "config.yaml")
 
+        output.start(job.spool.note_stored)
         sender = _start_sender(job, attempt)
         job.seconds = time.perf_counter() - started
         status: Ending = "FAILED"
@@ -186,8 +197,15 @@ def open_job(
             raise
         finally:
             job.end(status)
-            with job.timing():
-                _await_delivery(job, sender)
+            try:
+                output.flush(patient=status == "FINISHED")
+            except ColonnadeError as error:
+                if status == "FINISHED":
+                    raise
+                notice(str(error))  # the error that ended the job comes first
+            finally:
+                with job.timing():
+                    _await_delivery(job, sender)
 
 
 def _new_record(command: str, config: dict[str, Any], folder: Path) -> JobRecord:
@@ -195,22 +213,6 @@ def _new_record(command: str, config: dict[str, Any], folder: Path) -> JobRecord
     record = JobRecord(command, uuid.uuid4().hex, commit(), store if sqlite_file(store) else None, config)
     record.write(folder)
     return record
-
-
-@contextmanager
-def _sole_use(folder: Path) -> Iterator[None]:
-    """The system lifts the lock when the process dies, however it dies."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ConfigError(f"the job in {folder} is still running") from None
-        except OSError:
-            pass  # some network file systems cannot lock a folder
-        yield
-    finally:
-        os.close(descriptor)
 
 
 def _start_sender(job: Job, attempt: str) -> "subprocess.Popen[str]":
@@ -235,7 +237,7 @@ def _await_delivery(job: Job, sender: "subprocess.Popen[str]") -> None:
     with sender.stdout:
         answered = select.select([sender.stdout], [], [], patience)[0]
         line = sender.stdout.readline() if answered else json.dumps({"outage": "no answer", "refusals": []})
-    later = f"the same command with resume=true out={job.folder} delivers them"
+    later = f"the same command with resume=true out={job.output.place()} delivers them"
     if not line:
         sender.wait()
         notice(f"Some records may not have reached MLflow (see {job.spool.log}): {later}.")

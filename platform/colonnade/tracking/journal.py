@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from colonnade.output import CHANGING
+
 Entry = dict[str, Any]
 
 
@@ -21,8 +23,10 @@ class Journal:
                 self._file.flush()  # an entry that lacked only this is now whole, and readers must see it
 
     def append(self, entry: Entry) -> None:
-        self._file.write(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
-        self._file.flush()
+        line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
+        with CHANGING:
+            self._file.write(line)
+            self._file.flush()
 
     def close(self) -> None:
         self._file.close()

@@ -1,7 +1,6 @@
 """Policies in MLflow's model registry, named `models:/NAME@ALIAS` or `models:/NAME/VERSION`."""
 
 import hashlib
-import os
 import re
 import tempfile
 from contextlib import suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.errors import ConfigError, require
+from colonnade.output import cache_folder
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.tracking import Run, mlflow_client, store_uri
 from colonnade.tracking.store import shown, sqlite_file
@@ -79,7 +79,7 @@ def resolve_policy(reference: str) -> str:
 def _fetch(version: Any, uri: str) -> Path:
     from mlflow.artifacts import download_artifacts
 
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "colonnade" / "policies"
+    cache = cache_folder("policies")
     identity = hashlib.sha256(f"{version.source} {version.creation_timestamp}".encode()).hexdigest()[:12]
     folder = cache / f"{version.name}-{version.version}-{identity}"
     if not folder.is_dir():

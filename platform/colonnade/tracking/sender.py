@@ -17,6 +17,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,7 @@ class Sender:
             with self._spool.lock.open("w") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
                 self._send_new_entries()
-                if self._openings[JOB_KEY]["attempt"] == ended_attempt:
+                if self._spool.deliverable() and self._openings[JOB_KEY]["attempt"] == ended_attempt:
                     for key in sorted(self._running):
                         with self._skipping_refusal("the end of a run"):
                             self._client.set_terminated(self._run_id(key), "KILLED")
@@ -75,8 +76,9 @@ class Sender:
     def _send_new_entries(self) -> None:
         delivered = self._delivered()
         points: dict[str, list[tuple[str, float, int, int]]] = defaultdict(list)
-        end = delivered
-        for entry, end in read_journal(self._spool.journal, min(delivered, self._read_up_to)):
+        end, limit = delivered, self._spool.deliverable()
+        entries = read_journal(self._spool.journal, min(delivered, self._read_up_to))
+        for entry, end in takewhile(lambda found: found[1] <= limit, entries):
             self._follow(entry, end)
             if end <= delivered:
                 continue

@@ -1,8 +1,11 @@
 """OUT/.tracking: what a job has logged, and how much of it MLflow has received."""
 
+import math
 import shutil
 import uuid
 from pathlib import Path
+
+from colonnade.output import write_atomically
 
 JOB_KEY = "job"
 """The key of the job's own run. A child's key is `job/KEY`."""
@@ -19,6 +22,21 @@ class Spool:
         self.lock = self.folder / "sender.lock"
         self.log = self.folder / "sender.log"
         self.outage = self.folder / "unreachable"
+        self.stored = self.folder / "stored.local"
+
+    def note_stored(self, sizes: dict[str, int]) -> None:
+        """MLflow gets only the part of the journal that is safe in the job's object store, if it has one.
+
+        So it never holds a record that a resume on another machine would not know of, and would write again.
+        """
+        write_atomically(self.stored, str(sizes.get(f"{self.folder.name}/{self.journal.name}", 0)))
+
+    def deliverable(self) -> float:
+        """The offset in the journal up to which MLflow may have it."""
+        try:
+            return int(self.stored.read_text())
+        except FileNotFoundError:
+            return math.inf
 
     def pack(self, path: Path, name: str) -> str:
         """Copies a file or folder into a new parcel, which is laid out like the run's artifacts."""

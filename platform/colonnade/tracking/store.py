@@ -7,12 +7,14 @@ from typing import Any
 
 from colonnade.errors import require
 from colonnade.source import user_path
+from colonnade.storage.store import NO_METADATA
 
 _SQLITE = "sqlite:///"
 _STORES = re.compile(r"(https?|sqlite|(postgresql|mysql|mssql)(\+\w+)?)://.+|databricks.*")
 
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 _CLIENT_DEFAULTS = {
+    **NO_METADATA,
     "MLFLOW_DISABLE_AGENT_HINT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",  # MLflow's own seven retries take four minutes

@@ -1,0 +1,258 @@
+"""A job's output in a store: the job works in a local copy, and a thread carries the changes over.
+
+A local job folder can be resumed from any moment. So that a stored one can too, it moves from one such moment to
+the next in one step: the changes are first stored as one file, `.pending.zip`, and only then under their own names.
+A resume that finds that file applies it. Once the job has ended, the store holds a plain job folder.
+"""
+
+import hashlib
+import io
+import json
+import os
+import shutil
+import socket
+import tempfile
+import threading
+import time
+import uuid
+import zipfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from colonnade.errors import ColonnadeError, InputError, notice, require
+from colonnade.output import CHANGING, Output, cache_folder, output_folder, require_usable, sole_use
+from colonnade.settings import validate
+from colonnade.storage.store import PATIENCE_SECONDS, Store, StoreError, below, in_parallel, is_remote, patiently, place
+
+FORMAT = 1
+PENDING, WRITER = ".pending.zip", ".writer.json"
+
+_PAUSE_SECONDS = 3.0
+_SILENCE_SECONDS = 12.0
+"""A writer that gives no sign of life for so long has lost its machine or its network."""
+_UNSTORED = (".partial", ".lock", ".local")
+
+Version = tuple[int, int, int]
+"""A file's size, inode and time of change."""
+
+
+@contextmanager
+def open_output(out: object, command: str, resume: bool = False) -> Iterator[Output]:
+    """The job's folder, for this process alone. `out` is a path, an address, or None for a new folder.
+
+    Raises:
+        ColonnadeError: it is in use, or it holds something and `resume` is false, or there is nothing to resume.
+    """
+    if not is_remote(out):
+        folder = output_folder(out, command, resume)
+        with sole_use(folder, folder):
+            yield Output(folder)
+        return
+    validate("resume", resume, bool)
+    mirror = Mirror(Store(str(out)))
+    with sole_use(mirror.folder.parent, out):
+        mirror.fetch(command, resume)
+        try:
+            yield mirror
+        finally:
+            mirror.close()
+
+
+class Mirror(Output):
+    """`.writer.json` names the process that writes to the store, which renews it at every pass."""
+
+    def __init__(self, store: Store) -> None:
+        name = store.root.rpartition("/")[2]
+        identity = hashlib.sha256(store.root.encode()).hexdigest()[:12]
+        super().__init__(cache_folder("jobs") / identity / name)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._store, self._id, self._id_file = store, uuid.uuid4().hex, self.folder.parent / ".writer"
+        self._stored: dict[str, Version | None] = {}  # None: the store may hold any version, or none
+        self._on_stored: Callable[[dict[str, int]], None] = lambda sizes: None
+        self._thread = threading.Thread(target=self._follow, daemon=True)
+        self._stop = threading.Event()
+        self._successor: str | None = None
+        self._active = False
+
+    def place(self, name: str = "") -> str:
+        return below(self._store.address, name) if name else self._store.address
+
+    def fetch(self, command: str, resume: bool) -> None:
+        """Brings the local copy up to date. It changes nothing in the store."""
+        sizes = self._store.sizes()
+        require_usable(self.place(), command, resume, exists=bool(sizes), filled=bool(sizes.keys() - {WRITER}))
+        writer = self._writer()
+        if writer and not writer["ended"]:
+            if not self._id_file.is_file() or self._id_file.read_text() != writer["id"]:
+                self._require_silent(writer)
+                sizes = self._store.sizes()
+            elif resume and self._is_ahead(sizes):
+                return
+        shutil.rmtree(self.folder)
+        self.folder.mkdir()
+        self._store.download(sizes.keys() - {PENDING, WRITER}, self.folder)
+        self._stored = dict(_versions(self.folder))
+        if pending := self._store.read(PENDING):
+            self._apply(pending)
+
+    def start(self, on_stored: Callable[[dict[str, int]], None] | None = None) -> None:
+        self._on_stored = on_stored or self._on_stored
+        self._sign()
+        self._id_file.write_text(self._id)
+        self._active = True
+        self._thread.start()
+
+    def check(self) -> None:
+        if self._successor is not None:
+            raise ColonnadeError(f"the job in {self.place()} has been resumed on {self._successor}, so it stops here")
+
+    def flush(self, patient: bool) -> None:
+        self._halt()
+        try:
+            patiently(self._pass, PATIENCE_SECONDS if patient else 0)
+        except StoreError as error:
+            raise ColonnadeError(
+                f"{error}. The job's files are in {self.folder} on {socket.gethostname()}. "
+                "Copy them yourself, or repeat the command there with resume=true"
+            ) from None
+        self._active = True
+
+    def close(self) -> None:
+        """Tells the store that the job has ended. Without that, the next resume only takes longer to start."""
+        if self._active:
+            self._halt()
+            with suppress(ColonnadeError):
+                self._pass()
+                self._sign(ended=True)
+
+    def _halt(self) -> None:
+        self._active = False
+        self._stop.set()
+        self._thread.join()
+
+    def _pass(self) -> None:
+        self._renew()
+        self._send()
+
+    def _follow(self) -> None:
+        next_send, failing = 0.0, False
+        while True:
+            try:
+                self._renew()
+                if (started := time.monotonic()) >= next_send:
+                    self._send()
+                    # A store cannot append, so a journal that grows is sent whole, and ever more rarely.
+                    next_send = started + 10 * (time.monotonic() - started)
+                failing = False
+            except (ColonnadeError, OSError) as error:
+                if self._successor is not None:
+                    return
+                if not failing:
+                    notice(f"The job goes on in {self.folder}, and its files will follow, but {error}")
+                failing = True
+            if self._stop.wait(_PAUSE_SECONDS):
+                return
+
+    def _send(self) -> None:
+        with tempfile.TemporaryFile(dir=self.folder.parent) as pending:
+            with CHANGING:
+                versions = dict(_versions(self.folder))
+                if versions == self._stored:
+                    return
+                changed = [name for name, version in versions.items() if self._stored.get(name) != version]
+                gone = self._stored.keys() - versions.keys()
+                deleted = _outermost(gone, versions)
+                _pack(self.folder, changed, deleted, pending)
+            self._stored |= dict.fromkeys([*changed, *gone])
+            pending.seek(0)
+            self._store.write(PENDING, pending.read())
+            self._on_stored({name: size for name, (size, _, _) in versions.items()})
+            with zipfile.ZipFile(pending) as archive:
+                in_parallel(lambda name: self._store.write(name, archive.read(name)), archive.namelist()[1:])
+        in_parallel(self._store.delete, deleted)
+        self._store.delete(PENDING)
+        self._stored = dict(versions)
+
+    def _apply(self, pending: bytes) -> None:
+        try:
+            with zipfile.ZipFile(io.BytesIO(pending)) as archive:
+                deleted = json.loads(archive.read(PENDING))["deleted"]
+                for name in [name for name in self._stored if _is_among(name, deleted)]:
+                    (self.folder / name).unlink()
+                for name in archive.namelist()[1:]:
+                    place(self.folder, name).write_bytes(archive.read(name))
+                    self._stored[name] = None
+        except (zipfile.BadZipFile, ValueError, KeyError, TypeError) as error:
+            raise InputError(self.place(PENDING), f"the job's last changes are damaged ({error})") from None
+
+    def _is_ahead(self, sizes: dict[str, int]) -> bool:
+        """Whether the local copy has all that it has stored. A power cut can shorten a journal."""
+        local = dict(_versions(self.folder))
+        journals = [name for name in sizes if name.endswith(".jsonl")]
+        return bool(local) and all(name in local and local[name][0] >= sizes[name] for name in journals)
+
+    def _writer(self) -> dict[str, Any] | None:
+        if (content := self._store.read(WRITER)) is None:
+            return None
+        try:
+            writer = json.loads(content)
+            if (version := writer["format"]) > FORMAT:
+                cause = f"is in format {version}, and this Colonnade reads up to {FORMAT}: upgrade Colonnade"
+                raise InputError(self.place(WRITER), cause)
+            return {key: writer[key] for key in ("id", "host", "time", "ended")}
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(self.place(WRITER), f"is damaged ({error!r}): delete it if no job runs there") from None
+
+    def _sign(self, ended: bool = False) -> None:
+        writer = {"format": FORMAT, "id": self._id, "host": socket.gethostname(), "time": time.time(), "ended": ended}
+        self._store.write(WRITER, json.dumps(writer).encode())
+
+    def _renew(self) -> None:
+        if (writer := self._writer()) and writer["id"] != self._id:
+            self._successor = str(writer["host"])
+            self._on_stored({})
+        self.check()
+        self._sign()
+
+    def _require_silent(self, writer: dict[str, Any]) -> None:
+        """It watches for a change, since the clocks of two machines need not agree."""
+        notice(f"The job has not ended on {writer['host']}. Making sure that it no longer runs there.")
+        deadline = time.monotonic() + _SILENCE_SECONDS
+        while time.monotonic() < deadline:
+            time.sleep(_PAUSE_SECONDS / 3)
+            now = self._writer()
+            if now is None or now["ended"]:
+                return
+            require(now == writer, f"the job in {self.place()} is still running, on {now['host']}")
+
+
+def _versions(folder: Path) -> Iterator[tuple[str, Version]]:
+    for parent, _, names in os.walk(folder):
+        for path in (Path(parent, name) for name in names if not name.endswith(_UNSTORED)):
+            with suppress(FileNotFoundError):
+                status = path.stat()
+                yield path.relative_to(folder).as_posix(), (status.st_size, status.st_ino, status.st_mtime_ns)
+
+
+def _pack(folder: Path, changed: list[str], deleted: list[str], file: IO[bytes]) -> None:
+    """The first member lists what is deleted, and the others are the files that have changed."""
+    with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+        archive.writestr(PENDING, json.dumps({"deleted": deleted}))
+        for name in changed:
+            with suppress(FileNotFoundError):  # deleting takes no lock: nothing that is kept needs what is deleted
+                archive.write(folder / name, name)
+
+
+def _outermost(gone: Collection[str], kept: Collection[str]) -> list[str]:
+    """The files that are gone, or their whole folders as `NAME/`, or pyarrow would leave these as empty objects."""
+    if not gone:
+        return []
+    folders = {PurePosixPath(), *(parent for name in kept for parent in PurePosixPath(name).parents)}
+    emptied = {name: [f"{each}/" for each in PurePosixPath(name).parents if each not in folders] for name in gone}
+    return sorted({[name, *above][-1] for name, above in emptied.items()})
+
+
+def _is_among(name: str, deleted: list[str]) -> bool:
+    return any(name == each or (each.endswith("/") and name.startswith(each)) for each in deleted)

@@ -1,0 +1,211 @@
+"""A folder at an s3:// or gs:// address, through pyarrow's file systems, which Ray uses too."""
+
+import os
+import re
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+from colonnade.errors import ColonnadeError, ConfigError, InputError, notice, require, require_choice
+from colonnade.source import user_path
+
+NO_METADATA = {"AWS_EC2_METADATA_DISABLED": "true"}
+"""Without it, a client of S3 that lacks a key or a region asks the cloud's metadata address for them."""
+
+PATIENCE_SECONDS = 600.0
+"""How long a job waits for a store that it has reached before, when it cannot go on without it."""
+
+_ADDRESS = re.compile(r"(s3|gs)://([^?]*)(?:\?(.*))?", re.DOTALL)
+_REFUSALS = re.compile(r"ACCESS_DENIED|NO_SUCH_BUCKET|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH|PERMISSION_DENIED")
+_reached: set[str] = set()
+
+
+class StoreError(ColonnadeError):
+    """The store did not answer, or it refused."""
+
+    @property
+    def is_refusal(self) -> bool:
+        return bool(_REFUSALS.search(str(self)))
+
+
+def is_remote(location: object) -> bool:
+    return bool(_ADDRESS.fullmatch(str(location)))
+
+
+def below(location: object, name: str) -> str:
+    """The place of a file or folder in a folder, which is a path or an address."""
+    if not is_remote(location):
+        return str(user_path(location) / name)
+    folder, mark, options = str(location).partition("?")
+    return f"{folder.rstrip('/')}/{name}{mark}{options}"
+
+
+def subfolders(location: object) -> list[str]:
+    """The names of the folders in a folder, which is a path or an address. None are in one that does not exist."""
+    if is_remote(location):
+        return sorted({name.partition("/")[0] for name in Store(str(location)).sizes() if "/" in name})
+    return sorted(path.name for path in user_path(location).glob("*/"))
+
+
+class Store:
+    """The files below an address, by relative name. A file appears whole or not at all.
+
+    Every method raises StoreError if the store fails.
+    """
+
+    def __init__(self, address: str) -> None:
+        """Raises ConfigError for a malformed address."""
+        match = _ADDRESS.fullmatch(address)
+        assert match is not None
+        # The address is written to config.yaml and to MLflow, so it must hold no secret.
+        advice = "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
+        require(not re.match(r"[^/]*(:.*)?@", match[2]), f"a store's address cannot hold a key: {advice}")
+        options = dict(parse_qsl(match[3] or "", keep_blank_values=True))
+        for option in options:
+            require_choice("an option of a store's address", option, ("endpoint_override", "region", "scheme"))
+        self.address, self.root = address, match[2].rstrip("/")
+        require(_is_inside(self.root), f"{address} is not of the form {match[1]}://BUCKET/FOLDER")
+        with self._errors():
+            self._system = _s3(self.root.partition("/")[0], options) if match[1] == "s3" else _gcs(options)
+
+    def sizes(self, folder: str = "", recursive: bool = True) -> dict[str, int]:
+        from pyarrow.fs import FileSelector
+
+        with self._errors():
+            selector = FileSelector(f"{self.root}/{folder}".rstrip("/"), allow_not_found=True, recursive=recursive)
+            found = self._system.get_file_info(selector)
+        return {info.path[len(self.root) + 1 :]: info.size for info in found if info.is_file}
+
+    def read(self, name: str) -> bytes | None:
+        """None if there is no such file."""
+        with self._errors(), suppress(FileNotFoundError), self._system.open_input_stream(*self._raw(name)) as file:
+            return bytes(file.read())
+        return None
+
+    def write(self, name: str, content: bytes) -> None:
+        with self._errors(), self._system.open_output_stream(*self._raw(name)) as file:
+            file.write(content)
+
+    def delete(self, name: str) -> None:
+        """A file, or a folder if the name ends in a slash."""
+        delete = self._system.delete_dir if name.endswith("/") else self._system.delete_file
+        with self._errors(), suppress(FileNotFoundError):
+            delete(f"{self.root}/{name.rstrip('/')}")
+
+    def download(self, names: Iterable[str], folder: Path) -> None:
+        def fetch(name: str) -> None:
+            if (content := self.read(name)) is not None:
+                place(folder, name).write_bytes(content)
+
+        in_parallel(fetch, names)
+
+    def _raw(self, name: str) -> tuple[str, None]:
+        """Else pyarrow would compress and unpack by the ending of the name."""
+        return f"{self.root}/{name}", None
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            cause = str(error).strip().partition("\n")[0].rpartition("': ")[2]
+            raise StoreError(f"the store of {self.address} cannot be used: {cause}") from None
+
+
+def in_parallel(transfer: Callable[[str], None], names: Iterable[str]) -> None:
+    """A request spends its time waiting. After the first error no further one starts."""
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(transfer, names))
+
+
+def place(folder: Path, name: str) -> Path:
+    """Where a stored file goes in a local folder. Raises InputError for a name that would leave it."""
+    if not _is_inside(name):
+        raise InputError(name, "a stored file of this name cannot be copied into a folder")
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    return folder / name
+
+
+@contextmanager
+def local_folder(location: object, *patterns: str) -> Iterator[Path]:
+    """A path as it is. For an address, a temporary folder with the files that match, such as `policy/*.json`.
+
+    Raises:
+        ColonnadeError: the scheme is unknown, or the store fails.
+    """
+    if not is_remote(location):
+        yield user_path(location)
+        return
+    store = Store(str(location))
+    with tempfile.TemporaryDirectory(prefix="colonnade-") as folder:
+
+        def fetch() -> None:
+            for pattern in patterns:
+                names = store.sizes(pattern.rpartition("/")[0], recursive=False)
+                store.download([name for name in names if fnmatchcase(name, pattern)], Path(folder))
+
+        # A wrong address is told at once. A sweep that reads a folder for each trial sits out an outage.
+        patiently(fetch, PATIENCE_SECONDS if store.address in _reached else 0)
+        _reached.add(store.address)
+        try:
+            yield Path(folder)
+        except InputError as error:
+            raise InputError(error.file.replace(folder, store.address), error.cause, error.line) from None
+
+
+def patiently(action: Callable[[], None], seconds: float) -> None:
+    """Repeats the action while the store does not answer. Raises StoreError after so long, or if it refuses."""
+    deadline, told = time.monotonic() + seconds, False
+    while True:
+        try:
+            return action()
+        except StoreError as error:
+            if error.is_refusal or time.monotonic() >= deadline:
+                raise
+            if not told:
+                notice(f"Waiting for up to {seconds:g} s, since {error}")
+            told = True
+        time.sleep(1)
+
+
+def _is_inside(name: str) -> bool:
+    return not {"", ".", ".."} & set(name.split("/"))
+
+
+def _s3(bucket: str, options: dict[str, str]) -> Any:
+    for variable, value in NO_METADATA.items():
+        os.environ.setdefault(variable, value)
+    from pyarrow import fs
+
+    variable = os.environ.get
+    endpoint = options.get("endpoint_override") or variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
+    region = options.get("region") or variable("AWS_REGION") or variable("AWS_DEFAULT_REGION")
+    return fs.S3FileSystem(
+        endpoint_override=endpoint or None,
+        scheme=options.get("scheme"),
+        region=region or ("us-east-1" if endpoint else fs.resolve_s3_region(bucket)),
+        connect_timeout=5,
+        request_timeout=20,
+        retry_strategy=fs.AwsStandardS3RetryStrategy(max_attempts=2),
+        allow_delayed_open=True,  # a small file takes one request, not three
+    )
+
+
+def _gcs(options: dict[str, str]) -> Any:
+    require(not options, "a gs:// address takes no options")
+    # Google's client has no switch: without a key, it asks the metadata address.
+    if not (os.environ.get("GOOGLE_APPLICATION_CREDENTIALS") or os.environ.get("GCE_METADATA_ROOT")):
+        raise ConfigError(
+            "for a gs:// address, set GOOGLE_APPLICATION_CREDENTIALS to a key file, "
+            "or GCE_METADATA_ROOT to the metadata server that gives this machine its credentials"
+        )
+    from pyarrow import fs
+
+    return fs.GcsFileSystem(retry_time_limit=timedelta(seconds=20))

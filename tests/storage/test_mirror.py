@@ -1,0 +1,124 @@
+"""A job's folder in an object store, through kills and outages."""
+
+import shutil
+from itertools import count
+
+import pytest
+
+from colonnade.errors import ColonnadeError, ConfigError, InputError
+from colonnade.storage import mirror
+from colonnade.storage.mirror import PENDING, WRITER, open_output
+from colonnade.storage.store import Store
+from colonnade.sweeps.trials import read_files, write_files
+from colonnade.tracking import open_job, store_uri
+from colonnade.tracking.sender import Sender
+from tests.evaluation.parts import wait_for
+
+pytestmark = pytest.mark.ray
+
+DOWN, DENIED = (409, "OperationAborted"), (403, "AccessDenied")
+"""pyarrow does not retry the first by itself, as it would a 503, so the tests need not wait."""
+
+BEFORE = {"log.jsonl": b"1\n", "trial/record": b"1", "trial/checkpoint-1/weights": b"old", "stale": b""}
+AFTER = {"log.jsonl": b"1\n2\n", "trial/record": b"2", "trial/checkpoint-2/weights.gz": b"new"}
+
+
+def stored(address):
+    store = Store(address)
+    return {name: store.read(name) for name in store.sizes() if name != WRITER}
+
+
+def test_a_kill_at_any_request_leaves_the_folder_as_it_was_before_or_after(s3, out, move, monkeypatch):
+    monkeypatch.setattr(mirror.Mirror, "_follow", lambda self: None)
+    found = []
+    for allowed in count():
+        address, requests = f"{out}{allowed}", count()
+        with open_output(address, "train") as output:
+            output.start()
+            write_files(output.folder, BEFORE)
+            output.flush(patient=False)
+            shutil.rmtree(output.folder / "trial/checkpoint-1")
+            (output.folder / "stale").unlink()
+            write_files(output.folder, AFTER)
+            s3.fault = lambda method, _, n=requests, most=allowed: (
+                method in ("PUT", "DELETE", "POST") and next(n) >= most and DOWN
+            )
+        s3.fault = None
+        complete = stored(address) == AFTER
+        move()
+        with open_output(address, "train", resume=True) as output:
+            found.append(read_files(output.folder))
+            output.start()
+        assert stored(address) == found[-1]
+        if complete:
+            break
+    assert found == [BEFORE] * 2 + [AFTER] * (len(found) - 2) and len(found) > 6
+
+
+def test_mlflow_gets_no_point_twice_when_a_machine_is_lost_in_an_outage(s3, out, move, deliver, client, runs, caplog):
+    config = {"out": out, "seed": 1}
+    with pytest.raises(ColonnadeError, match="The job's files are in"), open_job("train", config) as job:
+        job.log({"loss": 1}, 1)
+        wait_for(lambda: job.spool.deliverable() == job.spool.journal.stat().st_size)
+        s3.fault = lambda *_: DENIED
+        job.log({"loss": 2}, 2)
+        wait_for(lambda: "The job goes on" in caplog.text)
+        assert Sender(job.folder, store_uri()).deliver() is None
+        assert runs()["out"].data.metrics == {"loss": 1}
+    s3.fault = None
+    move()
+    with open_job("train", config | {"resume": True}) as job:
+        for step in (1, 2, 3):
+            job.log({"loss": 10 * step}, step)
+    assert deliver(job.folder) == []
+    run = runs()["out"]
+    points = sorted((point.step, point.value) for point in client.get_metric_history(run.info.run_id, "loss"))
+    assert (points, run.info.status, run.data.tags["out"]) == ([(1, 1), (2, 20), (3, 30)], "FINISHED", out)
+
+
+def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, out, caplog):
+    with open_output(out, "train") as output:
+        output.start()
+        s3.fault = lambda *_: "Waiting for" not in caplog.text and DOWN
+        write_files(output.folder, BEFORE)
+        output.flush(patient=True)
+        assert stored(out) == BEFORE
+        s3.fault = lambda *_: DENIED
+        write_files(output.folder, AFTER)
+        with pytest.raises(ColonnadeError, match=r"ACCESS_DENIED.*resume=true"):
+            output.flush(patient=True)
+    s3.fault = None
+    with open_output(out, "train", resume=True) as output:
+        output.start()
+    assert stored(out) == BEFORE | AFTER
+
+
+def test_a_running_job_is_not_resumed_and_one_that_was_cut_off_stops(s3, out, move, monkeypatch):
+    with open_output(out, "train") as first:
+        first.start()
+        write_files(first.folder, BEFORE)
+        with pytest.raises(ConfigError, match="still running"), open_output(out, "train", resume=True):
+            pass
+        move()
+        monkeypatch.setattr(mirror, "_SILENCE_SECONDS", 60)
+        with pytest.raises(ConfigError, match="still running, on"), open_output(out, "train", resume=True):
+            pass
+        first.flush(patient=False)  # from here on it is silent
+        monkeypatch.setattr(mirror, "_SILENCE_SECONDS", 0.1)
+        with open_output(out, "train", resume=True) as second:
+            second.start()
+        write_files(first.folder, AFTER)
+        with pytest.raises(ColonnadeError, match="has been resumed on"):
+            first.flush(patient=True)
+    assert stored(out) == BEFORE
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [(PENDING, b"PK", "last changes are damaged"), (WRITER, b"[]", "damaged"), (WRITER, b'{"format":2}', "upgrade")],
+)
+def test_a_damaged_or_newer_folder_is_not_resumed(out, name, content, message):
+    Store(out).write(name, content)
+    with pytest.raises(InputError, match=message), open_output(out, "train", resume=True):
+        pass
+    assert Store(out).read(name) == content
