@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -12,6 +13,7 @@ settings.load_profile("seeded")
 
 # A shell makes its background jobs ignore Ctrl-C, and the commands that tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(50_000)  # as in the command, and for the same reason
 
 
 def pytest_configure(config):

@@ -40,3 +40,13 @@ def test_every_problem_has_a_fast_preset_that_builds(problem):
 def test_a_bad_key_is_named(key, message):
     with pytest.raises(colonnade.ConfigError, match=message):
         colonnade.method(key)
+
+
+def test_a_config_that_is_composed_again_is_fresh_and_sees_the_users_edits(tmp_path):
+    compose("method", ["pool_size=7"]).selector.k = 99
+    assert compose("method", ["pool_size=7"]).selector.k == compose("method", ["pool_size=8"]).selector.k == 5
+
+    (tmp_path / "selector").mkdir()
+    for k in (2, 3):
+        (tmp_path / "selector/mine.yaml").write_text(f"k: {k}")
+        assert compose("method", ["selector=mine"], tmp_path).selector.k == k

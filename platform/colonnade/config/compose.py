@@ -4,20 +4,12 @@ import inspect
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import hydra
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.utils import setup_globals
 from hydra.errors import HydraException, InstantiationException, MissingConfigException, OverrideParseException
-from hydra.types import RunMode
-from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
@@ -25,34 +17,18 @@ from yaml import YAMLError
 from colonnade.cg.method import OPTIONAL_PARTS, Method
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import ProblemType
+from colonnade.config.loading import CONFIG_FOLDER, Loader, load, new_loader, present_loader
 from colonnade.config.moved import with_present_names
 from colonnade.config.overrides import key_of
 from colonnade.errors import ColonnadeError, ConfigError, did_you_mean, require
-from colonnade.source import user_path
 
 Config = dict[str, Any]
 """A resolved config as plain data, ready for a file or a worker."""
-Loader = ConfigLoaderImpl
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-CONFIG_FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
-"""Inside the installed package, or at the top of a checkout."""
 _SECTIONS = ("cluster", "datasets.*", "features", "sweep", "test", "train", "validation.baselines.*")
 """The keys that hold other keys, and yet are no groups that Hydra would guard."""
 FIRST_FAST_PRESET = "fast_1"
 _METHOD_VALUES = ("pool_size", "time_limit", "iteration_limit", "early_stop", "ties")
-
-_composing: ContextVar[Loader | None] = ContextVar("composing", default=None)
-
-
-def new_loader(config_dir: str | Path | None = None) -> Loader:
-    """A loader of Colonnade's configs and the user's. It is not Hydra's global one, which the caller's app may hold."""
-    search_path = create_config_search_path(str(CONFIG_FOLDER))
-    if config_dir is not None:
-        require(user_path(config_dir).is_dir(), f"the config folder {config_dir} does not exist")
-        address = f"file://{user_path(config_dir).resolve()}"
-        search_path.prepend("command-line", address, SearchPathQuery(provider="schema"))
-    return ConfigLoaderImpl(search_path)
 
 
 def preset_file(loader: Loader, preset: str, problem: str, size: str) -> tuple[str, Config]:
@@ -63,16 +39,12 @@ def preset_file(loader: Loader, preset: str, problem: str, size: str) -> tuple[s
     return f"{preset}/{problem}", {}
 
 
-def _present_loader() -> Any:
-    return _composing.get() or GlobalHydra.instance().config_loader()
-
-
 def _preset_choice(preset: str, problem: str, size: str, group: str, default: str) -> str:
     """The option that a preset gives a group. Hydra's defaults list cannot look that up by itself."""
-    return str(preset_file(_present_loader(), preset, problem, size)[1].get(group, default))
+    return str(preset_file(present_loader(), preset, problem, size)[1].get(group, default))
 
 
-OmegaConf.register_new_resolver("preset_file", lambda *names: preset_file(_present_loader(), *names)[0], replace=True)
+OmegaConf.register_new_resolver("preset_file", lambda *names: preset_file(present_loader(), *names)[0], replace=True)
 OmegaConf.register_new_resolver("preset_choice", _preset_choice, replace=True)
 
 
@@ -86,26 +58,14 @@ def compose(command: str, overrides: Sequence[str], config_dir: str | Path | Loa
     require_values(overrides)
     with config_errors(command, overrides, loader):
         try:
-            return _load(command, overrides, loader)
+            return load(command, overrides, loader)
         except HydraException:
             # A key such as selector.k must keep working when preset=fast moves on to a selector without it.
             presets = [override for override in overrides if key_of(override) == "preset"]
             if presets[-1:] == ["preset=fast"] or (command == "solve" and not presets):
                 with suppress(HydraException):
-                    return _load(command, [*overrides, f"preset={FIRST_FAST_PRESET}"], loader)
+                    return load(command, [*overrides, f"preset={FIRST_FAST_PRESET}"], loader)
             raise
-
-
-def _load(command: str, overrides: Sequence[str], loader: Loader) -> DictConfig:
-    setup_globals()
-    versions, token = VersionBase.instance(), _composing.set(loader)
-    before = versions.version_base
-    hydra.version.setbase("1.3")
-    try:
-        return loader.load_configuration(command, list(overrides), RunMode.RUN, from_shell=False)
-    finally:
-        versions.version_base = before
-        _composing.reset(token)
 
 
 def require_values(overrides: Sequence[str]) -> None:
