@@ -14,7 +14,7 @@ from numba import njit
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.tree.protocol import Constraint
-from colonnade.problems.vrptw.labelling import MEMORY_BITS, Penalties
+from colonnade.problems.vrptw.labels import MEMORY_BITS, Penalties
 from colonnade.problems.vrptw.network import Route
 from colonnade.problems.vrptw.routes import Routes
 

@@ -9,17 +9,16 @@ from numba import njit
 
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.problems.vrptw.labelling import (
+from colonnade.problems.vrptw.completions import Completions, completion
+from colonnade.problems.vrptw.labels import (
     BUCKETS,
     LABEL,
     MEMORY_BITS,
-    Completions,
     Neighbourhoods,
     Penalties,
     Records,
     bucket_of,
     carried,
-    completion,
     penalty,
     step,
     unpack,

@@ -39,6 +39,8 @@ class Numbers:
 
         A due time or a distance past the limit is infinite: there is no deadline, or no arc.
         """
+        if len(field) < 10 and field.isascii() and field.isdigit():
+            return float(field)
         if what in _OPEN_ENDED and field.lower().lstrip("+") in ("inf", "infinity", "∞"):
             return math.inf
         text = field.replace(",", ".")

@@ -4,16 +4,8 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.problems.vrptw.labelling import (
-    BUCKETS,
-    Completions,
-    Penalties,
-    Records,
-    bucket_of,
-    completion,
-    penalty,
-    toll,
-)
+from colonnade.problems.vrptw.completions import Completions, completion, toll
+from colonnade.problems.vrptw.labels import BUCKETS, Penalties, Records, bucket_of, penalty
 from colonnade.problems.vrptw.network import Graph
 
 _TRIES = 8

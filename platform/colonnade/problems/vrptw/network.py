@@ -1,5 +1,6 @@
 """The graph that routes run on, in both directions, and routes as columns."""
 
+import math
 from collections.abc import Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
 from colonnade.problems.vrptw.instance import Instance, lenient, plain
+from colonnade.problems.vrptw.labels import BUCKETS, MEMORY_BITS, Neighbourhoods
 
 Route = tuple[int, ...]
 """The customers in the order of their visits, without the depot."""
@@ -40,6 +42,8 @@ class Network:
     Attributes:
         lengths: the distance of each arc; infinite for one that no route can use.
         round_trips: from the depot to each node and back. A missing arc counts as a long one.
+        middle: the time at which the two directions of a bidirectional search meet.
+        densities: the time buckets in a unit of time at each node.
         symmetric: every route can be reversed at the same cost.
         remembers: nonzero at [u, v] if a route at u may not return to v, given that it could not before.
             A route is a column unless it returns to a customer that every stop in between remembers.
@@ -64,6 +68,8 @@ class Network:
         due[1:] = np.minimum(due[1:], due[0] - quickest[1:, 0])
         self.forward = Graph(ready, due, travel, due - quickest)
         self.backward = Graph(-due, -ready, travel.T.copy(), np.ascontiguousarray(-ready - quickest.T))
+        self.middle = float((ready[1:] + due[1:]).mean() / 2)
+        self.densities = BUCKETS / np.maximum(due - ready, 1e-9)
 
         usable = (ready[:, None] + travel <= due) & (demands[:, None] + demands <= self.capacity)
         usable &= (ready <= due) & (ready <= due)[:, None]
@@ -83,6 +89,26 @@ class Network:
         names = [f"customer {number}" for number in instance.numbers[1:]]
         rhs = np.append(np.ones(n), min(instance.vehicles, n))
         self.rows = Rows(rhs, np.append(np.full(n, sense), AT_MOST), [*names, "the fleet"], np.array([n]))
+        self._neighbourhoods: dict[int, Neighbourhoods] = {}
+        self._rng = np.random.default_rng(0)
+        self._first_state = self._rng.bit_generator.state
+
+    def neighbourhoods(self, size: int) -> Neighbourhoods:
+        """Those of the nearest customers, no larger than those that define the columns. The caller may change them."""
+        if size not in self._neighbourhoods:
+            nodes, others = len(self.rows), self.nearest[:, 1 : min(size, np.count_nonzero(self.remembers[1]))]
+            count = others.shape[1]
+            members, places = np.zeros((nodes, MEMORY_BITS), np.int64), np.zeros((nodes, nodes), np.int8)
+            members[:, :count] = others
+            places[np.arange(nodes)[:, None], others] = np.arange(1, count + 1)
+            self._neighbourhoods[size] = Neighbourhoods(members, np.full(nodes, count), places)
+        members, sizes, places = self._neighbourhoods[size]
+        return Neighbourhoods(members.copy(), sizes.copy(), places.copy())
+
+    def restarted_rng(self) -> np.random.Generator:
+        """Gives the same numbers after each call. A new generator would cost a tenth of a small pricing call."""
+        self._rng.bit_generator.state = self._first_state
+        return self._rng
 
     def obstacle(self) -> str | None:
         """Why there plainly is no solution, if that is so."""
@@ -121,6 +147,8 @@ class Network:
 
     def bound(self, duals: FloatArray, floor: float) -> float:
         """A lower bound on the LP, given that no route's reduced cost is below the floor."""
+        if floor == -math.inf:
+            return self.least_cost
         return max(self.least_cost, block_bound(self.rows, duals, np.array([floor])))
 
     def columns(self, routes: Sequence[Route]) -> Columns:
@@ -158,7 +186,7 @@ def giant_tour(routes: Sequence[Route]) -> IntArray:
 
 
 def split_tour(tour: IntArray) -> list[Route]:
-    stops, depots = tour.tolist(), np.flatnonzero(tour == 0).tolist()
+    stops, depots = tour.tolist(), (tour == 0).nonzero()[0].tolist()
     return [tuple(stops[start + 1 : end]) for start, end in pairwise(depots)]
 
 

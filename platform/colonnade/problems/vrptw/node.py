@@ -95,7 +95,7 @@ class RoutingNode:
     def _experience(self) -> Experience:
         if self._reduction:
             return self._reduction.experience
-        return Experience(Relaxed.nearest(self._network, DIVERSE_NEIGHBOURS, np.zeros(self._nodes)))
+        return Experience(Relaxed(self._network.neighbourhoods(DIVERSE_NEIGHBOURS), np.zeros(self._nodes)))
 
     @cached_property
     def _sets(self) -> BoolArray:

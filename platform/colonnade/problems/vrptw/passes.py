@@ -9,16 +9,9 @@ import numpy as np
 from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.problems.vrptw import joins, labelling
-from colonnade.problems.vrptw.labelling import (
-    BUCKETS,
-    LABEL,
-    MEMORY_BITS,
-    Completions,
-    Neighbourhoods,
-    Penalties,
-    Records,
-    Rules,
-)
+from colonnade.problems.vrptw.completions import Completions, first_completions
+from colonnade.problems.vrptw.labelling import Rules
+from colonnade.problems.vrptw.labels import BUCKETS, LABEL, Neighbourhoods, Penalties, Records
 from colonnade.problems.vrptw.network import Graph, Network, Route, split_tour
 
 MAX_LABELS = 3 * 2**20
@@ -41,17 +34,6 @@ class Relaxed:
 
     neighbourhoods: Neighbourhoods
     loads: FloatArray
-
-    @classmethod
-    def nearest(cls, network: Network, size: int, loads: FloatArray) -> "Relaxed":
-        """With neighbourhoods of the nearest customers, no larger than those that define the columns."""
-        nodes = len(loads)
-        others = network.nearest[:, 1 : min(size, np.count_nonzero(network.remembers[1]))]
-        count = others.shape[1]
-        members, places = np.zeros((nodes, MEMORY_BITS), np.int64), np.zeros((nodes, nodes), np.int8)
-        members[:, :count] = others
-        places[np.arange(nodes)[:, None], others] = np.arange(1, count + 1)
-        return cls(Neighbourhoods(members, np.full(nodes, count), places), loads)
 
 
 class Paths(NamedTuple):
@@ -91,7 +73,6 @@ class Labeller:
 
     Attributes:
         diverse: the search is for a diverse pool. The other pool must not change, and buckets reorder ties.
-        middle: the time at which the two directions of a bidirectional search meet.
         most_settled: the number of labels of the largest pass so far.
     """
 
@@ -103,11 +84,9 @@ class Labeller:
         self.penalties = penalties or Penalties(
             np.empty((nodes, 0), np.int64), np.empty((nodes, 0), np.int8), np.empty((nodes, 0)), np.zeros(nodes, int)
         )
-        self.middle = float((network.forward.ready[1:] + network.forward.due[1:]).mean() / 2)
         self.diverse, self.most_settled = diverse, 0
-        self._densities = BUCKETS / np.maximum(network.forward.due - network.forward.ready, 1e-9)
         self._unknown = Completions(
-            _NO_LABELS, np.zeros((nodes, BUCKETS + 1), np.int64), np.zeros((nodes, BUCKETS)), self._densities
+            _NO_LABELS, np.zeros((nodes, BUCKETS + 1), np.int64), np.zeros((nodes, BUCKETS)), network.densities
         )
         self._rules = Rules(
             capacity=network.capacity,
@@ -143,7 +122,7 @@ class Labeller:
             self.graph(backward),
             relaxed.loads,
             costs,
-            1 + np.argsort(keys, axis=1),
+            1 + keys.argsort(axis=1),
             relaxed.neighbourhoods,
             self.penalties,
             bounds,
@@ -158,11 +137,12 @@ class Labeller:
 
         A backward pass stops at the middle. Beyond the middle, a forward label is kept only if it joins one of those.
         """
-        half = self.sweep(True, relaxed, threshold=-math.inf, halfway=-self.middle, most_labels=room)
+        middle = self.network.middle
+        half = self.sweep(True, relaxed, threshold=-math.inf, halfway=-middle, most_labels=room)
         if half.status != labelling.FINISHED:
             return half, None
         completions = self.completions(half)
-        done = self.sweep(False, relaxed, completions, threshold=threshold, halfway=self.middle, most_labels=room)
+        done = self.sweep(False, relaxed, completions, threshold=threshold, halfway=middle, most_labels=room)
         return done, completions
 
     def graph(self, backward: bool) -> Graph:
@@ -175,9 +155,10 @@ class Labeller:
         places[order] = np.arange(len(order))
         ordered["parent"] = places[ordered["parent"]]
         ends = np.searchsorted(ordered["node"], np.arange(len(graph.ready)), side="right")
-        starts = labelling.first_completions(ordered, ends, graph.ready, self._densities)
+        starts = first_completions(ordered, ends, graph.ready, self.network.densities)
         costs = np.append(ordered["cost"], np.inf)[starts[:, :-1]]
-        return Completions(ordered, starts, np.where(starts[:, :-1] < ends[:, None], costs, np.inf), self._densities)
+        table = np.where(starts[:, :-1] < ends[:, None], costs, np.inf)
+        return Completions(ordered, starts, table, self.network.densities)
 
     def closing_costs(self, done: Pass) -> FloatArray:
         graph, costs = self.graph(done.backward), self.costs[done.backward]
@@ -188,7 +169,7 @@ class Labeller:
         """The best of the paths that return to the depot from a label."""
         totals = self.closing_costs(done)
         ends = _cheapest(totals)
-        return Paths(totals[ends], done.labels, ends, _NO_LABELS, np.zeros_like(ends), done.backward)
+        return Paths(totals[ends], done.labels, ends, _NO_LABELS, np.zeros(len(ends), np.int64), done.backward)
 
     def joined(self, done: Pass, completions: Completions, loads: FloatArray, threshold: float) -> Paths:
         """A good path below the threshold along each arc, and those that return to the depot from a label."""
@@ -211,7 +192,7 @@ class Labeller:
 
 def _cheapest(costs: FloatArray) -> IntArray:
     """The positions of the least few thousand finite costs, in ascending order of cost."""
-    places = np.flatnonzero(costs < math.inf)
+    places = (costs < math.inf).nonzero()[0]
     if len(places) > _ROUTES_READ:
         places = places[costs[places] <= np.partition(costs[places], _ROUTES_READ)[_ROUTES_READ]]
-    return places[np.argsort(costs[places], kind="stable")]
+    return places[costs[places].argsort(kind="stable")]

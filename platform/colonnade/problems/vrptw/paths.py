@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.problems.vrptw.labelling import MEMORY_BITS, Neighbourhoods
+from colonnade.problems.vrptw.labels import MEMORY_BITS, Neighbourhoods
 from colonnade.problems.vrptw.network import Graph
 
 _DIFFERENCES = (0.3, 0.1, 0.0)

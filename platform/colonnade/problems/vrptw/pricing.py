@@ -12,7 +12,8 @@ import numpy as np
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.errors import ColonnadeError, notice
 from colonnade.problems.vrptw import labelling, passes, paths
-from colonnade.problems.vrptw.labelling import MEMORY_BITS, Completions
+from colonnade.problems.vrptw.completions import Completions
+from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Route, giant_tour, split_tour
 from colonnade.problems.vrptw.passes import Labeller, Pass, Paths, Relaxed
 from colonnade.problems.vrptw.polish import polish
@@ -55,7 +56,7 @@ class Search:
         self.floor = -math.inf
         self._diverse, self._relaxed = labeller.diverse, relaxed
         self._tolerance = tolerance
-        self._rng = np.random.default_rng(0)
+        self._rng = self.network.restarted_rng()
 
     def run(self, exact: bool, prized: IntArray, trial: bool = True) -> bool:
         """Returns whether it proved the best column. Local searches start from the `prized` customers.
@@ -80,12 +81,11 @@ class Search:
 
         The best routes differ little from each other, and the master needs routes that fit together.
         """
-        ranked = sorted(self.found.values())
-        if len(ranked) > self.k:
+        ranked, leaders = sorted(self.found.values()), 1 if self._diverse else _LEADERS
+        if leaders < self.k < len(ranked):
             spread = [entry for entry in _best_through(ranked).values() if entry[0] < -self._tolerance]
-            leaders = ranked[: 1 if self._diverse else _LEADERS]
-            ranked = sorted(list(dict.fromkeys((*leaders, *spread, *ranked)))[: self.k])
-        return [route for _, route in ranked]
+            ranked = sorted(list(dict.fromkeys((*ranked[:leaders], *spread, *ranked)))[: self.k])
+        return [route for _, route in ranked[: self.k]]
 
     def _improving(self) -> int:
         return sum(cost < -self._tolerance for cost, _ in self.found.values())
@@ -94,7 +94,7 @@ class Search:
         """Heuristic labelling, then a local search from the best route through each of some customers."""
         network, labeller = self.network, self.labeller
         size = _BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS
-        relaxed = Relaxed.nearest(network, size, network.instance.demands)
+        relaxed = Relaxed(network.neighbourhoods(size), network.instance.demands)
         rules: dict[str, Any] = {"lossy": True, "rivals": beam.rivals, "width": beam.width}
         rules["elementary"] = network.elementary
         done, completions = labeller.sweep(beam.backward, relaxed, **rules), None
@@ -158,7 +158,7 @@ class Search:
         """
         network, labeller, demands = self.network, self.labeller, self.network.instance.demands
         size = DIVERSE_NEIGHBOURS if self._diverse else _FIRST_NEIGHBOURS
-        relaxed = self._relaxed or Relaxed.nearest(network, size, np.zeros(len(demands)))
+        relaxed = self._relaxed or Relaxed(network.neighbourhoods(size), np.zeros(len(demands)))
         room = min(trial_labels or passes.MAX_LABELS, passes.MAX_LABELS)
         backward, completions, negative = False, None, -self._tolerance / 100
         while True:

@@ -15,7 +15,7 @@ from colonnade.cg.tree.protocol import Constraint
 from colonnade.errors import require
 from colonnade.problems.vrptw import families, plans, ruin
 from colonnade.problems.vrptw.instance import Instance, plain
-from colonnade.problems.vrptw.labelling import MEMORY_BITS
+from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Network, Route, routes_of
 from colonnade.problems.vrptw.node import RoutingNode
 from colonnade.problems.vrptw.passes import Labeller
@@ -72,6 +72,7 @@ class VehicleRouting:
         self._network = Network(instance, neighbours if relaxation == "ng" else None)
         self.rows = self._network.rows
         self.objective_step = instance.unit
+        self._start_routes: list[Route] = []
 
     def __repr__(self) -> str:
         instance = self.instance
@@ -85,7 +86,9 @@ class VehicleRouting:
             raise Infeasible(cause)
         routes: list[Route] = [(node,) for node in range(1, len(self.rows)) if network.feasible((node,))]
         if self._options.start == "heuristic":
-            routes += [route for route in ruin.search(network, _START_ROUNDS) if len(route) > 1]
+            # Each run searches anew, so that none is spared the time. Its `dual_guess` then uses the same routes.
+            self._start_routes = ruin.search(network, _START_ROUNDS)
+            routes += [route for route in self._start_routes if len(route) > 1]
         return network.columns(routes)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
@@ -121,7 +124,7 @@ class VehicleRouting:
     def dual_guess(self) -> FloatArray:
         """Shares out each heuristic route's length: a leg to its two ends, the depot's legs to all its customers."""
         guess = np.zeros(len(self.rows))
-        for route in ruin.search(self._network, _START_ROUNDS):
+        for route in self._start_routes or ruin.search(self._network, _START_ROUNDS):
             first, *legs, last = self.instance.distances[(0, *route), (*route, 0)]
             guess[np.array(route) - 1] = np.add((0, *legs), (*legs, 0)) / 2 + (first + last) / len(route)
         return guess

@@ -7,8 +7,9 @@ import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.problems.vrptw import joins
+from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.enumeration import enumerate_routes
-from colonnade.problems.vrptw.labelling import FINISHED, Completions
+from colonnade.problems.vrptw.labelling import FINISHED
 from colonnade.problems.vrptw.passes import Labeller, Relaxed
 from colonnade.problems.vrptw.routes import Routes
 

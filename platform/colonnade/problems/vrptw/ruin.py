@@ -14,7 +14,7 @@ from numba import njit
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
-from colonnade.problems.vrptw.labelling import Records
+from colonnade.problems.vrptw.labels import Records
 from colonnade.problems.vrptw.network import Graph, Network, Route, giant_tour, split_tour
 
 _STOP = np.dtype(

@@ -1,0 +1,139 @@
+"""What a label holds, and the heap in which labels wait. A label is a path from the depot.
+
+A label's memory holds the customers that it may not visit next. It is a set of bits within the
+neighbourhood of the label's own node, and so one machine word however large the instance is.
+
+Its state is such a word too, with a bit for each subset-row cut that the node remembers. The bit is set
+if the path has visited an odd number of the cut's customers since it entered the cut's memory. A
+visit counts when the path leaves the customer, so two labels that meet there do not both count it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from colonnade.cg.arrays import FloatArray, IntArray
+
+Records = NDArray[Any]
+LABEL = np.dtype(
+    [
+        ("time", "f8"),
+        ("cost", "f8"),
+        ("load", "f8"),
+        ("memory", "i8"),
+        ("state", "i8"),
+        ("parent", "i4"),
+        ("node", "i2"),
+        ("visits", "i2"),
+    ]
+)
+
+MEMORY_BITS = 63
+BUCKETS = 64
+"""The equal parts into which each node's time window is divided."""
+
+step = njit(cache=True, _nrt=False)
+"""For the steps of the inner loop. They allocate nothing, and counting references to their arrays is slow."""
+
+
+class Neighbourhoods(NamedTuple):
+    """What each node remembers. They only ever grow at the end, so a bit keeps its meaning.
+
+    Attributes:
+        members: members[u, b] is the customer for which bit b stands at u, for b below sizes[u].
+        places: places[u, v] is b + 1 for that customer, and 0 for one that u forgets.
+    """
+
+    members: IntArray
+    sizes: IntArray
+    places: IntArray
+
+
+class Penalties(NamedTuple):
+    """The subset-row cuts with a dual, by the nodes that remember them.
+
+    Attributes:
+        members, places: as in `Neighbourhoods`, with cuts in place of the remembered customers.
+        prices: prices[u, b] is what a route pays for every second visit to a customer of the cut of bit b at u.
+        own: own[u] has the bits of the cuts of which u is a customer.
+    """
+
+    members: IntArray
+    places: IntArray
+    prices: FloatArray
+    own: IntArray
+
+
+@step
+def bucket_of(time: float, ready: float, density: float) -> int:
+    return max(0, min(BUCKETS - 1, int((time - ready) * density)))
+
+
+@step
+def penalty(prices: FloatArray, node: int, bits: int) -> float:
+    total = 0.0
+    while bits:
+        total += prices[node, trailing_zeros(bits)]
+        bits &= bits - 1
+    return total
+
+
+@step
+def carried(places: IntArray, node: int, held: IntArray, count: int) -> int:
+    """The bits at the node of the first few customers or cuts in `held`, less those that it forgets."""
+    bits = 0
+    for at in range(count):
+        place = places[node, held[at]]
+        bits |= 1 << (place - 1) if place else 0
+    return bits
+
+
+@step
+def unpack(members: IntArray, node: int, bits: int, held: IntArray) -> int:
+    """Lists what the bits stand for at the node, and returns how many they are."""
+    count = 0
+    while bits:
+        held[count] = members[node, trailing_zeros(bits)]
+        bits, count = bits & (bits - 1), count + 1
+    return count
+
+
+@njit(cache=True, inline="always")
+def _before(time: float, cost: float, other: Any) -> bool:
+    return bool(time < other.time or (time == other.time and cost < other.cost))
+
+
+@step
+def make_way(heap: Records, size: int, time: float, cost: float) -> int:
+    """Frees the place in the heap where a new label belongs."""
+    at = size
+    while at > 0 and _before(time, cost, heap[(at - 1) >> 1]):
+        heap[at] = heap[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    return at
+
+
+@step
+def drop_first(heap: Records, size: int) -> None:
+    """Removes the top of the heap, which leaves `size` labels."""
+    time, cost, at = heap[size].time, heap[size].cost, 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and _before(heap[child + 1].time, heap[child + 1].cost, heap[child]):
+            child += 1
+        if _before(time, cost, heap[child]):
+            break
+        heap[at] = heap[child]
+        at = child
+    heap[at] = heap[size]
+
+
+@njit(cache=True)
+def doubled(records: Records) -> Records:
+    larger = np.empty(2 * len(records), LABEL)
+    for at in range(len(records)):
+        larger[at] = records[at]
+    return larger
