@@ -227,5 +227,5 @@ def test_a_small_solve_imports_nothing_heavy():
     command = [sys.executable, "-c", script, "solve", "orders.txt"]
     out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "453, proven optimal" in out
-    heavy = {"ray", "torch", "mlflow", "matplotlib", "pandas", "ortools.sat.python.cp_model_helper"}
+    heavy = {"ray", "torch", "mlflow", "matplotlib", "pandas", "scipy.linalg", "ortools.sat.python.cp_model_helper"}
     assert not heavy & set(out.split())

@@ -1,9 +1,9 @@
 """Making sure that no method of a user's class goes unnoticed, whether it is misspelt or lacks a companion."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard, TypeVar
 
 from colonnade.errors import ConfigError, did_you_mean, notice
 
@@ -19,6 +19,12 @@ _COMPANIONS = {
     "exchange_columns": ("without_exchanges",),
 }
 _told: set[tuple[type, str]] = set()
+_Protocol = TypeVar("_Protocol")
+
+
+def offers(part: object, protocol: Callable[..., _Protocol]) -> TypeGuard[_Protocol]:
+    """As `isinstance` for a protocol that has only methods and no base. That takes as long as a small pricing call."""
+    return all(getattr(part, name, None) is not None for name in vars(protocol) if name[0] != "_")
 
 
 def require_methods(part: object, role: str, required: Sequence[str], optional: tuple[str, ...] = ()) -> None:

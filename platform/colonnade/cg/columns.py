@@ -31,7 +31,7 @@ class Columns:
 
     @classmethod
     def empty(cls) -> "Columns":
-        return cls.from_entries([], [])
+        return cls(np.empty(0), np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0))
 
     @classmethod
     def from_dense(cls, costs: ArrayLike, matrix: ArrayLike, tags: Iterable[Any] | None = None) -> "Columns":

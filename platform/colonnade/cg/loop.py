@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, Positions, as_positions
 from colonnade.cg.elimination.guard import guarded
 from colonnade.cg.feasibility import restore_feasibility
@@ -89,9 +90,7 @@ class ColumnGeneration:
 
         self.eliminator = rule = None if elimination is None else elimination.start(problem)
         self._stale = None if rule is None else guarded(rule)
-        self._opening = (
-            rule.opening(self.master, self.progress, pool_size) if isinstance(rule, HasOpening) else iter(())
-        )
+        self._opening = rule.opening(self.master, self.progress, pool_size) if offers(rule, HasOpening) else iter(())
         self._advance(first=True)
 
     def __repr__(self) -> str:
@@ -172,7 +171,7 @@ class ColumnGeneration:
             if progress.gap_closed:
                 return None
             duals = stabilization.choose_duals(solution)
-            at_master_duals = np.array_equal(duals, solution.duals)
+            at_master_duals = duals is solution.duals or np.array_equal(duals, solution.duals)
 
             pricing = self._price(duals)
             offer = offer_from(pricing.columns, self.master, solution)
@@ -239,7 +238,7 @@ class ColumnGeneration:
 
     def _add_starting_columns(self) -> None:
         self.master.add(self.problem.initial_columns())
-        if isinstance(self.problem, HasExchangeColumns):
+        if offers(self.problem, HasExchangeColumns):
             self.master.add(self.problem.exchange_columns())
 
     def _tailing_off(self, offer: Offer) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol, runtime_checkable
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.abilities import check_abilities, require_methods
+from colonnade.cg.abilities import check_abilities, offers, require_methods
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.outcome import IntegerSolution, Interrupted, Outcome, TreeStatus
 from colonnade.cg.parts import Elimination, Selector, Stabilizer
@@ -117,7 +117,7 @@ class Run(ColumnGeneration):
 
     def __init__(self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> None:
         self.method, self.seed, self._watcher = method, seed, watch
-        self.selector = method.selector.seeded(seed) if isinstance(method.selector, Seeded) else method.selector
+        self.selector = method.selector.seeded(seed) if offers(method.selector, Seeded) else method.selector
         self.tree: TreeStatus | None = None
         self._outcome: Outcome | None = None
         pricer: Pricer = problem

@@ -6,7 +6,9 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from colonnade.cg.outcome import Interrupted, Outcome
 from colonnade.cg.problem import HasPicture, HasPlans
@@ -50,6 +52,7 @@ def main(arguments: Sequence[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
     file, overrides = _split(options.arguments)
     require(file is not None or options.cfg, "name an instance: colonnade solve FILE [key=value ...]")
+    _skip_blas_probe()
     source = None if file is None else read_instance(file)
     if source is None or options.cfg:
         print(_composition(source, overrides, options.config_dir).shown(), end="")
@@ -97,6 +100,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--config-dir", metavar="FOLDER", help="add your own config groups")
     add("--cfg", choices=["job"], metavar="job", help="print the settings and stop; FILE may be left out")
     return parser
+
+
+def _skip_blas_probe() -> None:
+    """numba imports scipy.linalg, a fifth of a small solve, to learn whether its np.convolve can use BLAS."""
+    modules: Any = sys.modules
+    if "scipy.linalg" not in modules:
+        modules["scipy.linalg"] = None  # which makes its import fail
+        try:
+            import_module("numba.np.arraymath")
+        finally:
+            del modules["scipy.linalg"]
 
 
 def _composition(source: Source | None, keys: Sequence[str], config_dir: str | None) -> Composition:

@@ -56,6 +56,8 @@ def measure(text: str, mark: str | None = ".") -> Measure:
     Raises:
         ValueError: it is none. The message says what was expected.
     """
+    if len(text) <= 15 and text.isascii() and text.isdigit():
+        return Measure(Fraction(int(text)))
     mark = "." if isinstance(text, Stored) else mark
     text = _plain(text) if len(text) <= 80 else ""
     total, at = None, 0
