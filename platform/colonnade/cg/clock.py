@@ -87,14 +87,17 @@ def deadline() -> float:
     return _deadline.get()
 
 
-@contextmanager
-def until(moment: float) -> Iterator[None]:
-    """Sets `deadline()` for the calls inside, unless it is earlier already."""
-    token = _deadline.set(min(moment, deadline()))
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
+class until:
+    """Sets `deadline()` for the calls inside, unless it is earlier already. A class is quicker than a generator."""
+
+    def __init__(self, moment: float) -> None:
+        self._moment = moment
+
+    def __enter__(self) -> None:
+        self._token = _deadline.set(min(self._moment, _deadline.get()))
+
+    def __exit__(self, *_: object) -> None:
+        _deadline.reset(self._token)
 
 
 # Kernels reach the clock through a named symbol: a raw address would keep them out of numba's cache.

@@ -37,7 +37,7 @@ class Rows:
         object.__setattr__(self, "convexity", np.ascontiguousarray(self.convexity, dtype=np.int64))
         if not len(self.rhs) == len(self.senses) == len(self.names):
             raise ValueError("rhs, senses and names must have one entry for each row")
-        if np.any(np.abs(self.senses) > 1):
+        if (np.abs(self.senses) > 1).any():
             raise ValueError("a sense must be AT_LEAST, EXACTLY or AT_MOST")
 
     def __len__(self) -> int:
@@ -61,6 +61,11 @@ class Rows:
         flags[self.convexity] = True
         return flags
 
+    @cached_property
+    def _dual_limits(self) -> tuple[FloatArray, FloatArray]:
+        return np.where(self.senses == AT_LEAST, 0.0, -np.inf), np.where(self.senses == AT_MOST, 0.0, np.inf)
+
     def project(self, duals: FloatArray) -> FloatArray:
         """The nearest duals of the right signs. Bounds are valid only at such duals."""
-        return np.where(duals * self.senses < 0, 0.0, duals)
+        least, most = self._dual_limits
+        return np.minimum(np.maximum(duals, least), most)

@@ -37,7 +37,7 @@ _TERM = re.compile(
 class Measure(NamedTuple):
     """`units` holds those that were written, largest first. The amount is in the last of them."""
 
-    amount: Fraction
+    amount: Fraction | int
     units: tuple[str, ...] = ()
 
     def converted(self, unit: str) -> Fraction:
@@ -57,7 +57,7 @@ def measure(text: str, mark: str | None = ".") -> Measure:
         ValueError: it is none. The message says what was expected.
     """
     if len(text) <= 15 and text.isascii() and text.isdigit():
-        return Measure(Fraction(int(text)))
+        return Measure(int(text))  # the usual case; a Fraction is slow to compare and to hash
     mark = "." if isinstance(text, Stored) else mark
     text = _plain(text) if len(text) <= 80 else ""
     total, at = None, 0
