@@ -5,7 +5,7 @@ INSTALLED = $(VENV)/.installed
 OUT := outputs/quickstart-$(shell date +%Y%m%d-%H%M%S)
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: install quickstart test test-slow lint docs
+.PHONY: install quickstart test test-slow lint docs results
 
 install: $(INSTALLED)
 
@@ -27,6 +27,9 @@ test: install
 
 test-slow: install
 	$(PYTEST) -m slow $(ARGS)
+
+results: install
+	$(BIN)/python -m benchmarks.results $(ARGS)
 
 docs: install
 	$(BIN)/python -m mkdocs build

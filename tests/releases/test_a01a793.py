@@ -1,83 +1,34 @@
-"""What users wrote and stored with the release must work with today's code."""
+"""What users wrote and stored with the first release must work with today's code."""
 
-import csv
-import json
-import re
-from dataclasses import replace
 from pathlib import Path
 
-import hydra
 import pytest
 
 from colonnade.cli import main
-from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
-from colonnade.config.job_file import JobFile
-from colonnade.config.moved import with_present_names
-from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.policies.folder import Policy
-from colonnade.tracking import job, mlflow_client
-from colonnade.tracking.record import JobRecord
+from colonnade.tracking import mlflow_client
 from colonnade.tracking.sender import Sender
+from tests.releases import checks
+from tests.releases.checks import TRAJECTORY, read, resume, rows
 
 pytestmark = [pytest.mark.slow, pytest.mark.ray]
 
+COMMIT = "a01a793"
 KINDS = ("ppo", "dqn", "ffcg", "imitation", "compact")
-TRAJECTORY = ("status", "iterations", "pricing_calls", "columns_added")
-
-
-@pytest.fixture(scope="module")
-def ray(stored):
-    with connect({}, Needs(workers=1)):
-        yield
-
-
-@pytest.fixture
-def folder(stored, monkeypatch):
-    monkeypatch.chdir(stored)
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
-    monkeypatch.delenv("MLFLOW_EXPERIMENT_NAME", raising=False)
-    for delivery in ("_start_sender", "_await_delivery"):  # seconds a job; the sweep's test delivers by itself
-        monkeypatch.setattr(job, delivery, lambda *_: None)
-
-
-def read(name):
-    return json.loads(Path(name).read_text())
-
-
-def rows(name):
-    with Path(name).open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def resume(name, *changes):
-    changed = {key.partition("=")[0] for key in changes}
-    command = [key for key in read("jobs.json")[name] if key.partition("=")[0] not in changed]
-    return main([*command, *changes, f"out={name}", "resume=true"])
 
 
 def solved(release, capsys, *keys):
-    assert main(["solve", str(release / "examples/instances/csp.txt"), "preset=paper", *keys, "--json"]) == 0
-    return json.loads(capsys.readouterr().out)
+    return checks.solved(capsys, release / "examples/instances/csp.txt", "preset=paper", *keys)
 
 
 def test_every_released_target_resolves(release):
-    texts = [path.read_text() for path in release.glob("conf/**/*.yaml")]
-    targets = {target for text in texts for target in re.findall(r"_target_: (\S+)", text)}
-    assert len(targets) > 30
-    for target in targets:
-        assert callable(hydra.utils.get_object(with_present_names({"_target_": target})["_target_"]))
+    checks.assert_targets_resolve(release)
 
 
 def test_every_released_job_file_still_means_the_job_that_it_began(folder, tmp_path):
     configs = read("configs.json")
     assert len(configs) > 30
-    for path, then in configs.items():
-        file = JobFile.read(Path(path))
-        record, keys = JobRecord(file.command, "id", "a01a793", None, then), [*file.keys, "data=csp_easy"]
-        record.write(tmp_path)
-        now = with_its_preset(resolved(compose(file.command, keys)), keys, {"out": str(tmp_path), "resume": True})
-        assert replace(record, config=upgraded(file.command, then, now)).changes(now, ()) == {}, path
+    checks.assert_job_files_mean_the_jobs_that_they_began(configs, COMMIT, tmp_path)
 
 
 def test_solve_keeps_its_fields(folder, release, capsys):
@@ -126,15 +77,7 @@ def test_demonstrations_start_a_new_training(folder, ray, capsys):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_training_goes_on_from_its_checkpoint(kind, folder, ray, capsys):
-    def last_step():
-        entries = map(json.loads, Path(kind, ".tracking/journal.jsonl").read_text().splitlines())
-        return max(step for entry in entries for _, _, step in entry.get("points", ()))
-
-    before = last_step()
-    assert before > 0
-    assert resume(kind, f"train.steps={before + 1}") == 0, capsys.readouterr().err
-    assert f"Resuming at step {before:,}" in capsys.readouterr().out
-    assert last_step() > before
+    checks.assert_training_goes_on(kind, capsys)
 
 
 def test_a_sweep_keeps_its_first_trial_and_goes_on_with_its_second(folder, ray, stored, capsys):

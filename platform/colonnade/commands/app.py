@@ -15,7 +15,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from colonnade.cluster.hooks import environment
-from colonnade.config.compose import CONFIG_FOLDER, Loader, compose, config_errors, new_loader, require_values, resolved
+from colonnade.config.compose import CONFIG_FOLDER, Loader, config_errors, new_loader, require_values, resolved
 from colonnade.config.composition import Composition
 from colonnade.config.overrides import key_of, quote_paths
 from colonnade.config.problems import with_problem_of_data
@@ -61,7 +61,8 @@ def _composition(composed: DictConfig, typed: Sequence[str]) -> Composition:
     app = HydraConfig.get()
     keys = [*app.overrides.task, *(key for key in app.overrides.hydra if key_of(key) == "hydra.searchpath")]
     loader: Loader = GlobalHydra.instance().config_loader()  # type: ignore[assignment]
-    job = Composition.checked(str(app.job.config_name), keys, loader, compose(str(app.job.config_name), keys, loader))
+    whole: DictConfig = app._get_parent()  # type: ignore[attr-defined]  # `composed` lacks Hydra's own node
+    job = Composition.checked(str(app.job.config_name), keys, loader, whole)
     job = replace(job, config=resolved(composed))
     if app.mode != RunMode.MULTIRUN:
         return job
