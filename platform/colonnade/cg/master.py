@@ -247,31 +247,33 @@ class Master:
         self._configure(parameters)
         self._objective = self._solver.Objective()
         limits = zip(self.rows.lower.tolist(), self.rows.upper.tolist(), strict=True)
-        self._constraints = [self._solver.Constraint(lower, upper) for lower, upper in limits]
+        self._constraints = [_pywraplp.Solver_Constraint(self._solver, lower, upper) for lower, upper in limits]
         self._row_pointers = [constraint.this for constraint in self._constraints]
         self._variables: list[pywraplp.Variable] = []
         self._slots = np.empty(0, np.int64)
         self._free_slots: list[int] = []
         self._box_slots: dict[int, int] = {}
         self._solution = None
-        self._load(self.columns)
-        box, self._box = self._box, np.zeros_like(self._box)
-        self._load_box(box)
+        if len(self.columns):
+            self._load(self.columns)
+        if self._box.any():
+            box, self._box = self._box, np.zeros_like(self._box)
+            self._load_box(box)
 
     def _configure(self, parameters: str) -> None:
         """GLOP can cycle on badly scaled costs. A limit far above any real need hands over to the next setting."""
         pivots = 50_000 + 500 * len(self.rows)
         self._solver.SetSolverSpecificParametersAsString(f"{parameters} max_number_of_iterations:{pivots}")
 
-    def _take_slot(self) -> int:
-        if self._free_slots:
-            return self._free_slots.pop()
+    def _take_slots(self, count: int) -> list[int]:
+        freed = [self._free_slots.pop() for _ in range(min(count, len(self._free_slots)))]
+        new, solver = range(len(self._variables), len(self._variables) + count - len(freed)), self._solver.this
         # No upper bound: a column held at one would price out again and again.
-        self._variables.append(self._solver.NumVar(0.0, math.inf, ""))
-        return len(self._variables) - 1
+        self._variables += [_pywraplp.Solver_NumVar(solver, 0.0, math.inf, "") for _ in new]
+        return [*freed, *new]
 
     def _load(self, columns: Columns) -> None:
-        slots = [self._take_slot() for _ in range(len(columns))]
+        slots = self._take_slots(len(columns))
         self._write(columns, slots)
         self._slots = np.concatenate((self._slots, np.array(slots, dtype=np.int64)))
         self._solution = None
@@ -294,7 +296,7 @@ class Master:
         for end, limit in zip(np.flatnonzero(new_limits).tolist(), limits[new_limits].tolist(), strict=True):
             if end not in self._box_slots:
                 taking, row = divmod(end, len(self.rows))
-                self._box_slots[end] = self._take_slot()
+                [self._box_slots[end]] = self._take_slots(1)
                 self._constraints[row].SetCoefficient(self._variables[self._box_slots[end]], -1.0 if taking else 1.0)
             self._variables[self._box_slots[end]].SetUb(limit)
         for end, price in zip(np.flatnonzero(new_prices).tolist(), prices[new_prices].tolist(), strict=True):
@@ -319,9 +321,9 @@ class Master:
     def _read(self) -> MasterSolution:
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)
-        values = np.array(response.variable_value, dtype=np.float64)
-        duals = self.rows.project(self._unit * np.array(response.dual_value, dtype=np.float64))
-        feasible = not self._box_slots or not np.any(values[list(self._box_slots.values())] > ZERO)
+        values = np.fromiter(response.variable_value[:], np.float64)
+        duals = self.rows.project(self._unit * np.fromiter(response.dual_value[:], np.float64))
+        feasible = not self._box_slots or not values.take(list(self._box_slots.values())).max() > ZERO
         reduced_costs = self.columns.reduced_costs(duals)
         objective = self._unit * response.objective_value
         return MasterSolution(objective, values[self._slots], reduced_costs, duals, feasible, self.tolerance)
