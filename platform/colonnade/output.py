@@ -36,6 +36,9 @@ class Output:
     def check(self) -> None:
         """Raises ColonnadeError if another machine has taken the job over."""
 
+    def save(self) -> None:
+        """Has what is written stored now. It does not wait for a store that is down."""
+
     def flush(self, patient: bool) -> None:
         """Returns once all is stored. Raises ColonnadeError if it cannot be."""
 

@@ -248,9 +248,9 @@ def test_records_arrive_once_mlflow_is_back(client, runs, store, monkeypatch, ca
     wait_for(lambda: not any(server.is_running() and server.status() != "zombie" for server in servers))
 
 
-def test_an_outage_in_the_middle_loses_and_repeats_nothing(deliver, client, runs, monkeypatch, caplog):
+def test_an_outage_in_the_middle_loses_and_repeats_nothing(deliver, client, runs, monkeypatch):
     with open_job("train", CONFIG) as job:
-        sender = Sender(job.folder, store_uri())
+        sender = Sender(job.folder, store_uri(), (told := []).append)
         job.log({"loss": 3.0}, 1)
         assert sender.deliver() is None
         log_batch = type(client).log_batch
@@ -264,6 +264,6 @@ def test_an_outage_in_the_middle_loses_and_repeats_nothing(deliver, client, runs
             job.log({"loss": 2.0}, 2)
             assert sender.deliver() == "Connection reset by peer"
             job.log({"loss": 1.0}, 3)
-        assert "The job goes on" in caplog.text
+        assert "The job goes on" in told[0]
     assert sender.deliver() is None
     assert history(client, runs()["out"], "loss") == [(1, 3), (2, 2), (3, 1)]

@@ -14,7 +14,7 @@ from contextlib import suppress
 from colonnade.errors import ColonnadeError, ConfigError, require
 from colonnade.storage.store import NO_METADATA
 from colonnade.terminal import say
-from colonnade.tracking.store import NO_TELEMETRY, artifact_folder, shown, sqlite_file, store_uri
+from colonnade.tracking.store import NO_TELEMETRY, artifact_root, is_server, shown, sqlite_file, store_uri
 from colonnade.tracking.views import Server
 
 _HOST = "127.0.0.1"
@@ -30,7 +30,7 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--port", type=int, default=5000, help="default: 5000")
     port = parser.parse_args(arguments).port
     uri = store_uri()
-    if uri.startswith(("http", "databricks")):
+    if is_server(uri):
         say(f"Jobs write to an MLflow server, which has its own UI: {shown(uri)}")
         return
     file = sqlite_file(uri)
@@ -52,8 +52,8 @@ def _require_free(port: int) -> None:
 
 def _serve(uri: str, port: int) -> None:
     command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
-    if folder := artifact_folder(uri):
-        command += ["--default-artifact-root", folder.as_uri(), "--no-serve-artifacts"]
+    if root := artifact_root(uri):
+        command += ["--default-artifact-root", root, "--no-serve-artifacts"]
     # The address goes by the environment, since it may hold a password.
     variables = {**NO_METADATA, **os.environ, "MLFLOW_BACKEND_STORE_URI": uri, **_NO_LANGUAGE_MODELS, **NO_TELEMETRY}
     for ending in (signal.SIGTERM, signal.SIGHUP):

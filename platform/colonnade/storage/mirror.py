@@ -9,6 +9,7 @@ import hashlib
 import io
 import json
 import os
+import queue
 import shutil
 import socket
 import tempfile
@@ -73,8 +74,9 @@ class Mirror(Output):
         self._on_stored: Callable[[dict[str, int]], None] = lambda sizes: None
         self._thread = threading.Thread(target=self._follow, daemon=True)
         self._stop = threading.Event()
+        self._requests: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
         self._successor: str | None = None
-        self._active = False
+        self._active = self._failing = False
 
     def place(self, name: str = "") -> str:
         return below(self._store.address, name) if name else self._store.address
@@ -108,6 +110,11 @@ class Mirror(Output):
         if self._successor is not None:
             raise ColonnadeError(f"the job in {self.place()} has been resumed on {self._successor}, so it stops here")
 
+    def save(self) -> None:
+        if not self._failing:
+            self._requests.put(done := threading.Event())
+            done.wait(_SILENCE_SECONDS)
+
     def flush(self, patient: bool) -> None:
         self._halt()
         try:
@@ -130,6 +137,7 @@ class Mirror(Output):
     def _halt(self) -> None:
         self._active = False
         self._stop.set()
+        self._requests.put(None)
         self._thread.join()
 
     def _pass(self) -> None:
@@ -137,23 +145,26 @@ class Mirror(Output):
         self._send()
 
     def _follow(self) -> None:
-        next_send, failing = 0.0, False
-        while True:
+        next_send, request = 0.0, None
+        while not self._stop.is_set():
             try:
                 self._renew()
-                if (started := time.monotonic()) >= next_send:
+                if (started := time.monotonic()) >= next_send or request:
                     self._send()
                     # A store cannot append, so a journal that grows is sent whole, and ever more rarely.
                     next_send = started + 10 * (time.monotonic() - started)
-                failing = False
+                self._failing = False
             except (ColonnadeError, OSError) as error:
                 if self._successor is not None:
-                    return
-                if not failing:
+                    self._stop.set()
+                elif not self._failing:
                     notice(f"The job goes on in {self.folder}, and its files will follow, but {error}")
-                failing = True
-            if self._stop.wait(_PAUSE_SECONDS):
-                return
+                self._failing = True
+            if request:
+                request.set()
+            request = None
+            with suppress(queue.Empty):
+                request = self._requests.get(timeout=_PAUSE_SECONDS)
 
     def _send(self) -> None:
         with tempfile.TemporaryFile(dir=self.folder.parent) as pending:

@@ -92,6 +92,7 @@ class Study:
         run.end("FAILED" if trial.status == "failed" else "FINISHED")
         self.records.save(trial)
         self._write_table()
+        self._job.output.save()
         say(f"{trial.name}: {news}")
 
     def _propose(self) -> Setting:

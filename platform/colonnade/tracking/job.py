@@ -2,9 +2,6 @@
 
 import json
 import os
-import select
-import subprocess
-import sys
 import time
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -19,10 +16,11 @@ from colonnade.errors import ColonnadeError, notice, require
 from colonnade.output import Output, write_atomically
 from colonnade.storage import is_remote
 from colonnade.storage.mirror import open_output
+from colonnade.tracking.delivery import Delivery
 from colonnade.tracking.journal import Entry, Journal, read_journal
 from colonnade.tracking.record import FILE_NAME, JobRecord, commit, settings
-from colonnade.tracking.spool import JOB_KEY, PATIENCE_MINUTES, Spool
-from colonnade.tracking.store import shown, sqlite_file, store_uri
+from colonnade.tracking.spool import JOB_KEY, Spool
+from colonnade.tracking.store import sqlite_file, store_uri
 
 Ending = Literal["FINISHED", "FAILED", "KILLED"]
 Upgrade = Callable[[str, dict[str, Any], dict[str, Any]], dict[str, Any]]
@@ -30,8 +28,6 @@ Upgrade = Callable[[str, dict[str, Any], dict[str, Any]], dict[str, Any]]
 
 _ALWAYS_FREE = ("out", "resume", "workers", "cluster")
 _NOT_PARAMETERS = ("out", "resume", "fingerprint")
-_LAST_DELIVERY_SECONDS = 120
-_OUTAGE_SECONDS = 20
 
 
 class Run:
@@ -100,7 +96,6 @@ class Job(Run):
         self.latest: dict[tuple[str, str], tuple[int, float]] = {}
         self.opened: set[str] = set()
         self._journal = Journal(self.spool.journal)
-        self._warned = False
         for entry, _ in read_journal(self.spool.journal):
             self._remember(entry)
 
@@ -120,9 +115,6 @@ class Job(Run):
     def write(self, entry: Entry) -> None:
         self._journal.append(entry)
         self._remember(entry)
-        if not self._warned and self.spool.outage.exists():
-            self._warned = True
-            notice(f"MLflow at {shown(self.store)} is unreachable. The job goes on, and its records will follow.")
 
     def _remember(self, entry: Entry) -> None:
         self.opened.add(entry["run"])
@@ -168,7 +160,6 @@ def open_job(
         elsewhere = resumed and is_remote(out) and began_on is not None and not began_on.exists()
         job = Job(output, resumed, store_uri(None if elsewhere else record.store))
         stack.callback(job._journal.close)
-        job.spool.outage.unlink(missing_ok=True)
         if is_remote(out):
             job.spool.note_stored({})
         else:
@@ -215,43 +206,12 @@ def _new_record(command: str, config: dict[str, Any], folder: Path) -> JobRecord
     return record
 
 
-def _start_sender(job: Job, attempt: str) -> "subprocess.Popen[str]":
-    """In a session of its own, so that it outlives Ctrl-C. The end of its input tells it that the job is over."""
-    search_path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
-    with job.spool.log.open("a") as log:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", "colonnade.tracking.sender", str(job.folder), attempt],
-            env=os.environ | {"MLFLOW_TRACKING_URI": job.store, "PYTHONPATH": search_path},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            text=True,
-            start_new_session=True,
-        )
+def _start_sender(job: Job, attempt: str) -> Delivery:
+    return Delivery(job.folder, job.store, attempt)
 
 
-def _await_delivery(job: Job, sender: "subprocess.Popen[str]") -> None:
-    assert sender.stdin is not None and sender.stdout is not None
-    sender.stdin.close()
-    patience = _OUTAGE_SECONDS if job.spool.outage.exists() else _LAST_DELIVERY_SECONDS
-    with sender.stdout:
-        answered = select.select([sender.stdout], [], [], patience)[0]
-        line = sender.stdout.readline() if answered else json.dumps({"outage": "no answer", "refusals": []})
-    later = f"the same command with resume=true out={job.output.place()} delivers them"
-    if not line:
-        sender.wait()
-        notice(f"Some records may not have reached MLflow (see {job.spool.log}): {later}.")
-        return
-    report = json.loads(line)
-    for refusal in report["refusals"]:
-        notice(f"MLflow refused {refusal}")
-    if report["outage"] is None:
-        sender.wait()
-    else:
-        notice(
-            f"MLflow at {shown(job.store)} is unreachable ({report['outage']}). The records are kept, and process "
-            f"{sender.pid} keeps offering them for {PATIENCE_MINUTES} minutes. After that, {later}."
-        )
+def _await_delivery(job: Job, delivery: Delivery) -> None:
+    delivery.finish(job.output.place())
 
 
 def _as_text(value: object) -> str:

@@ -11,6 +11,7 @@ from colonnade.errors import ConfigError, require
 from colonnade.output import cache_folder
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.tracking import Run, mlflow_client, store_uri
+from colonnade.tracking.failures import Failure
 from colonnade.tracking.store import shown, sqlite_file
 
 _MODEL = r"\w[\w.-]*"
@@ -29,6 +30,7 @@ def policy_reference(name: str, alias: str = "best") -> str:
         re.fullmatch(_ALIAS, str(alias)),
         f"an alias may hold letters, digits, _ and -, and is neither latest nor v1, v2, ..., unlike {alias!r}",
     )
+    require(max(len(str(name)), len(str(alias))) <= 250, "a model's name and alias may have 250 characters each")
     return f"models:/{name}@{alias}"
 
 
@@ -72,7 +74,7 @@ def resolve_policy(reference: str) -> str:
         version = client.get_model_version_by_alias(name, alias) if alias else client.get_model_version(name, number)
         return str(_fetch(version, uri))
     except Exception as error:  # the network, the database and the artifact store each have their own
-        cause = str(error).strip().partition("\n")[0]
+        cause = Failure.of(error).cause
         raise ConfigError(shown(f"{reference} cannot be fetched from MLflow at {uri}: {cause}")) from None
 
 
@@ -81,7 +83,7 @@ def _fetch(version: Any, uri: str) -> Path:
 
     cache = cache_folder("policies")
     identity = hashlib.sha256(f"{version.source} {version.creation_timestamp}".encode()).hexdigest()[:12]
-    folder = cache / f"{version.name}-{version.version}-{identity}"
+    folder = cache / f"{version.name[:50]}-{version.version}-{identity}"
     if not folder.is_dir():
         cache.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=cache) as partial:

@@ -1,12 +1,14 @@
 """The process that carries a job's journal to MLflow.
 
 It is a process, not a thread, so that MLflow never holds the interpreter while a solve is timed, and so that it
-can outlive the job. Delivering an entry twice changes nothing, so progress is noted after delivery.
+can outlive the job. Delivering an entry twice changes nothing, so progress is noted after delivery, and never past
+an entry that has not arrived: the sender of a resumed job begins again there.
 """
 
 import fcntl
 import hashlib
 import json
+import math
 import os
 import re
 import select
@@ -15,209 +17,231 @@ import signal
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from itertools import takewhile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from colonnade.output import write_atomically
+from colonnade.tracking.failures import Failure
 from colonnade.tracking.journal import Entry, read_journal
+from colonnade.tracking.runs import Point, Runs
 from colonnade.tracking.spool import JOB_KEY, PATIENCE_MINUTES, Spool
-from colonnade.tracking.store import artifact_folder, mlflow_client, shown, store_uri
-
-KEY_TAG = "mlflow.colonnade.key"
-"""Runs are found by this tag. The UI hides tags that begin with `mlflow.`."""
+from colonnade.tracking.store import shown, store_uri
 
 _PAUSE_SECONDS = 3.0
 _BATCH = 1000
-_LONGEST_VALUE = 6000
-_FINAL_ERRORS = ("INVALID_PARAMETER_VALUE", "RESOURCE_DOES_NOT_EXIST", "INVALID_STATE")
 
 
 class Sender:
-    """Attributes:
-    refusals: what MLflow has turned down for good. It is skipped, or it would hold up all the rest.
+    """Records go in the journal's order. Files follow in a queue of their own, so that they hold up no metric.
+
+    Args:
+        tell: hears at once of each new kind of trouble.
+
+    Attributes:
+        refusals: what MLflow has turned down. It is put aside until the job's end, or it would hold up all the rest.
     """
 
-    def __init__(self, folder: Path, uri: str) -> None:
+    def __init__(self, folder: Path, uri: str, tell: Callable[[str], None] = lambda message: None) -> None:
         self.refusals: list[str] = []
-        self._spool, self._uri = Spool(folder), uri
-        self._store = hashlib.sha256(uri.encode()).hexdigest()
-        self._client: Any = None
-        self._run_ids: dict[str, str] = {}
+        self._denied = False
+        self._spool, self._uri, self._tell = Spool(folder), uri, tell
+        self._told: set[str] = set()
         self._openings: dict[str, Entry] = {}
+        self._experiments: list[str] = []
         self._running: set[str] = set()
         self._read_up_to = 0
+        self._begin("")
+
+    def _begin(self, target: str) -> None:
+        """Another store or experiment than last time gets the journal from its start."""
+        self._target = target
+        self._runs: Runs | None = None
+        self._sent_up_to = 0
+        self._first_refused = math.inf
+        self._files: dict[int, Entry] = {}  # by offset
+        self._blocked: set[tuple[str, str]] = set()
+        self._next_upload = 0.0
+        self._may_retry = True
+
+    @property
+    def holds_refused(self) -> bool:
+        return self._denied or bool(self._blocked) or self._first_refused < math.inf
 
     def deliver(self, ended_attempt: str | None = None) -> str | None:
-        """Sends what is new. Returns why MLflow is unreachable, or None if all has arrived.
+        """Sends what is new. Returns the cause if something must wait for an outage to end, else None.
 
         Args:
             ended_attempt: the start of the job whose process is over. What it left running is marked as killed.
         """
+        self._denied = False
         try:
-            self._client = self._client or mlflow_client(self._uri)
             with self._spool.lock.open("w") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
-                self._send_new_entries()
-                if self._spool.deliverable() and self._openings[JOB_KEY]["attempt"] == ended_attempt:
-                    for key in sorted(self._running):
-                        with self._skipping_refusal("the end of a run"):
-                            self._client.set_terminated(self._run_id(key), "KILLED")
-        except Exception as error:  # the network, the database and the artifact store each have their own
-            cause = _cause(error)
-            with suppress(OSError):
-                self._spool.outage.write_text(cause)
-            return cause
-        self._spool.outage.unlink(missing_ok=True)
+                return self._deliver(ended_attempt)
+        except Exception as error:
+            failure, mlflow = Failure.of(error), f"MLflow at {shown(self._uri)}"
+        if failure.kind == "outage":
+            self._tell_once(f"{mlflow} is unreachable. The job goes on, and its records will follow", failure.cause)
+            return failure.cause
+        self._denied = True
+        self._tell_once(f"{mlflow} takes no records. The job goes on, and keeps them", failure.cause)
         return None
 
-    def _send_new_entries(self) -> None:
-        delivered = self._delivered()
-        points: dict[str, list[tuple[str, float, int, int]]] = defaultdict(list)
-        end, limit = delivered, self._spool.deliverable()
-        entries = read_journal(self._spool.journal, min(delivered, self._read_up_to))
-        for entry, end in takewhile(lambda found: found[1] <= limit, entries):
-            self._follow(entry, end)
-            if end <= delivered:
-                continue
-            if entry["kind"] == "metrics":
-                points[entry["run"]] += [(_name(name), y, entry["time"], x) for name, y, x in entry["points"]]
-                continue
-            self._send_points(points)
-            with self._skipping_refusal(f"a run's {entry['kind']}"):
-                getattr(self, f"_send_{entry['kind']}")(self._run_id(entry["run"]), entry)
-            self._note_delivered(end)
-            if entry["kind"] == "artifact":
-                shutil.rmtree(self._spool.folder / entry["parcel"], ignore_errors=True)
-        if points:
-            self._send_points(points)
-            self._note_delivered(end)
+    def _deliver(self, ended_attempt: str | None) -> str | None:
+        self._read()
+        if not (self._openings and self._spool.deliverable()):
+            return None
+        first, experiment = self._experiments[0], self._experiments[-1]
+        target = self._uri if experiment == first else f"{self._uri} {experiment}"
+        if (target := hashlib.sha256(target.encode(errors="backslashreplace")).hexdigest()) != self._target:
+            self._begin(target)
+        runs = self._runs = self._runs or Runs(self._uri, experiment, self._openings)
+        delivered = self._delivered()  # the sender of an earlier start may still be at work too
+        if ended_attempt is not None and self._may_retry:  # the cause of a refusal may have been mended
+            self._sent_up_to = int(min(self._sent_up_to, self._first_refused))
+            self._first_refused, self._blocked, self._may_retry = math.inf, set(), False
+        self._files = {start: entry for start, entry in self._files.items() if start >= delivered}
+        self._sent_up_to = max(self._sent_up_to, delivered)
+        try:
+            self._send_records(runs)
+            if self._openings[JOB_KEY]["attempt"] == ended_attempt:
+                for key in sorted(self._running):
+                    self._try("the end of a run", math.inf, partial(runs.set_status, key, "KILLED"))
+                self._try("to delete an empty run", math.inf, runs.drop_twins)
+            is_due = ended_attempt is not None or time.monotonic() >= self._next_upload
+            return self._send_files(runs) if is_due else None
+        finally:
+            if (offset := min(self._sent_up_to, self._first_refused, *self._files)) != delivered:
+                write_atomically(self._spool.progress, json.dumps({self._target: offset}))
 
-    def _follow(self, entry: Entry, end: int) -> None:
-        self._read_up_to = end
-        if entry["kind"] == "open":
-            self._openings[entry["run"]] = entry
-            self._running.add(entry["run"])
-        elif entry["kind"] == "end":
-            self._running.discard(entry["run"])
+    def _read(self) -> None:
+        for entry, _, end in self._entries(self._read_up_to, self._spool.deliverable()):
+            self._read_up_to = end
+            if entry["kind"] == "open":
+                self._openings[entry["run"]] = entry
+                self._experiments += [entry["experiment"]] if entry["run"] == JOB_KEY else []
+                self._running.add(entry["run"])
+            elif entry["kind"] == "end":
+                self._running.discard(entry["run"])
+
+    def _entries(self, start: int, limit: float) -> Iterator[tuple[Entry, int, int]]:
+        for entry, end in read_journal(self._spool.journal, start):
+            if end > limit:
+                return
+            yield entry, start, end
+            start = end
 
     def _delivered(self) -> int:
-        """Another store than last time gets the journal from its start."""
         with suppress(OSError, ValueError):
-            return int(json.loads(self._spool.progress.read_text()).get(self._store, 0))
+            return int(json.loads(self._spool.progress.read_text()).get(self._target, 0))
         return 0
 
-    def _note_delivered(self, offset: int) -> None:
-        write_atomically(self._spool.progress, json.dumps({self._store: offset}))
+    def _send_records(self, runs: Runs) -> None:
+        points: dict[str, list[Point]] = defaultdict(list)
 
-    @contextmanager
-    def _skipping_refusal(self, what: str) -> Iterator[None]:
+        def send_points(up_to: int) -> None:
+            for key, own in points.items():
+                for first in range(0, len(own), _BATCH):
+                    self._try_all("metrics", partial(runs.log_points, key), own[first : first + _BATCH])
+            points.clear()
+            self._sent_up_to = up_to
+
+        for entry, start, end in self._entries(self._sent_up_to, self._read_up_to):
+            kind, key = entry["kind"], entry["run"]
+            if kind == "metrics":
+                points[key] += [(name, value, entry["time"], step) for name, value, step in entry["points"]]
+                continue
+            send_points(start)
+            if kind == "open":
+                self._try("a run", start, partial(runs.set_status, key, "RUNNING"))
+                self._try_all("parameters", partial(runs.log_params, key), list(entry["params"].items()))
+            elif kind == "tags":
+                self._try_all("tags", partial(runs.log_tags, key), list(entry["tags"].items()))
+            elif kind == "end":
+                self._try("the end of a run", start, partial(runs.set_status, key, entry["status"], entry["time"]))
+            else:
+                self._files[start] = entry
+            self._sent_up_to = end
+        send_points(max(self._sent_up_to, self._read_up_to))
+
+    def _try(self, what: str, offset: float, send: Callable[[], None]) -> None:
         try:
-            yield
+            send()
         except Exception as error:
-            if getattr(error, "error_code", None) not in _FINAL_ERRORS:
-                raise
-            if (refusal := f"{what}: {_cause(error)}") not in self.refusals:
-                self.refusals.append(refusal)
+            self._refused(what, self._as_refusal(error))
+            self._first_refused = min(self._first_refused, offset)
 
-    def _run_id(self, key: str) -> str:
-        if key not in self._run_ids:
-            job, opening = self._openings[JOB_KEY], self._openings[key]
-            tags = {KEY_TAG: hashlib.sha256(f"{job['job']}/{key}".encode()).hexdigest()[:32]}
-            if key != JOB_KEY:
-                tags["mlflow.parentRunId"] = self._run_id(JOB_KEY)
-            experiment = self._experiment_id(job["experiment"])
-            found = self._client.search_runs([experiment], f"tags.`{KEY_TAG}` = '{tags[KEY_TAG]}'", max_results=1)
-            run = found[0] if found else self._client.create_run(experiment, opening["time"], tags, opening["name"])
-            self._run_ids[key] = run.info.run_id
-        return self._run_ids[key]
-
-    def _experiment_id(self, name: str) -> str:
-        experiment = self._client.get_experiment_by_name(name)
-        if experiment is None:
-            folder = artifact_folder(self._uri)
-            # Tells the UI that the experiment holds training runs, not language-model traces.
-            tags = {"mlflow.experimentKind": "custom_model_development"}
-            with self._unless_it_exists():
-                self._client.create_experiment(name, folder and (folder / _name(name)).as_uri(), tags)
-            experiment = self._client.get_experiment_by_name(name)
-        if experiment.lifecycle_stage == "deleted":
-            self._client.restore_experiment(experiment.experiment_id)
-        return str(experiment.experiment_id)
-
-    @contextmanager
-    def _unless_it_exists(self) -> Iterator[None]:
+    def _try_all(self, what: str, send: Callable[[Sequence[Any]], None], items: Sequence[tuple[Any, ...]]) -> None:
+        """MLflow refuses a batch whole. So it is then offered name by name."""
         try:
-            yield
+            if items:
+                send(items)
         except Exception as error:
-            if getattr(error, "error_code", None) != "RESOURCE_ALREADY_EXISTS":
-                raise
+            self._as_refusal(error)
+            for name in dict.fromkeys(item[0] for item in items):
+                own = [item for item in items if item[0] == name]
+                self._try(f"a run's {what}", self._sent_up_to, partial(send, own))
 
-    def _send_points(self, points: dict[str, list[tuple[str, float, int, int]]]) -> None:
-        from mlflow.entities import Metric
+    def _as_refusal(self, error: Exception) -> Failure:
+        """Raises an error that is not about this one call, since the others would meet it too."""
+        if (failure := Failure.of(error)).kind == "outage" or self._runs is None:
+            raise error
+        if failure.kind == "denial":
+            self._runs.probe()
+        return failure
 
-        for key, own in points.items():
-            for start in range(0, len(own), _BATCH):
-                with self._skipping_refusal("a run's metrics"):
-                    self._client.log_batch(self._run_id(key), [Metric(*each) for each in own[start : start + _BATCH]])
-        points.clear()
+    def _send_files(self, runs: Runs) -> str | None:
+        """A file that is refused stays in the queue, with the later ones of its run, which may replace or name it."""
+        for start, entry in sorted(self._files.items()):
+            kind, key, started = entry["kind"], entry["run"], time.monotonic()
+            if self._blocked & {(key, "artifact"), (key, kind)}:
+                continue
+            try:
+                if kind == "model":
+                    runs.register(key, entry["artifact"], entry["model"], entry["alias"])
+                elif (parcel := self._spool.folder / entry["parcel"]).is_dir():
+                    runs.upload(key, parcel)
+                    shutil.rmtree(parcel, ignore_errors=True)
+                del self._files[start]
+            except Exception as error:
+                if (failure := Failure.of(error)).kind == "outage":
+                    self._tell_once("MLflow takes no files for now. Metrics go on, and files follow", failure.cause)
+                    self._next_upload = started + 4 * (time.monotonic() - started)
+                    return failure.cause
+                self._blocked.add((key, kind))
+                self._refused("a run's files" if kind == "artifact" else "to register a policy", failure)
+        return None
 
-    def _send_open(self, run_id: str, entry: Entry) -> None:
-        from mlflow.entities import Param
+    def _refused(self, what: str, failure: Failure) -> None:
+        if self._tell_once(f"MLflow refused {what}. All else goes on", failure.cause):
+            self.refusals.append(f"{what}: {failure.cause}")
 
-        self._client.update_run(run_id, status="RUNNING")
-        if params := [Param(_name(key), value[:_LONGEST_VALUE]) for key, value in entry["params"].items()]:
-            self._client.log_batch(run_id, params=params)
-
-    def _send_tags(self, run_id: str, entry: Entry) -> None:
-        from mlflow.entities import RunTag
-
-        tags = [RunTag(_name(key), value[:_LONGEST_VALUE]) for key, value in entry["tags"].items()]
-        self._client.log_batch(run_id, tags=tags)
-
-    def _send_artifact(self, run_id: str, entry: Entry) -> None:
-        parcel = self._spool.folder / entry["parcel"]
-        if parcel.is_dir():
-            self._client.log_artifacts(run_id, str(parcel))
-
-    def _send_model(self, run_id: str, entry: Entry) -> None:
-        model = entry["model"]
-        with self._unless_it_exists():
-            self._client.create_registered_model(model)
-        source = f"{self._client.get_run(run_id).info.artifact_uri}/{entry['artifact']}"
-        versions = self._client.search_model_versions(f"run_id = '{run_id}'")
-        version = next((each for each in versions if (each.name, each.source) == (model, source)), None)
-        version = version or self._client.create_model_version(model, source, run_id)
-        self._client.set_registered_model_alias(model, entry["alias"], version.version)
-
-    def _send_end(self, run_id: str, entry: Entry) -> None:
-        self._client.set_terminated(run_id, entry["status"], entry["time"])
-
-
-def _name(text: str) -> str:
-    """MLflow allows few signs in a key, and reads it as a path."""
-    parts = re.sub(r"[^\w./: -]", "_", text)[:250].split("/")
-    return "/".join(part if part.strip(".") and not part.startswith("..") else f"_{part}" for part in parts)
+    def _tell_once(self, news: str, cause: str) -> bool:
+        kind = news + re.sub(r"\w*\d\w*", "", cause)  # less the ids of runs
+        if is_new := kind not in self._told:
+            self._told.add(kind)
+            self._tell(f"{news}. The cause: {cause}")
+        return is_new
 
 
-def _cause(error: Exception) -> str:
-    text = shown(str(error).strip().partition("\n")[0]) or type(error).__name__
-    reason = re.search(r"\[Errno -?\d+\] ([\w ]+)", text)
-    return reason[1] if reason else text[:300]
+def _report(**news: object) -> None:
+    with suppress(BrokenPipeError):
+        os.write(sys.stdout.fileno(), json.dumps(news).encode() + b"\n")
 
 
 def main(folder: Path, attempt: str) -> None:
     """Delivers until standard input ends, reports on standard output, and then waits out an outage."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # stopping a Ray job interrupts all its descendants
-    sender = Sender(folder, store_uri())
+    os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a request that MLflow repeats unseen could make a second run
+    sender = Sender(folder, store_uri(), lambda message: _report(notice=message))
     while not select.select([sys.stdin], [], [], 0)[0]:
-        sender.deliver()
+        _report(outage=sender.deliver())
         select.select([sys.stdin], [], [], _PAUSE_SECONDS)
     outage = sender.deliver(attempt)
-    with suppress(BrokenPipeError):
-        os.write(sys.stdout.fileno(), json.dumps({"outage": outage, "refusals": sender.refusals}).encode() + b"\n")
+    _report(outage=outage, refused=sender.holds_refused)
     give_up = time.monotonic() + 60 * PATIENCE_MINUTES
     while outage is not None and time.monotonic() < give_up and Spool(folder).journal.exists():
         time.sleep(_PAUSE_SECONDS)

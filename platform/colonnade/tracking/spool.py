@@ -21,7 +21,6 @@ class Spool:
         self.progress = self.folder / "delivered.json"
         self.lock = self.folder / "sender.lock"
         self.log = self.folder / "sender.log"
-        self.outage = self.folder / "unreachable"
         self.stored = self.folder / "stored.local"
 
     def note_stored(self, sizes: dict[str, int]) -> None:

@@ -12,6 +12,8 @@ from colonnade.storage.store import NO_METADATA
 _SQLITE = "sqlite:///"
 _STORES = re.compile(r"(https?|sqlite|(postgresql|mysql|mssql)(\+\w+)?)://.+|databricks.*")
 
+ROOT_VARIABLE = "MLFLOW_DEFAULT_ARTIFACT_ROOT"
+
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 _CLIENT_DEFAULTS = {
     **NO_METADATA,
@@ -43,10 +45,19 @@ def sqlite_file(uri: str) -> Path | None:
     return user_path(uri.removeprefix(_SQLITE)).absolute() if uri.startswith(_SQLITE) else None
 
 
-def artifact_folder(uri: str) -> Path | None:
-    """Artifacts lie beside an SQLite file. Any other store chooses for itself."""
+def artifact_root(uri: str) -> str | None:
+    """Where a new experiment of a database keeps its artifacts. A server chooses for itself."""
+    if is_server(uri):
+        return None
     file = sqlite_file(uri)
-    return None if file is None else file.with_name("mlruns")
+    root = os.environ.get(ROOT_VARIABLE, "").strip() or str(file.with_name("mlruns") if file else "mlruns")
+    if root.startswith("file:") or not re.match(r"[\w+.-]{2,}:/", root):
+        root = user_path(root).absolute().as_uri()
+    return root.rstrip("/")
+
+
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http", "databricks"))
 
 
 def shown(text: str) -> str:
@@ -62,4 +73,8 @@ def mlflow_client(uri: str | None = None) -> Any:
     from mlflow import MlflowClient
 
     uri = uri or store_uri()
+    if not (is_server(uri) or sqlite_file(uri)):
+        from sqlalchemy import NullPool, create_engine
+
+        create_engine(uri, poolclass=NullPool).connect().close()  # MLflow would try a wrong password for 100 s
     return MlflowClient(tracking_uri=uri, registry_uri=uri)
