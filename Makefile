@@ -13,7 +13,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
 	@# On all cores, unlike pip. Some libraries hold files that are not meant to compile.
-	@$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib platform || true
+	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib platform || true
 	touch $@
 
 quickstart: install
