@@ -24,7 +24,7 @@ def evaluate(
 ) -> Results:
     """An instance is done once it is in the journal. results.csv is written from that, so it cannot hold one twice."""
     path = job.folder / "runs.jsonl"
-    results = Results({instance.name: instance.group for instance in instances}, [method.name for method in methods])
+    results = Results.expecting(methods, instances)
     results.runs.update((entry["instance"], entry["runs"]) for entry, _ in read_journal(path))
     missing = [instance for instance in instances if instance.name not in results.runs]
     if job.resumed:

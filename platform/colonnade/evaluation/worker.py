@@ -41,6 +41,7 @@ class NamedMethod:
         problem_type: None if the problems are the user's own objects.
         hang_limit: without one a run may take for ever.
         large: a number of rows, and the method that its preset has from that size on.
+        one_of: the method and the seed, if it is one seed of a method whose policy was trained from several.
     """
 
     name: str
@@ -49,6 +50,7 @@ class NamedMethod:
     seed: int
     hang_limit: float | None
     large: "tuple[int, NamedMethod] | None" = None
+    one_of: tuple[str, int] | None = None
 
     def load(self, source: Source | InMemory) -> "tuple[NamedMethod, Problem]":
         """The method for the instance's size, and a fresh problem under that method's settings."""
@@ -101,6 +103,11 @@ class Worker:
             if _run(named, brief, problem)["status"] != "infeasible":
                 self._warm.add(id(named))
                 gc.freeze()  # or some run would pay for a sweep over all that torch has imported
+
+
+def seed_name(method: str, seed: int) -> str:
+    """What the runs of one of a method's seeds are stored under."""
+    return f"{method} (seed {seed})"
 
 
 def failure(status: str, cause: str) -> Fields:

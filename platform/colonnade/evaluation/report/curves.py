@@ -1,17 +1,14 @@
 """The numbers behind the plots."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, Results
+from colonnade.evaluation.report.results import LP_TOLERANCE, Results, Run, is_solved
 from colonnade.evaluation.report.summary import Group
 
 _POINTS = 200
-
-Run = dict[str, Any]
 
 
 def iteration_grid(group: Group) -> IntArray:
@@ -22,9 +19,10 @@ def iteration_grid(group: Group) -> IntArray:
 
 def seconds_grid(group: Group) -> FloatArray:
     """Evenly spaced on a log scale, from the first master solves until nineteen runs in twenty have ended."""
-    times = [[seconds_at(run)[[0, -1]] for run in group.runs(method)] for method in group.methods]
-    first = max(np.median(times, axis=1)[:, 0].min(), 1e-6)
-    return np.geomspace(first, max(1.05 * np.quantile(times, 0.95, axis=1)[:, 1].max(), 2 * first), _POINTS)
+    times = [np.array([seconds_at(run)[[0, -1]] for run in group.runs(method)]) for method in group.methods]
+    first = max(min(np.median(own[:, 0]) for own in times), 1e-6)
+    last = max(np.quantile(own[:, 1], 0.95) for own in times)
+    return np.geomspace(first, max(1.05 * last, 2 * first), _POINTS)
 
 
 def is_timed(group: Group) -> bool:
@@ -42,17 +40,18 @@ def seconds_at(run: Run) -> FloatArray:
 
 
 def gaps(group: Group, grid: FloatArray | IntArray, at: Callable[[Run], FloatArray]) -> dict[str, FloatArray]:
-    """By method, instance and grid point, the relative gap from the master's value to the best of any method.
+    """By method, run and grid point, the relative gap from the master's value to the best of any method.
 
     It is infinite until a run is feasible, and never below the tolerance of the LP. A run that has ended stays
     where it ended. Instances on which no run became feasible are left out.
     """
     curves: dict[str, list[FloatArray]] = {method: [] for method in group.methods}
-    for runs in zip(*map(group.runs, group.methods), strict=True):
-        best = min(min(run["objectives"], default=np.inf) for run in runs)
+    for instance in group.paired:
+        runs = [(method, run) for method in group.methods for run in group.results.of(instance, method)]
+        best = min(min(run["objectives"], default=np.inf) for _, run in runs)
         if np.isfinite(best):
             scale = abs(best) if abs(best) > LP_TOLERANCE else 1.0
-            for method, run in zip(group.methods, runs, strict=True):
+            for method, run in runs:
                 values = np.r_[np.inf, run["objectives"]][np.searchsorted(at(run), grid, side="right")]
                 curves[method].append(np.maximum((values - best) / scale, LP_TOLERANCE))
     return {method: np.array(own) for method, own in curves.items() if own}
@@ -61,11 +60,11 @@ def gaps(group: Group, grid: FloatArray | IntArray, at: Callable[[Run], FloatArr
 def columns_chosen(group: Group, method: str, grid: IntArray) -> FloatArray:
     """At each grid point, the mean number of columns added by the runs still going; NaN once under a tenth are."""
     total, going = np.zeros(grid[-1] + 1), np.zeros(grid[-1] + 1)
-    for run in group.runs(method):
+    for run in (runs := group.runs(method)):
         added = run["added"][: len(total)]
         total[: len(added)] += added
         going[: len(added)] += 1
-    return (total / np.where(going >= len(group.paired) / 10, going, np.nan))[grid]
+    return (total / np.where(going >= len(runs) / 10, going, np.nan))[grid]
 
 
 def performance_ratios(results: Results, field: str) -> dict[str, FloatArray]:
@@ -73,8 +72,11 @@ def performance_ratios(results: Results, field: str) -> dict[str, FloatArray]:
 
     A run that needed no iteration counts as one, or its instance would have no ratios.
     """
-    runs = [[results.runs[instance][method] for method in results.methods] for instance in results.instances]
-    costs = np.array([[run[field] if run["status"] in SOLVED else np.inf for run in own] for own in runs], dtype=float)
+
+    def cost(run: Run) -> float:
+        return run[field] if is_solved(run) else np.inf
+
+    costs = np.column_stack([results.table(results.instances, method, cost).mean(axis=0) for method in results.methods])
     costs = np.maximum(costs, 1.0 if field == "iterations" else 1e-9)
     best = costs.min(axis=1, keepdims=True)
     ratios = costs / np.where(np.isfinite(best), best, 1.0)

@@ -118,7 +118,7 @@ def _proofs(summary: Summary) -> Plot | None:
     for axes, group in zip(panels, summary.panels, strict=True):
         proofs = Proofs(summary, group)
         times = {method: np.maximum(proofs.proof_seconds(method), 1e-6) for method in proofs.methods}
-        end = 1.1 * max(proofs.charge, 1e-6)
+        end = 1.1 * max(proofs.seconds.charge, 1e-6)
         start = min(own.min(initial=end) for own in times.values()) / 1.5
         for method, own in times.items():
             counts = np.r_[0 : len(own) + 1, len(own)]
@@ -179,7 +179,7 @@ def _scatter(summary: Summary) -> Plot | None:
     if base not in group.methods or not others:
         return None
     figure, panels = _figure(len(others) * len(COMPARED), across=4)
-    cut = {method: np.array([run["status"] in CUT_SHORT for run in group.runs(method)]) for method in group.methods}
+    cut = {method: group.ended(method, CUT_SHORT).any(axis=0) for method in group.methods}
     for axes, (method, field) in zip(panels, ((m, f) for m in others for f in COMPARED), strict=True):
         x, y = group.values(base, field), group.values(method, field)
         stopped, colour = cut[base] | cut[method], _style(summary, method)["color"]

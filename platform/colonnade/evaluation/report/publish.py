@@ -7,20 +7,20 @@ from typing import Any
 from colonnade.evaluation.report import tables
 from colonnade.evaluation.report.escape import one_line
 from colonnade.evaluation.report.methods import Settings, descriptions, settings_table
-from colonnade.evaluation.report.proofs import Proofs
 from colonnade.evaluation.report.summary import Summary
 from colonnade.evaluation.report.tables import COMPARED, Table
 from colonnade.output import write_atomically
 from colonnade.terminal import say, show_table
 from colonnade.tracking import Job
 
+_ALWAYS_LOGGED = ("solved", "proven", "nodes", "proof_seconds", "shifted_iterations", "shifted_seconds")
 _MOST_LISTED = 200
 _MOST_CAUSES_PRINTED = 3
 
 
 def show_summary(summary: Summary) -> None:
     groups = list(dict.fromkeys([*summary.panels, summary.overall]))
-    shown = [tables.comparison(summary, groups, brief=True), *tables.integer_tables(summary, groups)]
+    shown = [tables.comparison(summary, groups, brief=True), *tables.further_tables(summary, groups)]
     for table in shown:
         show_table(table.headings, table.lines, table.left)
         say(table.caption)
@@ -38,15 +38,15 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
     from colonnade.evaluation.report.plots import draw_all
 
     comparison, phases = tables.comparison(summary, summary.groups), tables.phases(summary)
-    integer = tables.integer_tables(summary, summary.groups)
-    main = [comparison, phases, *integer]
+    further = tables.further_tables(summary, summary.groups)
+    main = [comparison, phases, *further]
     warnings, plots = summary.warnings(), draw_all(summary)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         summary=summary,
         facts=facts,
         warnings=warnings,
-        first=[descriptions(settings), comparison, *integer],
+        first=[descriptions(settings), comparison, *further],
         plots=[(plot, base64.b64encode(plot.svg).decode()) for plot in plots],
         tables=[phases, *(tables.pairs(summary, field) for field in COMPARED)],
         troubles=[table for table in (_disagreements(summary), _unsolved(summary)) if table.lines],
@@ -78,25 +78,23 @@ def log_summary(job: Job, summary: Summary, settings: Settings) -> None:
             "lp_disagreements": len(summary.disagreements),
         }
     )
-    proofs = Proofs(summary, overall) if summary.has_tree else None
-    for method, own in settings.items():
-        metrics: dict[str, float] = {"solved": overall.solved(method)}
-        # A metric cannot carry a ≥, so a mean that would flatter its method is left to the tables.
-        if method in overall.methods and not overall.cut_short(method):
-            metrics |= {field: overall.values(method, field).mean() for field in (*COMPARED, "columns_added")}
-            for field in COMPARED:
-                if (ratio := overall.ratio(method, summary.baseline, field)) and not ratio.sign:
-                    metrics[f"{field}_vs_{summary.baseline}"] = ratio.value
-        if proofs:
-            figures = {
-                "proven": proofs.count(method),
-                "nodes": proofs.nodes(method),
-                "proof_seconds": proofs.seconds(method),
-            }
-            metrics |= {name: value for name, value in figures.items() if value is not None}
-        child = job.child(method, method, own)
-        child.log(metrics)
+    for line in tables.figures(summary, overall):
+        child = job.child(line["method"], line["method"], settings[line["method"]])
+        child.log(_metrics(line, summary))
         child.end()
+
+
+def _metrics(line: dict[str, Any], summary: Summary) -> dict[str, float]:
+    """A metric cannot carry a mark, so a mean with runs that were cut short is left to the tables."""
+    names = {name: name for name in _ALWAYS_LOGGED}
+    if line["method"] in summary.results.seeds:
+        names["seeds"] = "seeds"
+    if not line["cut_short"]:
+        names |= {name: name for name in (*COMPARED, "columns_added", *(f"{field}_seed_sd" for field in COMPARED))}
+        if not summary.overall.cut_short(summary.baseline):
+            ends = [(field, end) for field in COMPARED for end in ("", "_low", "_high")]
+            names |= {f"{field}_vs_{summary.baseline}{end}": f"{field}_ratio{end}" for field, end in ends}
+    return {metric: line[name] for metric, name in names.items() if line.get(name) is not None}
 
 
 def _disagreements(summary: Summary) -> Table:
@@ -107,7 +105,8 @@ def _disagreements(summary: Summary) -> Table:
         known = " to ".join("?" if bound is None else f"{bound:.10g}" for bound in bounds)
         return run["status"] if bounds == [None, None] else f"{known} ({run['status']})"
 
-    methods, runs = summary.results.methods, summary.results.runs
+    results, runs = summary.results, summary.results.runs
+    methods = [name for method in results.methods for name in results.names(method)]
     lines = [[name, *(claim(runs[name][method]) for method in methods)] for name in summary.disagreements]
     caption = (
         "No LP value fits all of these runs to a relative 1e-6. Unless the methods change the problem, one is wrong."

@@ -2,100 +2,105 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from colonnade.cg.arrays import FloatArray
-from colonnade.evaluation.report.results import CUT_SHORT, MEASURED, SOLVED, Results, disagree
+from colonnade.cg.arrays import BoolArray, FloatArray
+from colonnade.evaluation.report.intervals import Ratio, resampled_means
+from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, Results, Run, disagree, is_solved
 
 OVERALL = "overall"
 MOST_GROUPS_SHOWN = 4
 """With more groups than this, only the tables of the report list them."""
 
-_RESAMPLES = 2000
-_RESAMPLES_AT_ONCE = 100
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """A ratio of two means over the same instances, with its 95% interval if there are two instances or more.
-
-    Attributes:
-        sign: where runs were cut short, how the true ratio relates to this one: ≥, ≤, or ? if both sides were.
-    """
-
-    value: float
-    interval: tuple[float, float] | None
-    sign: str
-
-    @classmethod
-    def of(cls, value: float, above: FloatArray, below: FloatArray, instances: int, sign: str = "") -> "Ratio":
-        """With the percentile interval of the two methods' resampled means."""
-        if instances < 2:
-            return cls(value, None, sign)
-        low, high = np.quantile(above[below > 0] / below[below > 0], [0.025, 0.975])
-        return cls(value, (float(low), float(high)), sign)
-
-
-def resampled_means(values: FloatArray) -> FloatArray:
-    """The bootstrap's means, from a row of values for each method. All methods meet the same draws of instances."""
-    rng, size = np.random.default_rng(0), values.shape[1]
-    draws = (rng.integers(size, size=(_RESAMPLES_AT_ONCE, size)) for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE))
-    return np.hstack([[own[drawn].mean(axis=1) for own in values] for drawn in draws])
-
 
 class Group:
-    """Some instances. Its statistics cover the `paired` ones: those on which no method failed.
+    """Some instances. Its statistics cover the `paired` ones: those on which no run failed.
 
     A method that failed on every instance has no statistics, and takes none from the others.
-    A run that was cut short counts with what it had used, which makes its method's means lower bounds.
+    A run that met a limit is charged the most that any run used on its instance, so it never counts as a fast one.
+    A run that was told to stop early counts with what it had used, which makes its method's means lower bounds.
     """
 
     def __init__(self, name: str, instances: list[str], results: Results) -> None:
-        self.name, self.instances, self._runs = name, instances, results.runs
+        self.name, self.instances, self.results = name, instances, results
         self.statuses = {
-            method: Counter(results.runs[instance][method]["status"] for instance in instances)
+            method: Counter(run["status"] for instance in instances for run in results.of(instance, method))
             for method in results.methods
         }
-        self.methods = [method for method, statuses in self.statuses.items() if set(MEASURED) & set(statuses)]
+        measured = {
+            method: results.table(instances, method, lambda run: run["status"] in MEASURED).all(axis=0)
+            for method in results.methods
+        }
+        self.methods = [method for method in results.methods if measured[method].any()]
         self.paired = [
             instance
-            for instance in instances
-            if self.methods and all(results.runs[instance][method]["status"] in MEASURED for method in self.methods)
+            for place, instance in enumerate(instances)
+            if self.methods and all(measured[method][place] for method in self.methods)
         ]
         if not self.paired:
             self.methods = []
-        self._cut = {method: any(run["status"] in CUT_SHORT for run in self.runs(method)) for method in self.methods}
-        self._resampled: dict[str, dict[str, FloatArray]] = {}
+        self._endings = {method: {run["status"] for run in self.runs(method)} for method in self.methods}
+        self._resampled: dict[tuple[str, str], FloatArray] = {}
 
-    def runs(self, method: str) -> list[dict]:
-        return [self._runs[instance][method] for instance in self.paired]
+    def runs(self, method: str) -> list[Run]:
+        return [run for instance in self.paired for run in self.results.of(instance, method)]
+
+    def used(self, method: str, field: str) -> FloatArray:
+        """By seed and paired instance, as the runs have it; NaN where the field is empty."""
+        return self.results.table(self.paired, method, lambda run: run[field])
+
+    def charged(self, method: str, field: str) -> FloatArray:
+        """A count or a time, by seed and paired instance."""
+        if not self.limited(method):
+            return self.used(method, field)
+        most = np.vstack([self.used(each, field) for each in self.methods]).max(axis=0)
+        return np.where(self.ended(method, LIMITED), most, self.used(method, field))
 
     def values(self, method: str, field: str) -> FloatArray:
-        """For each paired instance; NaN where the field is empty."""
-        return np.array([run[field] for run in self.runs(method)], dtype=float)
+        """For each paired instance, the mean over the seeds of what is charged."""
+        return self.charged(method, field).mean(axis=0)
+
+    def ended(self, method: str, statuses: Sequence[str]) -> BoolArray:
+        """By seed and paired instance, whether the run has one of the statuses."""
+        return self.results.table(self.paired, method, lambda run: run["status"] in statuses) > 0
 
     def solved(self, method: str) -> int:
-        return sum(self.statuses[method][status] for status in SOLVED)
+        """The instances that every seed solved."""
+        return int(self.results.table(self.instances, method, is_solved).all(axis=0).sum())
 
     def cut_short(self, method: str) -> bool:
-        return self._cut.get(method, False)
+        return not self._endings.get(method, set()).isdisjoint(CUT_SHORT)
+
+    def limited(self, method: str) -> bool:
+        return not self._endings.get(method, set()).isdisjoint(LIMITED)
 
     def mean(self, method: str, field: str) -> float | None:
         return float(self.values(method, field).mean()) if method in self.methods else None
+
+    def seed_means(self, method: str, field: str) -> FloatArray | None:
+        """None unless the method has several seeds."""
+        has_them = method in self.methods and method in self.results.seeds
+        return self.charged(method, field).mean(axis=1) if has_them else None
+
+    def seed_spread(self, method: str, field: str) -> float | None:
+        """The standard deviation of the seeds' means."""
+        means = self.seed_means(method, field)
+        return None if means is None or len(means) < 2 else float(means.std(ddof=1))
 
     def ratio(self, method: str, other: str, field: str) -> Ratio | None:
         above, below = self.mean(method, field), self.mean(other, field)
         if above is None or not below:
             return None
-        if field not in self._resampled:
-            means = resampled_means(np.array([self.values(each, field) for each in self.methods]))
-            self._resampled[field] = dict(zip(self.methods, means, strict=True))
-        drawn = self._resampled[field]
         sign = ["", "≥", "≤", "?"][self.cut_short(method) + 2 * self.cut_short(other)]
-        return Ratio.of(above / below, drawn[method], drawn[other], len(self.paired), sign)
+        sign = "*" if self.limited(method) or self.limited(other) else sign
+        return Ratio.of(above / below, self._draws(method, field), self._draws(other, field), len(self.paired), sign)
+
+    def _draws(self, method: str, field: str) -> FloatArray:
+        if (method, field) not in self._resampled:
+            self._resampled[method, field] = resampled_means(self.charged(method, field), method)
+        return self._resampled[method, field]
 
 
 class Summary:
@@ -130,11 +135,9 @@ class Summary:
 
     def unsolved(self) -> list[tuple[str, str, dict]]:
         """The instance, method and fields of every run that did not end `optimal`."""
-        runs = self.results.runs
-        every = ((name, method) for name in self.results.instances for method in self.results.methods)
-        return [
-            (name, method, runs[name][method]) for name, method in every if runs[name][method]["status"] != "optimal"
-        ]
+        runs, names = self.results.runs, [name for method in self.results.methods for name in self.results.names(method)]
+        every = ((instance, name, runs[instance][name]) for instance in self.results.instances for name in names)
+        return [each for each in every if each[2]["status"] != "optimal"]
 
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the means."""
@@ -147,9 +150,11 @@ class Summary:
                 found.append(f"{method}: {', '.join(odd)}.")
         if left_out := len(overall.instances) - len(overall.paired):
             found.append(f"Means and ratios leave out {_count(left_out)} on which a run failed, for every method.")
-        if any(map(overall.cut_short, overall.methods)):
+        if any(map(overall.limited, overall.methods)):
+            found.append("A run that met a limit counts as the longest run on its instance. Such figures are marked *.")
+        if any(overall.cut_short(method) and not overall.limited(method) for method in overall.methods):
             found.append(
-                "Runs that were cut short count with what they had used: the true value is at least (≥) or "
+                "Runs that stopped early count with what they had used: the true value is at least (≥) or "
                 "at most (≤) the one shown, or unknown (?)."
             )
         return found

@@ -3,15 +3,18 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from colonnade.evaluation.report import escape
-from colonnade.evaluation.report.proofs import NODES_SHIFT, SECONDS_SHIFT, Proofs
+from colonnade.evaluation.report.intervals import Ratio
+from colonnade.evaluation.report.proofs import Proofs
 from colonnade.evaluation.report.results import Results, disagree
-from colonnade.evaluation.report.summary import Group, Ratio, Summary
+from colonnade.evaluation.report.shifted import SHIFTS, Shifted
+from colonnade.evaluation.report.summary import Group, Summary
 
 PHASES = ("master_seconds", "pricing_seconds", "selection_seconds", "integer_seconds")
 COMPARED = ("iterations", "seconds")
@@ -36,39 +39,43 @@ class Table:
 def results_csv(results: Results) -> str:
     lines = []
     for name in results.instances:
-        runs = results.runs[name]
-        shared = results.groups[name], disagree(runs.values())
+        shared = results.groups[name], disagree(results.runs[name].values())
         lines += [
-            (name, method, *map(runs[method].get, _FIELDS), *shared, runs[method].get("nodes"))
+            (name, method, *map(run.get, _FIELDS), *shared, run.get("nodes"), seed)
             for method in results.methods
+            for seed, run in zip(results.seeds.get(method) or [None], results.of(name, method), strict=True)
         ]
-    return as_csv(("instance", "method", *_FIELDS, "group", "lp_disagreement", "nodes"), lines)
+    return as_csv(("instance", "method", *_FIELDS, "group", "lp_disagreement", "nodes", "seed"), lines)
 
 
 def summary_csv(summary: Summary) -> str:
-    """Every mean and ratio, unrounded."""
-    lines = []
-    for group in summary.groups:
-        proofs = Proofs(summary, group) if summary.has_tree else None
-        for method in summary.results.methods:
-            line: list[object] = [group.name, method, len(group.instances), group.solved(method), len(group.paired)]
-            line += [group.cut_short(method), *(group.mean(method, field) for field in _MEANS), summary.baseline]
-            for field in COMPARED:
-                line += _figures(group.ratio(method, summary.baseline, field))
-            if proofs:
-                line += [proofs.count(method), proofs.nodes(method), proofs.seconds(method)]
-                line += _figures(proofs.seconds_ratio(method, summary.baseline))
-            lines.append(line)
-    ends = ("_ratio", "_ratio_low", "_ratio_high")
-    headings = ["group", "method", "instances", "solved", "paired", "cut_short", *_MEANS, "baseline"]
-    headings += [field + end for field in COMPARED for end in ends]
-    if summary.has_tree:
-        headings += ["proven", "nodes", *(f"proof_seconds{end}" for end in ("", *ends))]
-    return as_csv(headings, lines)
+    lines = [line for group in summary.groups for line in figures(summary, group)]
+    return as_csv(list(lines[0]), [list(line.values()) for line in lines])
 
 
-def _figures(ratio: Ratio | None) -> list[float | None]:
-    return [ratio.value, *(ratio.interval or (None, None))] if ratio else [None] * 3
+def figures(summary: Summary, group: Group) -> Iterator[dict[str, Any]]:
+    """For each method, every mean and ratio by its name in summary.csv, unrounded."""
+    base, proofs = summary.baseline, Proofs(summary, group) if summary.has_tree else None
+    shifted = {field: Shifted(summary, group, field) for field in COMPARED}
+    for method in summary.results.methods:
+        line: dict[str, Any] = {"group": group.name, "method": method, "instances": len(group.instances)}
+        line |= {"solved": group.solved(method), "paired": len(group.paired), "cut_short": group.cut_short(method)}
+        line |= {field: group.mean(method, field) for field in _MEANS} | {"baseline": base}
+        for field in COMPARED:
+            line |= _ratio_figures(field, group.ratio(method, base, field))
+        if proofs:
+            line |= {"proven": proofs.count(method), "nodes": proofs.nodes(method)}
+            line["proof_seconds"] = proofs.seconds.mean(method)
+            line |= _ratio_figures("proof_seconds", proofs.seconds.ratio(method, base))
+        for field, own in shifted.items():
+            line |= {f"shifted_{field}": own.mean(method)} | _ratio_figures(f"shifted_{field}", own.ratio(method, base))
+        line["seeds"] = len(summary.results.names(method))
+        yield line | {f"{field}_seed_sd": group.seed_spread(method, field) for field in COMPARED}
+
+
+def _ratio_figures(name: str, ratio: Ratio | None) -> dict[str, float | None]:
+    low, high = (ratio and ratio.interval) or (None, None)
+    return {f"{name}_ratio": ratio.value if ratio else None, f"{name}_ratio_low": low, f"{name}_ratio_high": high}
 
 
 def comparison(summary: Summary, groups: Sequence[Group], brief: bool = False) -> Table:
@@ -84,8 +91,46 @@ def comparison(summary: Summary, groups: Sequence[Group], brief: bool = False) -
         ]
 
     caption = f"Means over the instances, and ratios to {base} with paired 95% bootstrap intervals. Lower is better."
+    if summary.results.seeds:
+        caption += " For a method of several seeds, means and intervals cover the seeds too."
     headings = ["solved", "iterations", f"vs {base}", *([] if brief else ["columns"]), "seconds", f"vs {base}"]
     return _by_method("Comparison", caption, headings, summary, groups, cells)
+
+
+def shifted_means(summary: Summary, groups: Sequence[Group]) -> Table:
+    base = summary.baseline
+    by_group = {group: {field: Shifted(summary, group, field) for field in COMPARED} for group in groups}
+
+    def cells(group: Group, method: str) -> list[str]:
+        line = [f"{group.solved(method)}/{len(group.instances)}"]
+        for field, own in by_group[group].items():
+            ratio = own.ratio(method, base)
+            line += [_number(own.mean(method)), "1" if ratio and method == base else _ratio_text(ratio, field)]
+        return line
+
+    iterations, seconds = (own.charge for own in by_group[groups[0]].values())
+    caption = (
+        f"Shifted geometric means, with shifts of {SHIFTS['iterations']:g} iterations and {SHIFTS['seconds']:g} s. "
+        f"An unsolved run counts as the longest of all ({iterations} iterations, {_number(seconds)} s)."
+    )
+    headings = ["solved", "iterations", f"vs {base}", "seconds", f"vs {base}"]
+    return _by_method("Shifted geometric means", caption, headings, summary, groups, cells)
+
+
+def seeds(summary: Summary, groups: Sequence[Group]) -> Table:
+    base = summary.baseline
+
+    def cells(group: Group, method: str) -> list[str]:
+        line = [str(len(summary.results.seeds[method]))]
+        for field in COMPARED:
+            means, below = group.seed_means(method, field), group.mean(base, field)
+            span = "n/a" if means is None or not below else f"{means.min() / below:.3f} to {means.max() / below:.3f}"
+            line += [f"{_mean(group, method, field)} ± {_number(group.seed_spread(method, field))}", span]
+        return line
+
+    caption = "The mean and standard deviation of the seeds' own means, and the ratios of the best and the worst seed."
+    headings = ["seeds", "iterations", f"vs {base}", "seconds", f"vs {base}"]
+    return _by_method("Spread between seeds", caption, headings, summary, groups, cells, list(summary.results.seeds))
 
 
 def phases(summary: Summary) -> Table:
@@ -101,16 +146,16 @@ def phases(summary: Summary) -> Table:
 
 def integer(summary: Summary, groups: Sequence[Group]) -> Table:
     def cells(group: Group, method: str) -> list[str]:
-        runs = [summary.results.runs[instance][method] for instance in group.instances]
-        found = sum(run.get("integer_objective") is not None for run in runs)
-        proven = sum(bool(run.get("integer_proven")) for run in runs)
+        runs = [summary.results.of(instance, method) for instance in group.instances]
+        found = sum(all(run.get("integer_objective") is not None for run in own) for own in runs)
+        proven = sum(all(run.get("integer_proven") for run in own) for own in runs)
         counts = [f"{found}/{len(runs)}", f"{proven}/{len(runs)}"]
-        objectives = {each: group.values(each, "integer_objective") for each in group.methods}
+        objectives = {each: group.used(each, "integer_objective").mean(axis=0) for each in group.methods}
         seeking = {each: np.isfinite(own) for each, own in objectives.items() if np.isfinite(own).any()}
         shared = np.logical_and.reduce(list(seeking.values()))
         if method not in seeking or not shared.any():
             return [*counts, "n/a", "n/a"]
-        gap = group.values(method, "integer_gap")[shared].mean()
+        gap = group.used(method, "integer_gap")[:, shared].mean()
         return [*counts, f"{objectives[method][shared].mean():.7g}", f"{gap:.2%}" if math.isfinite(gap) else "n/a"]
 
     caption = "Means cover the instances for which every method that found integer solutions found one."
@@ -122,25 +167,26 @@ def time_to_proof(summary: Summary, groups: Sequence[Group]) -> Table:
 
     def cells(group: Group, method: str) -> list[str]:
         proofs = by_group[group]
-        count, ratio = proofs.count(method), proofs.seconds_ratio(method, base)
+        count, ratio = proofs.count(method), proofs.seconds.ratio(method, base)
         return [
             "n/a" if count is None else f"{count}/{len(group.instances)}",
             _number(proofs.nodes(method)),
-            _number(proofs.seconds(method)),
+            _number(proofs.seconds.mean(method)),
             "1" if ratio and method == base else _ratio_text(ratio, "seconds"),
         ]
 
     caption = (
-        f"Shifted geometric means, with shifts of {NODES_SHIFT:g} nodes and {SECONDS_SHIFT:g} s. A run without a proof "
-        f"counts as the longest run of all ({_number(by_group[groups[0]].charge)} s). "
+        f"Shifted geometric means, with shifts of {SHIFTS['nodes']:g} nodes and {SHIFTS['seconds']:g} s. A run without "
+        f"a proof counts as the longest run of all ({_number(by_group[groups[0]].seconds.charge)} s). "
         "Nodes cover the instances that every method with a tree proved."
     )
     return _by_method("Time to proof", caption, ["proven", "nodes", "seconds", f"vs {base}"], summary, groups, cells)
 
 
-def integer_tables(summary: Summary, groups: Sequence[Group]) -> list[Table]:
-    """Those that the runs have figures for."""
-    wanted = {integer: summary.has_integer, time_to_proof: summary.has_tree}
+def further_tables(summary: Summary, groups: Sequence[Group]) -> list[Table]:
+    """Those that follow the comparison, if the runs have figures for them."""
+    wanted = {seeds: bool(summary.results.seeds), shifted_means: True}
+    wanted |= {integer: summary.has_integer, time_to_proof: summary.has_tree}
     return [table(summary, groups) for table, shown in wanted.items() if shown]
 
 
@@ -189,19 +235,21 @@ def _by_method(
     summary: Summary,
     groups: Sequence[Group],
     cells: Callable[[Group, str], list[str]],
+    methods: Sequence[str] = (),
 ) -> Table:
     labels = ["group", "method"] if len(groups) > 1 else ["method"]
     lines = [
         ["" if place else group.name, method][-len(labels) :] + cells(group, method)
         for group in groups
-        for place, method in enumerate(summary.results.methods)
+        for place, method in enumerate(methods or summary.results.methods)
     ]
     return Table(title, caption, [*labels, *headings], lines, len(labels))
 
 
 def _mean(group: Group, method: str, field: str, scale: float = 1) -> str:
     mean = group.mean(method, field)
-    return "n/a" if mean is None else f"{'≥' if group.cut_short(method) else ''}{_number(scale * mean)}"
+    sign = "*" if group.limited(method) else "≥" if group.cut_short(method) else ""
+    return "n/a" if mean is None else f"{sign}{_number(scale * mean)}"
 
 
 def _number(value: float | None) -> str:
