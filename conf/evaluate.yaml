@@ -32,8 +32,10 @@ hydra:
         data=csp_normal      a file, folder, glob or zip of instances, a generated set, or a list of these
         count=100            at most so many instances
         methods=[a,b]        names of selectors, stabilisers, elimination rules, presets or your own; `all` is added
+        methods=[ppo_untrained]   NAME_untrained is a learned method with the weights that a training starts from
         +define.NAME={...}   your own method, such as '+define.wide={selector:diverse_m,pool_size:30}'
-        selector.policy=P    a policy folder or models:/NAME@ALIAS, for the learned selectors; by default the shipped one
+        selector.policy=P    a policy folder or models:/NAME@ALIAS, for the learned selectors; by default the shipped one.
+                             The folder of a training with seeds=[...] gives intervals over its seeds too
         baseline=NAME        the method that ratios refer to
         time_limit=60        seconds a run
         workers=2            Ray workers; 0 works in this process, without Ray

@@ -82,11 +82,25 @@ def test_every_status_of_the_engine_counts_as_solved_or_cut_short():
     assert {*SOLVED, *CUT_SHORT} == set(Status)
 
 
-def test_runs_cut_short_mark_their_means_and_ratios():
-    cut = [10, run(5, "time_limit", lp=12.0)]
+def test_runs_that_stop_early_mark_their_means_and_ratios():
+    cut = [10, run(5, "early_stop", lp=12.0)]
     assert comparison(summarise(base=[20, 10], cut=cut))["cut"] == ["1/2", "≥7.50", "≥0.500 [0.500, 0.500]"]
     lines = comparison(summarise(base=cut, whole=[20, 10], cut=cut))
     assert (lines["whole"][2][0], lines["cut"][2][0]) == ("≤", "?")
+
+
+@pytest.mark.parametrize("ending", [run(1, "time_limit", lp=12.0), run(1, "iteration_limit", lp=12.0), FAILED])
+def test_giving_up_never_counts_as_fast_in_any_mean_or_ratio(ending):
+    summary = summarise(base=[10, 30, 20], quitter=[10, 30, ending], slow=[10, 70, 50])
+    base, quitter, _ = csv.DictReader(io.StringIO(tables.summary_csv(summary)))
+    for name in quitter:
+        if name.endswith(("seconds", "iterations", "calls", "added", "_ratio", "_low", "_high")):
+            assert float(quitter[name]) >= float(base[name]), name
+    assert float(base["shifted_iterations"]) == pytest.approx(stats.gmean([20, 40, 30]) - 10)
+    assert float(quitter["shifted_iterations"]) == pytest.approx(stats.gmean([20, 40, 80]) - 10)
+    assert float(quitter["shifted_seconds"]) == pytest.approx(stats.gmean([11, 31, 71]) - 1)
+    assert tables.shifted_means(summary, summary.groups).lines[1][:3] == ["quitter", "2/3", "30.0"]
+    assert comparison(summary)["quitter"][1] == ("20.0" if ending is FAILED else "*30.0")
 
 
 @pytest.mark.parametrize(

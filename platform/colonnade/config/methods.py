@@ -3,13 +3,14 @@
 import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 from colonnade.cg.parts import Selector
+from colonnade.cg.problem import ProblemType
 from colonnade.config.compose import (
     Config,
     accepted_keys,
@@ -18,6 +19,7 @@ from colonnade.config.compose import (
     choices,
     compose,
     config_errors,
+    instantiate,
     key_names,
     resolved,
     unknown_key,
@@ -28,12 +30,15 @@ from colonnade.config.resuming import with_its_preset
 from colonnade.config.unused import NO_TREE, PARTS, is_for_a_tree, may_branch
 from colonnade.errors import ConfigError, did_you_mean, notice, require, require_choice
 from colonnade.evaluation.worker import NamedMethod
+from colonnade.selectors.learned import Learned
+from colonnade.selectors.untrained import untrained
 from colonnade.settings import Natural, Positive, validate
 
 _NAMING_GROUPS = ("selector", "stabilizer", "elimination", "preset", "branching")
 _GROUPS = ("preset", "size", *PARTS, "pricer")
 _ONE_COLUMN = ("greedy_s", "random_s", "steady_s", "milp_s", "dqn")
 _METHOD_KEYS = ("problem", *_GROUPS, "pool_size", "time_limit", "iteration_limit", "early_stop", "ties", "seed")
+_UNTRAINED = "_untrained"
 _FOR_LEARNED = {"policy": None, "trust": False}
 """The selector's keys that evaluate.yaml gives every method, with the values that ask for nothing."""
 
@@ -58,12 +63,14 @@ class MethodConfig:
     settings: the method's resolved config. Under `large` are the settings for large instances, if they differ.
     selector: the user's own object, if it was given as one.
     keys: the keys that the user gave, for the job or for this method.
+        one_of: the method and the seed, if it is one seed of a method whose policy was trained from several.
     """
 
     name: str
     settings: Config
     selector: Selector | None = None
     keys: tuple[str, ...] = ()
+    one_of: tuple[str, int] | None = None
 
     @property
     def with_policy(self) -> Config:
@@ -79,14 +86,24 @@ class MethodConfig:
         validate("hang_limit", hang_limit, Positive | None)
         large = None
         if settings := self.settings.get("large"):
-            large = settings["preset"]["from_rows"], MethodConfig(self.name, settings, self.selector).build(hang_limit)
+            settings = settings | {"untrained": self.settings.get("untrained")}
+            large = settings["preset"]["from_rows"], replace(self, settings=settings).build(hang_limit)
         with naming(self.name):
             validate("seed", self.settings["seed"], Natural)
             problem_type = build_problem_type(self.settings) if self.settings["problem"] else None
             method = build_method(self.settings, self.selector)
+            if self.settings.get("untrained") and "policy" in self.settings["selector"]:
+                method = replace(method, selector=self._untrained(method.selector, problem_type))
         if hang_limit is None and method.time_limit is not None:
             hang_limit = 2 * method.time_limit + 10
-        return NamedMethod(self.name, problem_type, method, self.settings["seed"], hang_limit, large)
+        return NamedMethod(self.name, problem_type, method, self.settings["seed"], hang_limit, large, self.one_of)
+
+    def _untrained(self, trained: Selector, problem_type: ProblemType | None) -> Selector:
+        if not isinstance(trained, Learned):
+            raise ConfigError("Colonnade knows the untrained weights only of its own learned selectors")
+        policy = trained.policy or trained.policy_for(problem_type.name if problem_type else "your own problem")
+        fresh = untrained(policy, self.one_of[1] if self.one_of else self.settings["seed"])
+        return instantiate(self.settings["selector"] | {"_partial_": True}, "selector")(policy=fresh)
 
 
 @contextmanager
@@ -106,6 +123,8 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
     """
     shared, known = _job_keys(job), _known_methods(job, selectors)
     names = _listed(job, list(selectors))
+    blank = [name for name in names if name not in known and name.removesuffix(_UNTRAINED) in known]
+    known |= {name: known[name.removesuffix(_UNTRAINED)] for name in blank}
     for name in names:
         hint = did_you_mean(name, known) or ". Define your own with '+define.NAME={key:value,...}'"
         require(name in known, f"methods: {name!r} is none of {', '.join(sorted(known))}{hint}")
@@ -117,6 +136,10 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
     for name in dict.fromkeys([*names, "all"]):
         with naming(name):
             settings = _settings(job, shared, known[name], selectors.get(name))
+            if name in blank:
+                learned = "policy" in MethodConfig(name, settings).with_policy["selector"]
+                require(learned, f"{name.removesuffix(_UNTRAINED)} has no selector with a policy")
+                settings["untrained"] = True
             keys = (*job.keys, *known[name].choices, *known[name].values)
             found.append(
                 MethodConfig(name, with_its_preset(settings, keys, job.config, name), selectors.get(name), keys)

@@ -21,7 +21,7 @@ from colonnade.training.driver import TrainingPlan
 from colonnade.training.environment import running
 
 _NO_SELECTOR = {"selector": {TARGET: "colonnade.selectors.heuristics.All"}, "integer": None}
-_UNRECORDED = ("out", "resume", "cluster", "integer")
+_UNRECORDED = ("out", "resume", "cluster", "integer", "seeds")
 _GROUPS = ("network", "encoder", "reward", "own_features")
 
 

@@ -17,9 +17,10 @@ from colonnade.config.instances import fingerprint, load_instances, require_acce
 from colonnade.config.methods import baseline, method_configs
 from colonnade.config.problems import require_settable
 from colonnade.config.resuming import upgraded, with_its_preset
+from colonnade.config.seeds import for_each_seed
 from colonnade.config.splits import names_in
 from colonnade.config.unused import without_unused_sets
-from colonnade.errors import notice
+from colonnade.errors import notice, require
 from colonnade.evaluation.report import Summary, log_summary, show_summary, write_report
 from colonnade.evaluation.run import evaluate
 from colonnade.output import write_atomically
@@ -37,7 +38,10 @@ def run(job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[
     _check(job, config)
     configs = method_configs(job, selectors or {})
     reference = baseline(config, configs)
-    methods = [each.build(config["hang_limit"]) for each in configs]
+    seeded = {each.name: for_each_seed(each) for each in configs}
+    built = {name: [each.build(config["hang_limit"]) for each in own] for name, own in seeded.items()}
+    methods = [method for own in built.values() for method in own]
+    require(len({each.name for each in methods}) == len(methods), "a method is named like one of another's seeds")
     for each in configs:
         for problem in problems:
             require_settable(problem, each.settings, each.keys)
@@ -47,14 +51,18 @@ def run(job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[
     require_accepted(methods, instances, kind)
 
     # A resume must meet the same files, policies and method settings, wherever these were defined.
-    policies = [
-        (policy_of(each, built, kind), branching_policy_of(built, kind))
-        for each, built in zip(configs, methods, strict=True)
-    ]
-    settings = {each.name: recorded(each, *own) for each, own in zip(configs, policies, strict=True)}
+    policies = {
+        name: [
+            (policy_of(each, method, kind), branching_policy_of(method, kind))
+            for each, method in zip(own, built[name], strict=True)
+        ]
+        for name, own in seeded.items()
+    }
+    seeds = {name: [each.one_of[1] for each in own if each.one_of] for name, own in seeded.items()}
+    settings = {each.name: recorded(each, seeds[each.name], policies[each.name]) for each in configs}
     prints = {"data": fingerprint(instances), "methods": {name: _movable(own) for name, own in settings.items()}}
     own_code = [class_path(each.content) for each in problems]
-    own_code += [name for policy, _ in policies for name in getattr(policy, "imports", ())]
+    own_code += [name for own in policies.values() for policy, _ in own for name in getattr(policy, "imports", ())]
     on_ray = partial(connect, config | {"methods": settings}, own_code=own_code)
 
     record = without_unused_sets(config) | {"fingerprint": prints}

@@ -54,7 +54,7 @@ def _selection(own: dict[str, Any]) -> str:
     facts = [f"k = {k}"] if k else []
     facts.append(f"pool of {own['pool_size']}")
     facts += [f"{'untrained' if own.get('untrained') else 'trained'} policy"] if "policy" in own else []
-    facts += [f"seeds {', '.join(own['seeds'])}"] if "seeds" in own else []
+    facts += [f"seeds {', '.join(map(str, own['seeds']))}"] if "seeds" in own else []
     facts += ["other settings on large instances"] if own.get("large") else []
     return f"{_summary(selector['_target_']).removesuffix('.')} ({', '.join(facts)})."
 

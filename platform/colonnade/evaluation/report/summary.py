@@ -135,7 +135,10 @@ class Summary:
 
     def unsolved(self) -> list[tuple[str, str, dict]]:
         """The instance, method and fields of every run that did not end `optimal`."""
-        runs, names = self.results.runs, [name for method in self.results.methods for name in self.results.names(method)]
+        runs, names = (
+            self.results.runs,
+            [name for method in self.results.methods for name in self.results.names(method)],
+        )
         every = ((instance, name, runs[instance][name]) for instance in self.results.instances for name in names)
         return [each for each in every if each[2]["status"] != "optimal"]
 
