@@ -3,7 +3,7 @@ defaults:
   - _self_
   - datasets: [csp, gcp, vrptw, sscflp, spp, scp, crew, trees]
 
-out: null # the output folder; by default a new one under outputs/
+out: null # the output folder, or s3://BUCKET/FOLDER; by default a new one under outputs/
 
 hydra:
   run:

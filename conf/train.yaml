@@ -23,6 +23,7 @@ defaults:
 
 data: ${hydra:runtime.choices.problem}_normal
 workers: 2 # env runners; with 0 the driver samples
+seeds: null # a list, in place of seed: trains one policy from each, and shares the workers among them
 resume: false
 tree_depth: 0 # above 0, an episode is the LP of a tree's node, after up to so many random branchings
 
@@ -71,7 +72,7 @@ hydra:
         workers=2              Ray env runners; with 0 the driver samples
         resources=cpu          gpu, two_learners or two_gpus; or set resources.learners and resources.gpus
         cluster.address=...    a running Ray cluster; by default Ray starts embedded
-        seed=0
+        seed=0                 or 'seeds=[0,1,2]', which trains a policy from each, side by side
         out=FOLDER             must be new or empty, unless resume=true continues the job in it
 
       Example: colonnade train experiment=quickstart out=first

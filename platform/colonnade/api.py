@@ -110,7 +110,7 @@ def evaluate(
         config_dir: a folder with your own config groups.
 
     Returns:
-        results.csv, with one row for each instance and method. Its `attrs["folder"]` is the job's folder.
+        results.csv, with one row for each instance, method and seed. Its `attrs["folder"]` is the job's folder.
 
     Raises:
         ColonnadeError: a key, a file or an object is at fault.
@@ -132,7 +132,8 @@ def train(*keys: str, config_dir: str | Path | None = None) -> Path:
         config_dir: a folder with your own config groups, such as `encoder/` and `reward/`.
 
     Returns:
-        The folder of the policy that validated best, for `selector.policy`.
+        The folder of the policy that validated best, for `selector.policy`. With `"seeds=[0,1,2]"` it is the job's
+        folder, in which `evaluate` finds every seed and `solve` the best one.
 
     Raises:
         ColonnadeError: a key or a file is at fault.

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 
 import hydra
 from hydra._internal.utils import get_args_parser
@@ -20,6 +19,7 @@ from colonnade.config.composition import Composition
 from colonnade.config.overrides import key_of, quote_paths
 from colonnade.config.problems import with_problem_of_data
 from colonnade.errors import ColonnadeError
+from colonnade.storage import below
 
 
 def run_app(command: str, arguments: Sequence[str]) -> None:
@@ -70,5 +70,5 @@ def _composition(composed: DictConfig, typed: Sequence[str]) -> Composition:
     parsed = OverridesParser.create().parse_overrides([*typed, *params])
     varied = {each.key_or_group for each in parsed if each.is_sweep_override()}
     name = " ".join(key.lstrip("+") for key in keys if key_of(key) in varied)
-    out = job.config["out"] and str(Path(str(job.config["out"])) / str(app.job.num))
+    out = job.config["out"] and below(job.config["out"], str(app.job.num))
     return replace(job, config=job.config | {"out": out}, name=name or None)

@@ -1,15 +1,15 @@
 """Trainings from several seeds: the key `seeds`, and the folder that holds a policy for each."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from colonnade.config.compose import Config
 from colonnade.config.methods import MethodConfig, naming
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.evaluation.worker import seed_name
 from colonnade.policies.folder import DESCRIPTION, Policy
-from colonnade.source import user_path
+from colonnade.storage import below, local_folder, subfolders
 from colonnade.tracking.record import FILE_NAME, JobRecord, settings
 
 FOLDER = "seeds"
@@ -25,34 +25,32 @@ def checked_seeds(seeds: object) -> list[int]:
     return seeds
 
 
-def policies_by_seed(folder: Path) -> dict[int, Path]:
-    """The policy of each FOLDER/seeds/N. It is empty for a policy folder, or the folder of a single training.
+def policies_by_seed(place: str) -> dict[int, str]:
+    """Where the policy of each PLACE/seeds/N is. It is empty for a policy folder, or for a single training.
 
     Raises:
-        InputError: something in `seeds` is no seed, or a seed of the job has no policy yet.
+        InputError: a folder in `seeds` is no seed, or a seed of the job has no policy yet.
     """
-    if not (folder / FOLDER).is_dir():
-        return {}
+    names = {name for name in subfolders(below(place, FOLDER)) if not name.startswith(".")}
+    with local_folder(place, FILE_NAME) as folder:
+        if (folder / FILE_NAME).is_file():
+            names.update(map(str, JobRecord.read(folder).config.get("seeds") or ()))
     found = {}
-    for path in (folder / FOLDER).iterdir():
-        if path.name.isdecimal() and path.name == str(int(path.name)):
-            found[int(path.name)] = path
-        elif path.is_dir() and not path.name.startswith("."):
-            raise InputError(str(path), "a folder here must be named by its seed, such as 0")
-    begun = JobRecord.read(folder).config.get("seeds") if (folder / FILE_NAME).is_file() else None
-    for seed in sorted({*found, *(begun or ())}):
-        path = folder / FOLDER / str(seed)
-        if not any((each / DESCRIPTION).is_file() for each in (path, path / "policy")):
-            raise InputError(str(folder), f"seed {seed} has no policy yet: finish its training with resume=true")
-    if not found:
-        raise InputError(str(folder / FOLDER), "this folder is empty")
-    return dict(sorted(found.items()))
+    for name in sorted(names, key=lambda name: (len(name), name)):
+        own = below(place, f"{FOLDER}/{name}")
+        if not re.fullmatch(r"0|[1-9][0-9]{0,9}", name):
+            raise InputError(own, "a folder here must be named by its seed, such as 0")
+        with local_folder(own, DESCRIPTION, f"policy/{DESCRIPTION}") as folder:
+            if not any((each / DESCRIPTION).is_file() for each in (folder, folder / "policy")):
+                raise InputError(place, f"seed {name} has no policy yet: finish its training with resume=true")
+        found[int(name)] = own
+    return found
 
 
 def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
     """The method with the policies of each seed in turn, or else the method itself."""
     nodes = {part: method.with_policy.get(part) or method.settings.get(part, {}) for part in _LEARNED_PARTS}
-    found = {part: policies_by_seed(user_path(node["policy"])) for part, node in nodes.items() if node.get("policy")}
+    found = {part: policies_by_seed(str(node["policy"])) for part, node in nodes.items() if node.get("policy")}
     found = {part: own for part, own in found.items() if own}
     if not found:
         return [method]
@@ -61,7 +59,7 @@ def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
         require(all(other == seeds for other in others), "its selector and its branching rule have different seeds")
 
     def of_seed(own: Config, seed: int) -> Config:
-        parts = {part: own[part] | {"policy": str(found[part][seed])} for part in found if own[part].get("policy")}
+        parts = {part: own[part] | {"policy": found[part][seed]} for part in found if own[part].get("policy")}
         return own | parts | ({"large": of_seed(own["large"], seed)} if "large" in own else {})
 
     return [

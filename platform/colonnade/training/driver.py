@@ -18,6 +18,9 @@ from colonnade.training.algorithm import Algorithm, KeepsFiles, Resources, Task
 from colonnade.training.curricula import Curriculum
 from colonnade.training.validation import Validation
 
+CHECKPOINT, POLICY = "checkpoint", "policy"
+"""The folders that a training writes."""
+
 _PATIENCE_SECONDS = 600
 
 

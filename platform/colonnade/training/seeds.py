@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.errors import ColonnadeError, notice
-from colonnade.training.driver import TrainingPlan
-
-CHECKPOINT, POLICY = "checkpoint", "policy"
+from colonnade.policies.folder import DESCRIPTION
+from colonnade.training.checkpoint import FILE_NAME
+from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
 
 Files = dict[str, bytes]
 """By their paths below a seed's folder."""
@@ -27,7 +27,7 @@ class Report:
 
     Attributes:
         metrics: of each update and validation, with its step.
-        files: those of the checkpoint and the policy that have changed.
+        files: those of the checkpoint and the policy that have changed, in the order in which to write them.
         validation: the metrics, if it has just validated.
     """
 
@@ -73,6 +73,7 @@ class SeedTrainer:
     def _take_files(self) -> Files:
         """A trainer writes each file whole and never reads it again, so whatever is here is new."""
         paths = [path for path in self._folder.rglob("*") if path.is_file()]
+        paths.sort(key=lambda path: (path.name == FILE_NAME, path.name == DESCRIPTION))
         files = {path.relative_to(self._folder).as_posix(): path.read_bytes() for path in paths}
         for path in paths:
             path.unlink()

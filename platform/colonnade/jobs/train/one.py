@@ -1,35 +1,31 @@
-"""`colonnade train`: train a column selector or a branching rule, track it in MLflow, and export the best policy."""
+"""A training from one seed, which this process drives."""
 
-import shlex
 import time
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
 from colonnade.cluster.connection import Needs, connect
+from colonnade.config.compose import Config
 from colonnade.config.composition import Composition
-from colonnade.config.resuming import upgraded, with_its_preset
+from colonnade.config.resuming import upgraded
 from colonnade.config.training import plan_training
-from colonnade.config.unused import without_unused_sets
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, selecting, validation_line
 from colonnade.terminal import progress_bar, say, show_table
 from colonnade.tracking import Job, commit, open_job
 from colonnade.training import checkpoint
 from colonnade.training.branching.validation import NODES
-from colonnade.training.driver import Trainer
-from colonnade.training.validation import ITERATIONS, SECONDS, UNSOLVED, WORK, Score
-
-CHECKPOINT, POLICY = "checkpoint", "policy"
-_MAY_CHANGE = ("train.steps", "resources")
+from colonnade.training.driver import CHECKPOINT, POLICY, Trainer
+from colonnade.training.validation import SECONDS, UNSOLVED, Score
 
 
-def run(composition: Composition) -> Path:
+def run(composition: Composition, config: Config) -> Path:
     """Returns the folder of the best policy."""
-    config = with_its_preset(composition.config, composition.keys, composition.config)
     plan = plan_training(config)
-    record = without_unused_sets(config) | ({"fingerprint": {"data": plan.fingerprint}} if plan.files else {})
+    record = job_record(config, plan)
     with (
         connect(config, Needs(**asdict(plan.resources))),
-        open_job("train", record, name=composition.name, may_change=_MAY_CHANGE, upgrade=upgraded) as job,
+        open_job("train", record, name=composition.name, may_change=MAY_CHANGE, upgrade=upgraded) as job,
     ):
         started = time.perf_counter()
         say(f"Training for {plan.steps:,} steps in {job.output.place()}")
@@ -39,8 +35,7 @@ def run(composition: Composition) -> Path:
                 say(f"Resuming at step {trainer.steps:,}")
             _train(trainer, job)
         assert trainer.best is not None
-        key, unit = _counted(trainer.best.metrics)
-        job.log({"best/step": trainer.best.steps, f"best/{unit}": trainer.best.metrics[key]})
+        job.log(best_metrics(trainer.best.steps, trainer.best.metrics))
         job.log({"speed/tracking_share": job.seconds / (time.perf_counter() - started)})
         _summarise(trainer, job)
     return job.folder / POLICY
@@ -68,14 +63,7 @@ def _train(trainer: Trainer, job: Job) -> None:
 def _validate(trainer: Trainer, job: Job) -> None:
     metrics = trainer.validate()
     job.log(metrics, trainer.steps)
-    key, unit = (WORK, "units of work") if WORK in metrics else _counted(metrics)
-    ratios = ", ".join(f"{metrics[f'{key}_vs_{name}']:.3f} of {name}" for name in trainer.plan.baselines)
-    say(f"step {trainer.steps:>9,}: {metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else ""))
-
-
-def _counted(metrics: dict[str, float]) -> tuple[str, str]:
-    """The metric that counts the steps of a run, and their name."""
-    return (NODES, "nodes") if NODES in metrics else (ITERATIONS, "iterations")
+    say(validation_line(trainer.steps, metrics, trainer.plan))
 
 
 def _publish(trainer: Trainer, job: Job) -> None:
@@ -87,7 +75,7 @@ def _publish(trainer: Trainer, job: Job) -> None:
 def _summarise(trainer: Trainer, job: Job) -> None:
     assert trainer.best is not None
     best = trainer.best.metrics
-    key, unit = _counted(best)
+    key, unit = counted(best)
     own = Score(best[key], best[SECONDS], int(best[UNSOLVED]))
     part, kind = ("branching", "learned") if key == NODES else ("selector", trainer.best.policy.kind)
     scores = {f"{kind} at step {trainer.best.steps:,}": own, **trainer.validation.baselines()}
@@ -96,7 +84,5 @@ def _summarise(trainer: Trainer, job: Job) -> None:
         (part, unit, "ms", "unsolved"),
         [(name, f"{s.iterations:.2f}", f"{1000 * s.seconds:.1f}", s.unsolved) for name, s in scores.items()],
     )
-    keys = ["integer=branch"] * (key == NODES) + [f"{part}={kind}", f"{part}.policy={job.output.place(POLICY)}"]
-    keys += ["selector.trust=true"] if trainer.best.policy.imports else []
-    say(f"Use it:     colonnade solve FILE {shlex.join(keys)}")
+    say(f"Use it:     colonnade solve FILE {selecting(trainer.best.policy, job.output.place(POLICY))}")
     say("Its curves: colonnade ui")

@@ -1,0 +1,40 @@
+"""What a training records and prints, whether it has one seed or several."""
+
+import shlex
+
+from colonnade.config.compose import Config
+from colonnade.config.unused import without_unused_sets
+from colonnade.policies.folder import Policy
+from colonnade.training.branching.validation import NODES
+from colonnade.training.driver import TrainingPlan
+from colonnade.training.validation import ITERATIONS, WORK
+
+MAY_CHANGE = ("train.steps", "resources")
+
+
+def job_record(config: Config, plan: TrainingPlan) -> Config:
+    return without_unused_sets(config) | ({"fingerprint": {"data": plan.fingerprint}} if plan.files else {})
+
+
+def counted(metrics: dict[str, float]) -> tuple[str, str]:
+    """The metric that counts the steps of a run, and their name."""
+    return (NODES, "nodes") if NODES in metrics else (ITERATIONS, "iterations")
+
+
+def best_metrics(steps: int, metrics: dict[str, float]) -> dict[str, float]:
+    key, unit = counted(metrics)
+    return {"best/step": steps, f"best/{unit}": metrics[key]}
+
+
+def validation_line(steps: int, metrics: dict[str, float], plan: TrainingPlan) -> str:
+    key, unit = (WORK, "units of work") if WORK in metrics else counted(metrics)
+    ratios = ", ".join(f"{metrics[f'{key}_vs_{name}']:.3f} of {name}" for name in plan.baselines)
+    return f"step {steps:>9,}: {metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else "")
+
+
+def selecting(policy: Policy, place: str) -> str:
+    """The keys that run the policy."""
+    if policy.kind == "branching":
+        return shlex.join(["integer=branch", "branching=learned", f"branching.policy={place}"])
+    trust = ["selector.trust=true"] if policy.imports else []
+    return shlex.join([f"selector={policy.kind}", f"selector.policy={place}", *trust])

@@ -1,0 +1,114 @@
+"""A training from several seeds: one policy for each, with a child of the job's MLflow run."""
+
+import statistics
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from colonnade.cluster.connection import Needs, connect
+from colonnade.config.compose import Config, compose, resolved
+from colonnade.config.composition import Composition
+from colonnade.config.resuming import upgraded, with_its_preset
+from colonnade.config.seeds import FOLDER, checked_seeds
+from colonnade.config.training import plan_training
+from colonnade.errors import notice
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, selecting, validation_line
+from colonnade.policies.folder import Policy
+from colonnade.settings import Natural, validate
+from colonnade.sweeps.trials import read_files, write_files
+from colonnade.terminal import progress_bar, say, show_table
+from colonnade.tracking import Job, commit, open_job
+from colonnade.training.checkpoint import FILE_NAME
+from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
+from colonnade.training.seeds import Files, train_seeds
+from colonnade.training.validation import UNSOLVED, WORK
+
+
+def run(composition: Composition, config: Config) -> Path:
+    """The workers are shared among the seeds that train at one time. Returns the job's folder."""
+    seeds = checked_seeds(config["seeds"])
+    validate("workers", config["workers"], Natural)
+    if composition.sets("seed"):
+        notice("seed has no effect, since seeds is given")
+    at_once = min(config["workers"], len(seeds))
+    share = config["workers"] // max(at_once, 1)
+    plans = {seed: _plan(composition, seed, workers=share if share > 1 else 0) for seed in seeds}
+    first = plans[seeds[0]]
+    trainers = max(at_once, 1)
+    needs = Needs(at_once * share, trainers * first.resources.learners, trainers * first.resources.gpus)
+    record = job_record(config, first)
+    with (
+        connect(config, needs),
+        open_job("train", record, name=composition.name, may_change=MAY_CHANGE, upgrade=upgraded) as job,
+    ):
+        verb = "Resuming" if job.resumed else "Training"
+        say(f"{verb} {len(seeds)} seeds of {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
+        try:
+            _train(job, plans, at_once)
+        except KeyboardInterrupt:
+            notice(f"To go on, repeat the command with resume=true out={job.output.place()}")
+            raise
+        _conclude(job, {seed: Policy.read(_folder(job, seed)) for seed in seeds})
+    return job.folder
+
+
+def _plan(composition: Composition, seed: int, workers: int) -> TrainingPlan:
+    """Hydra composes it afresh, so that a key can refer to ${seed}."""
+    keys = [*composition.keys, f"seed={seed}", f"workers={workers}"]
+    config = resolved(compose(composition.command, keys, composition.loader))
+    return plan_training(with_its_preset(config, keys, composition.config))
+
+
+def _folder(job: Job, seed: int) -> Path:
+    return job.folder / FOLDER / str(seed)
+
+
+def _checkpoint(job: Job, seed: int) -> Files:
+    files = read_files(_folder(job, seed) / CHECKPOINT)
+    return {f"{CHECKPOINT}/{name}": each for name, each in files.items()} if FILE_NAME in files else {}
+
+
+def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
+    """Logs before it saves. After a crash between the two the steps are taken again, and their records are dropped."""
+    runs = {seed: job.child(f"seed-{seed}", f"seed {seed}", plan.config) for seed, plan in plans.items()}
+    with progress_bar() as bar, closing(train_seeds(plans, partial(_checkpoint, job), at_once, commit())) as reports:
+        tasks = {seed: bar.add_task(f"Seed {seed}", total=plan.steps) for seed, plan in plans.items()}
+        for seed, report in reports:
+            own, folder = runs[seed], _folder(job, seed)
+            for steps, metrics in report.metrics:
+                own.log(metrics, steps)
+            write_files(folder, report.files)
+            if report.validation:
+                say(f"seed {seed}, {validation_line(report.steps, report.validation, plans[seed])}")
+            if report.validation or report.finished:
+                own.artifact(folder / POLICY)
+                own.artifact(folder / CHECKPOINT)
+            if report.finished:
+                best = Policy.read(folder).training
+                own.log(best_metrics(best["steps"], best["metrics"]))
+                own.end()
+            bar.update(tasks[seed], completed=min(report.steps, plans[seed].steps))
+
+
+def _conclude(job: Job, policies: dict[int, Policy]) -> None:
+    metrics = {seed: policy.training["metrics"] for seed, policy in policies.items()}
+    key, unit = counted(next(iter(metrics.values())))
+    best = min(metrics, key=lambda seed: (metrics[seed][UNSOLVED], metrics[seed].get(WORK, metrics[seed][key])))
+    write_files(job.folder / POLICY, policies[best].files())
+    job.artifact(job.folder / POLICY)
+    job.tag({"best_seed": best})
+    means = [own[key] for own in metrics.values()]
+    job.log({f"best/{unit}": statistics.fmean(means)})
+    if len(means) > 1:
+        job.log({f"best/{unit}_seed_sd": statistics.stdev(means)})
+    say("\nMeans over the validation instances, which chose each seed's policy:")
+    show_table(
+        ("seed", "step", unit, "unsolved"),
+        [
+            (seed, f"{policies[seed].training['steps']:,}", f"{own[key]:.2f}", int(own[UNSOLVED]))
+            for seed, own in metrics.items()
+        ],
+    )
+    say(f"Test all seeds:       colonnade evaluate {selecting(policies[best], job.output.place())}")
+    say(f"Use the best, seed {best}: colonnade solve FILE {selecting(policies[best], job.output.place(POLICY))}")
+    say("Their curves:         colonnade ui")
