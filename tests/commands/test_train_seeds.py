@@ -45,6 +45,7 @@ def test_bad_seeds_are_refused_and_leave_no_folder(seeds, capsys):
     assert "seeds" in capsys.readouterr().err and not Path("out").exists()
 
 
+@pytest.mark.ray
 def test_a_stopped_job_resumes_elsewhere_to_the_policies_of_single_trainings(
     out, move, no_ray, deliver, monkeypatch, capsys
 ):

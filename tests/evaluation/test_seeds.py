@@ -112,6 +112,7 @@ def test_a_missing_seed_a_stray_folder_and_an_untrained_rule_are_refused(policie
     record = {"command": "train", "id": "", "commit": None, "store": None, "format_version": 2}
     Path("run/job.json").write_text(json.dumps(record | {"config": {"seeds": [0, 1, 2]}}))
     assert "seed 1 has no policy yet" in refusal("compact")
+    Path("run/job.json").unlink()
     Path("run/seeds/old").mkdir()
     assert "named by its seed" in refusal("compact")
 

@@ -32,6 +32,8 @@ def policies_by_seed(place: str) -> dict[int, str]:
         InputError: a folder in `seeds` is no seed, or a seed of the job has no policy yet.
     """
     names = {name for name in subfolders(below(place, FOLDER)) if not name.startswith(".")}
+    if not names:
+        return {}
     with local_folder(place, FILE_NAME) as folder:
         if (folder / FILE_NAME).is_file():
             names.update(map(str, JobRecord.read(folder).config.get("seeds") or ()))
@@ -50,7 +52,7 @@ def policies_by_seed(place: str) -> dict[int, str]:
 def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
     """The method with the policies of each seed in turn, or else the method itself."""
     nodes = {part: method.with_policy.get(part) or method.settings.get(part, {}) for part in _LEARNED_PARTS}
-    found = {part: policies_by_seed(str(node["policy"])) for part, node in nodes.items() if node.get("policy")}
+    found = {part: policies_by_seed(str(node["policy"])) for part, node in nodes.items() if _has_folder(node)}
     found = {part: own for part, own in found.items() if own}
     if not found:
         return [method]
@@ -71,6 +73,12 @@ def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
         )
         for seed in seeds
     ]
+
+
+def _has_folder(node: Config) -> bool:
+    """A user's own part may take a policy at an address that Colonnade does not know."""
+    place = node.get("policy")
+    return bool(place) and (node["_target_"].startswith("colonnade.") or "://" not in str(place))
 
 
 def unlike_seeds(method: str, policies: Sequence[Policy]) -> Iterator[str]:
