@@ -67,7 +67,7 @@ def show(names: list[str], table: np.ndarray) -> None:
     seconds, nodes, proven = table.T
     lines = []
     for at, name in enumerate(names):
-        share = ratio(seconds[at], seconds[0]) if at and len(table) > 2 else ""
+        share = ratio(seconds[at], seconds[0], proven[[at, 0]]) if at and len(table) > 2 else ""
         lines.append((name, int(proven[at].sum()), f"{nodes[at].mean():.0f}", f"{seconds[at].mean():.2f}", share))
     show_table(("setting", f"proved of {len(table)}", "nodes", "seconds", "ratio of times"), lines)
 
