@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-INPUT_KEYS = ("data", "policy", "warm_start", "demonstrations")
+INPUT_KEYS = ("data", "policy", "warm_start", "start_from", "demonstrations")
 """The last parts of the keys whose values may be paths to read."""
 _TEXT_KEYS = re.compile(rf"(\+{{0,2}}(?:[\w.]+\.)?(?:out|routes|{'|'.join(INPUT_KEYS)}))=([^'\"].*)", re.DOTALL)
 _NO_TEXT = re.compile(r"[+-]?([\d_.]+(e[+-]?\d+)?|inf|nan)|true|false", re.IGNORECASE)
