@@ -10,7 +10,9 @@ import pytest
 
 import colonnade
 from colonnade.cli import main
+from colonnade.config.composition import Composition
 from colonnade.jobs import sweep as command
+from colonnade.sweeps.settings import SweepSettings
 from colonnade.tracking import mlflow_client
 from tests.processes import TINY, Process, environment, survivors
 from tests.untracked import UNTRACKED
@@ -89,6 +91,17 @@ def test_groups_can_be_swept_from_a_users_yaml_and_interpolations_follow(connect
     assert "_target_" in smoothed["stabilizer"] and smoothed["stabilizer"] != plain["stabilizer"]
     assert (quick["trainer"]["lr"], quick["reward"]["beta"], quick["workers"]) == (0.5, 0.5, 0)
     assert needs.workers == 1
+
+
+def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
+    keys = ["experiment=reward_weights", "trainer.lr=${reward.beta}"]
+    job = Composition.of("sweep", keys, None)
+    planner = command.TrialPlanner(job, SweepSettings.from_config(job.config))
+    first = planner.config({"reward.beta": 0.5, "preset.k": 3, "network": "paper"}, seed=0)
+    setting = {"reward.beta": 0.25, "preset.k": 4, "network": "paper"}
+    second = planner.config(setting, seed=1)
+    assert second == command.TrialPlanner(job, planner.settings).config(setting, seed=1)
+    assert (first["trainer"]["lr"], second["trainer"]["lr"], second["seed"]) == (0.5, 0.25, 1)
 
 
 @pytest.mark.ray

@@ -1,7 +1,9 @@
 """A sweep from its config to its registered policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+from omegaconf import DictConfig, OmegaConf
 
 from colonnade.cluster.connection import Needs, connect
 from colonnade.config.compose import Config, compose, resolved
@@ -24,23 +26,43 @@ from colonnade.training.algorithm import Resources
 from colonnade.training.branching.algorithm import BranchingAlgorithm
 
 _MAY_CHANGE = ("sweep.trials", "sweep.model")
+_MOST_COMPOSED = 16
 
 
 @dataclass(frozen=True)
 class TrialPlanner:
-    """Turns a setting into work. Hydra composes it afresh, so groups can be swept and interpolations follow."""
+    """Turns a setting into work. Hydra composes it, so groups can be swept and interpolations follow."""
 
     job: Composition
     settings: SweepSettings
+    _composed: dict[tuple[str, ...], DictConfig] = field(default_factory=dict, init=False, repr=False)
 
     def config(self, setting: Setting, seed: int) -> Config:
         # The trials run side by side, so each samples and learns in its own process.
         alone = ["workers=0", "resources.learners=0", f"seed={seed}"]
         keys = [*self.job.keys, *overrides(setting), *alone]
-        config = with_its_preset(resolved(compose(self.job.command, keys, self.job.loader)), keys, self.job.config)
+        config = with_its_preset(resolved(self._compose(keys, setting | {"seed": seed})), keys, self.job.config)
         del config["sweep"]
         require_choice("sweep.baseline", self.settings.baseline, config["validation"]["baselines"])
         return config
+
+    def _compose(self, keys: list[str], setting: Setting) -> DictConfig:
+        """Composing is most of the driver's work. So trials that differ only in numbers share it."""
+        is_group = self.job.loader.repository.group_exists
+        numbers = {
+            key: value
+            for key, value in setting.items()
+            if isinstance(value, int | float) and not is_group(key.partition("@")[0])
+        }
+        kind = (*numbers, *overrides({key: value for key, value in setting.items() if key not in numbers}))
+        if kind in self._composed:
+            for key, value in numbers.items():
+                OmegaConf.update(self._composed[kind], key.lstrip("+"), value)
+        else:
+            if len(self._composed) == _MOST_COMPOSED:
+                self._composed.popitem()
+            self._composed[kind] = compose(self.job.command, keys, self.job.loader)
+        return self._composed[kind]
 
     def work(self, setting: Setting) -> TrialInput:
         plans = [plan_training(self.config(setting, seed)) for seed in self.settings.seeds]

@@ -8,7 +8,7 @@ from colonnade.errors import ColonnadeError
 from colonnade.output import write_atomically
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
-from colonnade.sweeps.table import spread, trials_csv
+from colonnade.sweeps.table import TrialsCsv, spread
 from colonnade.sweeps.trials import Trial, TrialRecords, read_files, write_files
 from colonnade.sweeps.worker import Report, TrialInput
 from colonnade.terminal import say
@@ -31,6 +31,7 @@ class Study:
         self._job, self._count, self._prepare = job, count, prepare
         self._waiting = [trial for trial in self.records.trials if not trial.is_over]
         self._restarts: Counter[int] = Counter()
+        self._table = TrialsCsv(settings)
         self._write_table()
 
     @property
@@ -104,4 +105,4 @@ class Study:
         return space.sample(self.settings.seed, [trial.setting for trial in trials], scored)
 
     def _write_table(self) -> None:
-        write_atomically(self._job.folder / "trials.csv", trials_csv(self.records.ranking(), self.settings))
+        write_atomically(self._job.folder / "trials.csv", self._table.text(self.records.ranking()))

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
+from typing import Any
 
 from colonnade.evaluation.report.tables import as_csv
 from colonnade.sweeps.settings import SweepSettings
@@ -12,18 +13,30 @@ from colonnade.terminal import say, show_table
 _SHOWN = 15
 
 
-def trials_csv(ranking: Sequence[Trial], settings: SweepSettings) -> str:
-    by_seed = [f"score_seed_{seed}" for seed in settings.seeds]
-    headings = ["trial", "status", *settings.space.keys, "steps", "score", "score_std", *by_seed]
-    lines = []
-    for trial in ranking:
+class TrialsCsv:
+    """It is written at every result, so the line of a trial that is over is made only once."""
+
+    def __init__(self, settings: SweepSettings) -> None:
+        self._settings = settings
+        self._lines: dict[int, str] = {}
+
+    def text(self, ranking: Sequence[Trial]) -> str:
+        by_seed = [f"score_seed_{seed}" for seed in self._settings.seeds]
+        headings = ["trial", "status", *self._settings.space.keys, "steps", "score", "score_std", *by_seed]
+        lines = (self._lines.get(trial.number) or self._line(trial) for trial in ranking)
+        return as_csv([*headings, "unsolved", "metric", "error"], []) + "".join(lines)
+
+    def _line(self, trial: Trial) -> str:
         values = [value if type(value) in (int, float) else as_text(value) for value in trial.setting.values()]
-        figures: list[float | None] = [None] * (4 + len(by_seed))
+        figures: list[float | None] = [None] * (4 + len(self._settings.seeds))
         if trial.stages:
             last = trial.stages[-1]
             figures = [last.steps, last.score, spread(trial), *last.scores, last.unsolved]
-        lines.append([trial.number, trial.status, *values, *figures, settings.objective, trial.error])
-    return as_csv([*headings, "unsolved", "metric", "error"], lines)
+        cells: list[Any] = [trial.number, trial.status, *values, *figures, self._settings.objective, trial.error]
+        line = as_csv(cells, [])
+        if trial.is_over:
+            self._lines[trial.number] = line
+        return line
 
 
 def spread(trial: Trial) -> float | None:

@@ -5,6 +5,7 @@ import shutil
 import statistics
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -47,7 +48,7 @@ class Stage:
     unsolved: int
     metrics: dict[str, float]
 
-    @property
+    @cached_property
     def score(self) -> float:
         return statistics.fmean(self.scores)
 

@@ -27,9 +27,12 @@ _TUNE_ENVIRONMENT = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _Reference:
-    """Ray's reference to a trial's input, which Tune's copying and printing of configs leave alone."""
+    """Ray's reference to a trial's input, which Tune's copying and printing of configs leave alone.
+
+    Tune keeps every config to the end, so `ref` is cleared when the trial ends. The input holds all its instances.
+    """
 
     ref: Any = field(repr=False)
 
@@ -115,8 +118,11 @@ class _Results(tune.Callback):
     def on_trial_result(self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any) -> None:
         # Tune keeps each trial's last result, and has marked it `done` if ASHA stops the trial here.
         self._study.record(trial.config["number"], result.pop("report"), ended=result["done"])
+        if result["done"]:
+            trial.config["input"].ref = None
 
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
+        trial.config["input"].ref = None
         # Tune's own getters look in its storage, which these files reach only at its next sync.
         pickled, trace = trial.pickled_error_file, Path(trial.error_file).read_text()
         error = pickle.loads(Path(pickled).read_bytes()) if pickled else RuntimeError(trace.strip().splitlines()[-1])
