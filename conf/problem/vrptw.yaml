@@ -6,3 +6,4 @@ relaxation: elementary # elementary: no customer twice on a route; ng: the quick
 neighbours: 8 # the size of an ng-neighbourhood, the customer itself included
 start: single # single: one route to each customer alone; heuristic: the routes of a short local search as well
 pool: best # best: the best routes found; diverse: good routes that differ from each other, from a bidirectional search
+warm_start: false # each pricing call starts from the relaxation that the last one ended with

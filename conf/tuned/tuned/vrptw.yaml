@@ -9,3 +9,4 @@ pool_size: 50
 problem:
   start: heuristic
   pool: diverse
+  warm_start: true

@@ -84,6 +84,7 @@ class ColumnGeneration:
         self.master = Master(problem.rows, self.progress.deadline)
         self._iteration_limit, self._early_stop, self._cutoff = iteration_limit, early_stop, cutoff
         self._history = History(problem)
+        self._pricer_memo: dict[object, object] = {}
         self._stabilization: Stabilization | None = None
         self._state: State | None = None
         self._result: Result | None = None
@@ -201,7 +202,7 @@ class ColumnGeneration:
 
     def _price(self, duals: FloatArray, exact: bool = False, magnified: bool = False) -> Pricing:
         deadline = self.progress.deadline
-        effort = Effort(exact, deadline, self.master.tolerance)
+        effort = Effort(exact, deadline, self.master.tolerance, self._pricer_memo)
         error = _ROUNDING_ERROR * float(np.abs(duals) @ (1 + np.abs(self.problem.rows.rhs))) if magnified else 0.0
         pricing = self.progress.priced(duals, lambda: self.pricer.price(duals, self.pool_size, effort), error)
         if self.lower_bound >= self._cutoff and self._cutoff < math.inf:

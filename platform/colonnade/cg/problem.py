@@ -1,7 +1,7 @@
 """What the engine asks of a problem. Only `Problem` is required; each `Has...` protocol adds an ability."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -35,11 +35,13 @@ class Effort:
         exact: heuristics will not do. The loop asks this only after a heuristic answer gave no new column.
         deadline: the value of `clock.now()` at which to give up and return what has been found.
         tolerance: a column improves the master when its reduced cost is below minus this.
+        memo: the same dictionary in every call of a run, for what a pricer carries from one call to the next.
     """
 
     exact: bool = True
     deadline: float = math.inf
     tolerance: float = TOLERANCE
+    memo: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def seconds_left(self) -> float:

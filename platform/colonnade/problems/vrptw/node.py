@@ -21,8 +21,8 @@ from colonnade.cg.tree.protocol import Candidate, Constraint
 from colonnade.problems.vrptw import cuts, ruin
 from colonnade.problems.vrptw.cuts import Entries, SubsetRow, SubsetRows
 from colonnade.problems.vrptw.network import Network, Route, routes_of
-from colonnade.problems.vrptw.passes import Labeller, Relaxed
-from colonnade.problems.vrptw.pricing import DIVERSE_NEIGHBOURS, Search
+from colonnade.problems.vrptw.passes import Labeller
+from colonnade.problems.vrptw.pricing import Search, first_relaxation
 from colonnade.problems.vrptw.reduction import Experience, Reduction, reduced
 from colonnade.problems.vrptw.routes import Routes
 
@@ -95,7 +95,7 @@ class RoutingNode:
     def _experience(self) -> Experience:
         if self._reduction:
             return self._reduction.experience
-        return Experience(Relaxed(self._network.neighbourhoods(DIVERSE_NEIGHBOURS), np.zeros(self._nodes)))
+        return Experience(first_relaxation(self._network, diverse=True))
 
     @cached_property
     def _sets(self) -> BoolArray:

@@ -14,7 +14,7 @@ from colonnade.errors import ColonnadeError, notice
 from colonnade.problems.vrptw import labelling, passes, paths
 from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.labels import MEMORY_BITS
-from colonnade.problems.vrptw.network import Route, giant_tour, split_tour
+from colonnade.problems.vrptw.network import Network, Route, giant_tour, split_tour
 from colonnade.problems.vrptw.passes import Labeller, Pass, Paths, Relaxed
 from colonnade.problems.vrptw.polish import polish
 
@@ -38,6 +38,12 @@ _TRIAL_LABELS = 300
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
 _FIRST_NEIGHBOURS, DIVERSE_NEIGHBOURS = 6, 13
 _PATHS_PER_PASS, _SHORT_CYCLE = 30, 8
+
+
+def first_relaxation(network: Network, diverse: bool) -> Relaxed:
+    """It ignores the capacity and remembers little."""
+    size = DIVERSE_NEIGHBOURS if diverse else _FIRST_NEIGHBOURS
+    return Relaxed(network.neighbourhoods(size), np.zeros(len(network.rows)))
 
 
 class Search:
@@ -152,13 +158,11 @@ class Search:
     def tighten(self, exact: bool, trial_labels: int | None = None) -> bool:
         """Solves ever tighter relaxations, and returns whether it proved the best column.
 
-        The first one ignores the capacity and remembers little. Unless `exact`, it is enough to prove
-        that no column improves, and for a diverse pool also to find some that do. A trial ends
-        quietly once a pass needs more than its labels.
+        Unless `exact`, it is enough to prove that no column improves, and for a diverse pool also to find
+        some that do. A trial ends quietly once a pass needs more than its labels.
         """
         network, labeller, demands = self.network, self.labeller, self.network.instance.demands
-        size = DIVERSE_NEIGHBOURS if self._diverse else _FIRST_NEIGHBOURS
-        relaxed = self._relaxed or Relaxed(network.neighbourhoods(size), np.zeros(len(demands)))
+        relaxed = self._relaxed or first_relaxation(network, self._diverse)
         room = min(trial_labels or passes.MAX_LABELS, passes.MAX_LABELS)
         backward, completions, negative = False, None, -self._tolerance / 100
         while True:

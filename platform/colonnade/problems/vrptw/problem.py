@@ -20,6 +20,7 @@ from colonnade.problems.vrptw.network import Network, Route, routes_of
 from colonnade.problems.vrptw.node import RoutingNode
 from colonnade.problems.vrptw.passes import Labeller
 from colonnade.problems.vrptw.pricing import Search
+from colonnade.problems.vrptw.warm_start import WarmStart
 from colonnade.settings import Range, Settings
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class Options(Settings, section="problem"):
     neighbours: Neighbours
     start: Start
     pool: Pool
+    warm_start: bool
 
 
 class VehicleRouting:
@@ -53,6 +55,7 @@ class VehicleRouting:
         neighbours: the size of an ng-neighbourhood, the customer itself included.
         start: "single" for one route to each customer alone, "heuristic" for a short local search as well.
         pool: "best" for the best routes found, "diverse" for the best route along each of many arcs.
+        warm_start: each pricing call of a run starts from the relaxation that the last one ended with.
     """
 
     name = "vrptw"
@@ -65,8 +68,9 @@ class VehicleRouting:
         neighbours: int = 8,
         start: Start = "single",
         pool: Pool = "best",
+        warm_start: bool = False,
     ) -> None:
-        self._options = Options(relaxation, neighbours, start, pool)
+        self._options = Options(relaxation, neighbours, start, pool, warm_start)
         self.reading = Reading(instance.summary) if instance.summary else None
         self.instance = instance
         self._network = Network(instance, neighbours if relaxation == "ng" else None)
@@ -92,11 +96,13 @@ class VehicleRouting:
         return network.columns(routes)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        network, diverse = self._network, self._options.pool == "diverse"
-        search = Search(
-            Labeller(network, network.reduced_lengths(duals), effort.deadline, diverse), k, effort.tolerance
-        )
-        exact = search.run(effort.exact, prized=1 + np.flatnonzero(duals[:-1] > 0))
+        network, prized = self._network, 1 + np.flatnonzero(duals[:-1] > 0)
+        labeller = Labeller(network, network.reduced_lengths(duals), effort.deadline, self._options.pool == "diverse")
+        if self._options.warm_start:
+            search, exact = effort.memo.setdefault(network, WarmStart()).search(labeller, k, effort, prized)
+        else:
+            search = Search(labeller, k, effort.tolerance)
+            exact = search.run(effort.exact, prized)
         return Pricing(network.columns(search.pool()), exact, network.bound(duals, search.floor))
 
     def under(self, constraints: Sequence[Constraint]) -> RoutingNode:

@@ -22,6 +22,7 @@ class VehicleRoutingType(Settings, section="problem"):
     neighbours: Neighbours = 8
     start: Start = "single"
     pool: Pool = "best"
+    warm_start: bool = False
 
     name = "vrptw"
     suffix = ".txt"
