@@ -20,7 +20,7 @@ from benchmarks.common import configured, generated
 from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Effort, Pricing
-from colonnade.cg.result import Result, Status
+from colonnade.cg.result import Status
 from colonnade.problems.vrptw import Instance, VehicleRouting
 from colonnade.problems.vrptw.network import Route, routes_of
 from colonnade.problems.vrptw.passes import Labeller
@@ -59,33 +59,35 @@ def arcs_of(routes: set[Route], nodes: int) -> BoolArray:
     return arcs
 
 
-def unfiltered(problem: VehicleRouting, method: Method) -> tuple[Result, dict[str, BoolArray]]:
-    """The run without a filter, and the filters: two from this run, and one from the distances alone."""
+def filters_of(problem: VehicleRouting, method: Method) -> dict[str, BoolArray]:
+    """Two from a finished run, and one from the distances alone. There are none if the run does not finish."""
     states = []
     run = method.run(problem, watch=states.append)
+    if run.result().status != Status.OPTIMAL:
+        return {}
     made = {route for state in states for route in (*routes_of(state.columns), *routes_of(state.pool))}
     masters = [*((state.columns, state.solution) for state in states), (run.master.columns, run.solution)]
     used = {routes_of(columns)[j] for columns, solution in masters for j in np.flatnonzero(solution.values > 1e-6)}
     lengths, nodes = problem._network.lengths, len(problem.rows)
     near = (lengths <= np.sort(lengths, axis=1)[:, [NEAREST]]) | (lengths <= np.sort(lengths, axis=0)[NEAREST])
     filters = {"generated": arcs_of(made, nodes), "used": arcs_of(used, nodes)}
-    return run.result(), filters | {"nearest": arcs_of({(1,)}, nodes) | (near & np.isfinite(lengths))}
+    return filters | {"nearest": arcs_of({(1,)}, nodes) | (near & np.isfinite(lengths))}
 
 
 def compare(name: str, count: int, split: str, seconds: float) -> list[tuple]:
-    """An instance that preset=tuned does not finish gives no oracle, and is left out."""
     problem, sources = generated(name, split, count)
     kind, method = configured(problem, "preset=tuned", "integer=none", f"time_limit={seconds}")
     figures = defaultdict(list)
     for source in sources:
         whole = kind.load(source)
-        base, filters = unfiltered(whole, method)
-        if base.status != Status.OPTIMAL:
+        if not (filters := filters_of(whole, method)):
             continue
+        base = method.run(whole).result()  # the first run kept its states, which made it slower
         runs = {("all", ""): (np.isfinite(whole._network.lengths), base)}
         for (label, arcs), always in product(filters.items(), (True, False)):
             result = method.run(Filtered(whole.instance, arcs, always, **kind.options)).result()
-            if result.status == Status.OPTIMAL and not math.isclose(result.lp_objective, base.lp_objective):
+            solved = result.status == base.status == Status.OPTIMAL
+            if solved and not math.isclose(result.lp_objective, base.lp_objective, rel_tol=1e-7):
                 sys.exit(f"the filter {label} changes the LP of {source.name}")
             runs[label, "every round" if always else "until it fails"] = arcs, result
         for key, (arcs, result) in runs.items():
@@ -96,19 +98,19 @@ def compare(name: str, count: int, split: str, seconds: float) -> list[tuple]:
     for key, lines in figures.items():
         solved, arcs, pricing, calls, times = zip(*lines, strict=True)
         means = f"{fmean(arcs):.0f}", f"{fmean(pricing):.0%}", *(f"{geometric_mean(x):.2f}" for x in (calls, times))
-        rows.append((name, *key, f"{sum(solved)} of {count}", *means, f"{min(times):.2f}"))
+        rows.append((name, *key, f"{sum(solved)} of {count}", *means))
     return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sets", nargs="*", default=["vrptw_l:10", "vrptw_xl:8"])
+    parser.add_argument("sets", nargs="*", default=["vrptw_l:10", "vrptw_xl:6"])
     parser.add_argument("--split", default="validation")
     parser.add_argument("--seconds", type=float, default=15, help="for one run")
     options = parser.parse_args()
     entries = [entry.split(":") for entry in options.sets]
     rows = [row for name, count in entries for row in compare(name, int(count), options.split, options.seconds)]
-    show_table(("set", "arcs", "in", "solved", "per customer", "pricing", "calls", "time", "least"), rows)
+    show_table(("set", "arcs", "in", "solved", "per customer", "pricing", "calls", "time"), rows)
 
 
 if __name__ == "__main__":

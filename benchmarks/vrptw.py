@@ -4,13 +4,14 @@ python -m benchmarks.vrptw solomon '*' problem.customers=25 time_limit=60
 python -m benchmarks.vrptw optima 'solomon/*1??.txt' problem.customers=50 [--peer PYTHON]
 python -m benchmarks.vrptw vrpy --peer FOLDER      (after pip install --target FOLDER vrpy==0.5.1)
 python -m benchmarks.vrptw incumbents
-python -m benchmarks.vrptw presets
+python -m benchmarks.vrptw presets [CHANGE ...] [--sets SET:COUNT ...] [--split test]
 """
 
 import argparse
 import csv
 import json
 import logging
+import resource
 import statistics
 import subprocess
 import sys
@@ -21,11 +22,9 @@ from pathlib import Path
 import numpy as np
 
 import colonnade
-from benchmarks.common import configured, data_folder
+from benchmarks.common import configured, data_folder, generated
 from colonnade.cg import clock
 from colonnade.cg.result import Status
-from colonnade.config.compose import compose, resolved
-from colonnade.config.datasets import load_sources
 from colonnade.problems.vrptw import Instance
 from colonnade.source import Source
 
@@ -34,6 +33,7 @@ CANDIDATES = (
     "preset=tuned",
     "problem.pool=best",
     "problem.start=single",
+    "problem.warm_start=false",
     "elimination=none",
     "pool_size=25",
     "pool_size=150",
@@ -41,8 +41,7 @@ CANDIDATES = (
     "stabilizer=smoothing",
     "stabilizer.width=0.05",
 )
-TUNING_SETS = {"vrptw_normal": 10, "vrptw_hard": 5, "vrptw_100": 2, "vrptw_l": 4, "vrptw_xl": 3}
-BEST_POOL = ("problem.pool=best", "pool_size=25", "stabilizer=none")
+TUNING_SETS = ["vrptw_normal:10", "vrptw_hard:5", "vrptw_100:2", "vrptw_l:4", "vrptw_xl:3"]
 SHIFT = 1.0
 """In seconds, of the shifted geometric mean."""
 
@@ -80,6 +79,7 @@ def solomon(patterns: str, overrides: list[str]) -> None:
     if proved:
         times = f"median {statistics.median(proved):.2f} s, longest {max(proved):.2f} s, total {sum(proved):.1f} s"
         print(f"proved {len(proved)} of {len(paths)}: {times}")
+    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
 def optima(patterns: str, overrides: list[str], limit: float, peer: str | None) -> None:
@@ -177,7 +177,7 @@ def vrpy_lp(instance: Instance, strategy: str) -> tuple[float, float]:
 def against_vrpy() -> None:
     for name in ("R101", "R102"):
         source = Source.read(data_folder() / f"vrptw/solomon/{name}.txt")
-        runs = [timed_lp(source, "problem.customers=25", *BEST_POOL) for _ in range(5)]
+        runs = [timed_lp(source, "problem.customers=25") for _ in range(5)]
         instance, result, _ = runs[0]
         ours = statistics.median(seconds for _, _, seconds in runs)
         print(f"{name} Colonnade        LP {result.lp_objective:.3f} {ours:8.4f} s")
@@ -186,19 +186,16 @@ def against_vrpy() -> None:
             print(f"{name} VRPy {strategy:11} LP {value:.3f} {theirs:8.4f} s, {theirs / ours:.0f} times as long")
 
 
-def presets(candidates: list[str]) -> None:
-    """Mean seconds (and rounds) on validation instances. Each candidate is a change to the tuned preset."""
-    datasets = resolved(compose("generate", ["problem=vrptw", "data=vrptw_easy"]))["datasets"]
-    problem_type, _ = configured("problem=vrptw")
-    sets = [load_sources(name, datasets, problem_type, "validation", count) for name, count in TUNING_SETS.items()]
-    print(" " * 68 + "".join(f"{name:>16}" for name in TUNING_SETS))
-    for candidate in candidates:
-        cells = []
-        for sources in sets:
-            runs = [timed_lp(source, "time_limit=10", "preset=tuned", *candidate.split()) for source in sources]
-            rounds = statistics.mean(result.iterations for _, result, _ in runs)
-            cells.append(f"{statistics.mean(seconds for _, _, seconds in runs):.3f} ({rounds:.0f})")
-        print(f"{candidate:68}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
+def presets(candidates: list[str], entries: list[str], split: str) -> None:
+    """Geometric means of the seconds (and rounds), within 10 s. Each candidate is a change to the tuned preset."""
+    for name, count in (entry.split(":") for entry in entries):
+        keys = [("time_limit=10", "preset=tuned", *candidate.split()) for candidate in candidates]
+        turns = [[timed_lp(source, *own)[1:] for own in keys] for source in generated(name, split, int(count))[1]]
+        for candidate, runs in zip(candidates, zip(*turns, strict=True), strict=True):
+            seconds = statistics.geometric_mean(seconds for _, seconds in runs)
+            rounds = statistics.geometric_mean(max(result.iterations, 1) for result, _ in runs)
+            solved = sum(result.status == Status.OPTIMAL for result, _ in runs)
+            print(f"{name:14}{candidate:40}{seconds:7.3f} ({rounds:.0f}), {solved} of {count} solved", flush=True)
 
 
 def main() -> None:
@@ -214,7 +211,10 @@ def main() -> None:
     part.add_argument("--peer", help="the Python of an environment with VRPSolverEasy==0.1.3")
     parts.add_parser("incumbents")
     parts.add_parser("vrpy").add_argument("--peer", help="a folder that holds VRPy")
-    parts.add_parser("presets").add_argument("candidates", nargs="*", default=list(CANDIDATES))
+    part = parts.add_parser("presets")
+    part.add_argument("candidates", nargs="*", default=list(CANDIDATES))
+    part.add_argument("--sets", nargs="+", default=TUNING_SETS, metavar="SET:COUNT")
+    part.add_argument("--split", default="validation")
     arguments = parser.parse_args()
     if arguments.part == "solomon":
         solomon(arguments.pattern, arguments.overrides)
@@ -223,7 +223,7 @@ def main() -> None:
     elif arguments.part == "incumbents":
         incumbents()
     elif arguments.part == "presets":
-        presets(arguments.candidates)
+        presets(arguments.candidates, arguments.sets, arguments.split)
     else:
         sys.path += [arguments.peer] if arguments.peer else []
         against_vrpy()
