@@ -10,7 +10,7 @@ from colonnade.tracking.sender import Sender
 @pytest.fixture(scope="session")
 def store(tmp_path_factory):
     """One store for all tests, since making one takes seconds. Each test has its own experiment."""
-    return f"sqlite:///{tmp_path_factory.mktemp('store')}/mlflow.db"
+    return f"sqlite:///{tmp_path_factory.getbasetemp()}/mlflow.db"
 
 
 @pytest.fixture(autouse=True)

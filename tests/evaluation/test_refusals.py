@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from mlflow.exceptions import MlflowException, RestException
+from sqlalchemy import create_engine
 
 from colonnade.tracking import open_job, store_uri
 from colonnade.tracking.failures import Failure
@@ -151,6 +152,12 @@ def test_a_resume_into_another_experiment_brings_the_whole_history(deliver, clie
         assert deliver() == []
     (run,) = client.search_runs([client.get_experiment_by_name(name).experiment_id])
     assert (steps(client, run), run.data.params) == ([0, 1], {"seed": "7"})
+
+
+def test_a_plain_postgresql_address_gets_a_driver_that_is_installed(monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "postgresql://me:secret@host/runs")
+    url = create_engine(store_uri()).url  # this loads the driver, and does not connect
+    assert (url.password, url.host, url.database) == ("secret", "host", "runs")
 
 
 def test_a_database_keeps_artifacts_where_it_is_told(monkeypatch, tmp_path):

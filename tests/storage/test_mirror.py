@@ -122,3 +122,17 @@ def test_a_damaged_or_newer_folder_is_not_resumed(out, name, content, message):
     with pytest.raises(InputError, match=message), open_output(out, "train", resume=True):
         pass
     assert Store(out).read(name) == content
+
+
+@pytest.mark.parametrize("new", [b"a longer text", b"less"])
+def test_a_file_that_is_replaced_while_it_is_read_comes_whole(s3, out, new):
+    store = Store(out)
+
+    def replace_once(method, _):
+        if method == "GET":
+            s3.fault = None
+            store.write("file", new)
+
+    store.write("file", b"the text")
+    s3.fault = replace_once
+    assert store.read("file") == new

@@ -1,6 +1,6 @@
 """A sweep from its config to its registered policy."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from omegaconf import DictConfig, OmegaConf
@@ -111,7 +111,9 @@ def run(composition: Composition) -> Path:
         connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus)),
         open_job("sweep", record, name=composition.name, may_change=_MAY_CHANGE, upgrade=upgraded) as job,
     ):
-        study = Study(job, settings, count, planner.work)
+        # Each trial reads the job's record. From the local copy, it need not wait for an object store that is down.
+        local = replace(composition, config=composition.config | {"out": str(job.folder)})
+        study = Study(job, settings, count, TrialPlanner(local, settings).work)
         over = sum(trial.is_over for trial in study.records.trials)
         say(f"Sweep in {job.output.place()}: {over} trials done, {study.remaining} to run, {at_once} at a time")
         if study.remaining:

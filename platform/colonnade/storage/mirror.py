@@ -19,7 +19,7 @@ import uuid
 import zipfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from colonnade.errors import ColonnadeError, InputError, notice, require
@@ -31,6 +31,7 @@ FORMAT = 1
 PENDING, WRITER = ".pending.zip", ".writer.json"
 
 _PAUSE_SECONDS = 3.0
+_LONGEST_PAUSE_SECONDS = 30.0
 _SILENCE_SECONDS = 12.0
 """A writer that gives no sign of life for so long has lost its machine or its network."""
 _UNSTORED = (".partial", ".lock", ".local")
@@ -66,7 +67,7 @@ class Mirror(Output):
 
     def __init__(self, store: Store) -> None:
         name = store.root.rpartition("/")[2]
-        identity = hashlib.sha256(store.root.encode()).hexdigest()[:12]
+        identity = hashlib.sha256(f"{store.server} {store.root}".encode()).hexdigest()[:12]
         super().__init__(cache_folder("jobs") / identity / name)
         self.folder.mkdir(parents=True, exist_ok=True)
         self._store, self._id, self._id_file = store, uuid.uuid4().hex, self.folder.parent / ".writer"
@@ -92,6 +93,7 @@ class Mirror(Output):
                 sizes = self._store.sizes()
             elif resume and self._is_ahead(sizes):
                 return
+        self._id_file.unlink(missing_ok=True)
         shutil.rmtree(self.folder)
         self.folder.mkdir()
         self._store.download(sizes.keys() - {PENDING, WRITER}, self.folder)
@@ -151,8 +153,8 @@ class Mirror(Output):
                 self._renew()
                 if (started := time.monotonic()) >= next_send or request:
                     self._send()
-                    # A store cannot append, so a journal that grows is sent whole, and ever more rarely.
-                    next_send = started + 10 * (time.monotonic() - started)
+                    # A store cannot append, so a journal that grows is sent whole, and more rarely.
+                    next_send = started + min(10 * (time.monotonic() - started), _LONGEST_PAUSE_SECONDS)
                 self._failing = False
             except (ColonnadeError, OSError) as error:
                 if self._successor is not None:
@@ -174,7 +176,7 @@ class Mirror(Output):
                     return
                 changed = [name for name, version in versions.items() if self._stored.get(name) != version]
                 gone = self._stored.keys() - versions.keys()
-                deleted = _outermost(gone, versions)
+                deleted = sorted({_outermost(name, versions) for name in gone})
                 _pack(self.folder, changed, deleted, pending)
             self._stored |= dict.fromkeys([*changed, *gone])
             pending.seek(0)
@@ -217,8 +219,8 @@ class Mirror(Output):
             raise InputError(self.place(WRITER), f"is damaged ({error!r}): delete it if no job runs there") from None
 
     def _sign(self, ended: bool = False) -> None:
-        writer = {"format": FORMAT, "id": self._id, "host": socket.gethostname(), "time": time.time(), "ended": ended}
-        self._store.write(WRITER, json.dumps(writer).encode())
+        writer = {"format": FORMAT, "id": self._id, "host": socket.gethostname(), "time": time.time_ns()}
+        self._store.write(WRITER, json.dumps(writer | {"ended": ended}).encode())
 
     def _renew(self) -> None:
         if (writer := self._writer()) and writer["id"] != self._id:
@@ -239,12 +241,15 @@ class Mirror(Output):
             require(now == writer, f"the job in {self.place()} is still running, on {now['host']}")
 
 
-def _versions(folder: Path) -> Iterator[tuple[str, Version]]:
-    for parent, _, names in os.walk(folder):
-        for path in (Path(parent, name) for name in names if not name.endswith(_UNSTORED)):
-            with suppress(FileNotFoundError):
-                status = path.stat()
-                yield path.relative_to(folder).as_posix(), (status.st_size, status.st_ino, status.st_mtime_ns)
+def _versions(folder: Path | str, above: str = "") -> Iterator[tuple[str, Version]]:
+    with suppress(FileNotFoundError), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_dir():
+                yield from _versions(entry.path, f"{above}{entry.name}/")
+            elif not entry.name.endswith(_UNSTORED):
+                with suppress(FileNotFoundError):
+                    status = entry.stat()
+                    yield above + entry.name, (status.st_size, status.st_ino, status.st_mtime_ns)
 
 
 def _pack(folder: Path, changed: list[str], deleted: list[str], file: IO[bytes]) -> None:
@@ -256,13 +261,10 @@ def _pack(folder: Path, changed: list[str], deleted: list[str], file: IO[bytes])
                 archive.write(folder / name, name)
 
 
-def _outermost(gone: Collection[str], kept: Collection[str]) -> list[str]:
-    """The files that are gone, or their whole folders as `NAME/`, or pyarrow would leave these as empty objects."""
-    if not gone:
-        return []
-    folders = {PurePosixPath(), *(parent for name in kept for parent in PurePosixPath(name).parents)}
-    emptied = {name: [f"{each}/" for each in PurePosixPath(name).parents if each not in folders] for name in gone}
-    return sorted({[name, *above][-1] for name, above in emptied.items()})
+def _outermost(gone: str, kept: Collection[str]) -> str:
+    """The file that is gone, or its whole folder as `NAME/`, which pyarrow would leave as an empty object."""
+    folders = (gone[: end + 1] for end, sign in enumerate(gone) if sign == "/")
+    return next((folder for folder in folders if not any(name.startswith(folder) for name in kept)), gone)
 
 
 def _is_among(name: str, deleted: list[str]) -> bool:

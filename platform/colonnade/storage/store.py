@@ -72,8 +72,11 @@ class Store:
             require_choice("an option of a store's address", option, ("endpoint_override", "region", "scheme"))
         self.address, self.root = address, match[2].rstrip("/")
         require(_is_inside(self.root), f"{address} is not of the form {match[1]}://BUCKET/FOLDER")
+        variable = os.environ.get
+        endpoint = options.get("endpoint_override") or variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
+        self.server = endpoint or match[1]
         with self._errors():
-            self._system = _s3(self.root.partition("/")[0], options) if match[1] == "s3" else _gcs(options)
+            self._system = _s3(self.root.partition("/")[0], endpoint, options) if match[1] == "s3" else _gcs(options)
 
     def sizes(self, folder: str = "", recursive: bool = True) -> dict[str, int]:
         from pyarrow.fs import FileSelector
@@ -85,12 +88,18 @@ class Store:
 
     def read(self, name: str) -> bytes | None:
         """None if there is no such file."""
-        with self._errors(), suppress(FileNotFoundError), self._system.open_input_stream(*self._raw(name)) as file:
-            return bytes(file.read())
+        path = f"{self.root}/{name}"
+        with self._errors(), suppress(FileNotFoundError):
+            # pyarrow asks for the size and then for so many bytes. In between, the file may be replaced.
+            while True:
+                with self._system.open_input_file(path) as file:
+                    size, content = file.size(), file.read()
+                if self._system.get_file_info(path).size == size == len(content):
+                    return bytes(content)
         return None
 
     def write(self, name: str, content: bytes) -> None:
-        with self._errors(), self._system.open_output_stream(*self._raw(name)) as file:
+        with self._errors(), self._system.open_output_stream(f"{self.root}/{name}", compression=None) as file:
             file.write(content)
 
     def delete(self, name: str) -> None:
@@ -105,10 +114,6 @@ class Store:
                 place(folder, name).write_bytes(content)
 
         in_parallel(fetch, names)
-
-    def _raw(self, name: str) -> tuple[str, None]:
-        """Else pyarrow would compress and unpack by the ending of the name."""
-        return f"{self.root}/{name}", None
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -179,14 +184,12 @@ def _is_inside(name: str) -> bool:
     return not {"", ".", ".."} & set(name.split("/"))
 
 
-def _s3(bucket: str, options: dict[str, str]) -> Any:
+def _s3(bucket: str, endpoint: str | None, options: dict[str, str]) -> Any:
     for variable, value in NO_METADATA.items():
         os.environ.setdefault(variable, value)
     from pyarrow import fs
 
-    variable = os.environ.get
-    endpoint = options.get("endpoint_override") or variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
-    region = options.get("region") or variable("AWS_REGION") or variable("AWS_DEFAULT_REGION")
+    region = options.get("region") or os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION")
     return fs.S3FileSystem(
         endpoint_override=endpoint or None,
         scheme=options.get("scheme"),

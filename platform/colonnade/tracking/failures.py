@@ -9,7 +9,7 @@ from colonnade.tracking.store import shown
 
 _LOGIN = "set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD"
 _PERMISSION = "check your permission for the experiment, and the server's --allowed-hosts"
-_ADVICE = {"boto3": "install boto3", "psycopg2": "install psycopg2-binary"}
+_ADVICE = {"boto3": "install boto3", **dict.fromkeys(("psycopg", "psycopg2"), "install psycopg2-binary")}
 _DENIALS = re.compile(
     r"authentication failed|no password supplied|pg_hba\.conf|(database|role) \S+ does not exist|permission denied"
     r"|access ?denied|login failed|unknown database|readonly database|unable to open database|not a database"

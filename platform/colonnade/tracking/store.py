@@ -2,6 +2,7 @@
 
 import os
 import re
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,8 @@ def store_uri(fallback: str | None = None) -> str:
         _STORES.fullmatch(uri),
         f"MLFLOW_TRACKING_URI must name a server (http://HOST:PORT) or a database (sqlite:///FILE), not {shown(uri)!r}",
     )
+    if uri.startswith("postgresql://") and find_spec("psycopg2") and not find_spec("psycopg"):
+        return uri.replace(":", "+psycopg2:", 1)  # SQLAlchemy's default driver is the other one
     file = sqlite_file(uri)
     return uri if file is None else f"{_SQLITE}{file}"
 
