@@ -102,8 +102,8 @@ class Network:
             members[:, :count] = others
             places[np.arange(nodes)[:, None], others] = np.arange(1, count + 1)
             self._neighbourhoods[size] = Neighbourhoods(members, np.full(nodes, count), places)
-        members, sizes, places = self._neighbourhoods[size]
-        return Neighbourhoods(members.copy(), sizes.copy(), places.copy())
+        kept = self._neighbourhoods[size]
+        return Neighbourhoods(kept.members.copy(), kept.sizes.copy(), kept.places.copy())
 
     def restarted_rng(self) -> np.random.Generator:
         """Gives the same numbers after each call. A new generator would cost a tenth of a small pricing call."""

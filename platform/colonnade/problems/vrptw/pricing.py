@@ -111,9 +111,8 @@ class Search:
         if beam.rounds_per_stop:
             ranked = sorted(self.found.values())
             through, stops = _best_through(ranked), len(ranked[0][1]) if ranked else 1
-            anchors = self._rng.permutation(prized)[
-                : _REPAIRS if self._diverse else max(self.k, _LEADERS) * beam.rivals
-            ]
+            count = _REPAIRS if self._diverse else max(self.k, _LEADERS) * beam.rivals
+            anchors = self._rng.permutation(prized)[:count]
             seeds = [through[node][1] if node in through else (node,) for node in anchors.tolist()]
             self._polish(seeds, anchors, math.ceil(beam.rounds_per_stop * stops))
 
