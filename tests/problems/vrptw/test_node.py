@@ -58,7 +58,7 @@ def columns_of(node, everything):
 @settings(max_examples=50)
 @given(KINDS, SEEDS, st.booleans())
 def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kind, seed, forgetful):
-    monkeypatch.setattr("colonnade.problems.vrptw.node.DIVERSE_NEIGHBOURS", 1 if forgetful else 13)
+    monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1 if forgetful else 13)
     monkeypatch.setattr(pricing, "_JOINED_BEAMS", ())
     problem, rng = load(awkward(kind, seed)), np.random.default_rng(seed)
     node = random_node(problem, rng)

@@ -54,7 +54,7 @@ def bare_labelling(monkeypatch):
     monkeypatch.setattr(pricing, "_BEAMS", ())
     monkeypatch.setattr(pricing, "_JOINED_BEAMS", ())
     monkeypatch.setattr(pricing, "_FIRST_NEIGHBOURS", 1)
-    monkeypatch.setattr(pricing, "DIVERSE_NEIGHBOURS", 1)
+    monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1)
     monkeypatch.setattr(pricing.Search, "_polish", lambda *_: None)
 
 

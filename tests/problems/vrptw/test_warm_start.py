@@ -22,7 +22,7 @@ def passes(monkeypatch):
 
     monkeypatch.setattr(Labeller, "sweep", noted)
     monkeypatch.setattr(pricing, "_FIRST_NEIGHBOURS", 1)
-    monkeypatch.setattr(pricing, "DIVERSE_NEIGHBOURS", 1)
+    monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1)
     return made
 
 

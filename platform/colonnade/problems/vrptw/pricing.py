@@ -36,13 +36,13 @@ _ENOUGH = 3
 _TRIAL_LABELS = 300
 """For each customer, in one pass of the exact search that comes before the heuristics."""
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
-_FIRST_NEIGHBOURS, DIVERSE_NEIGHBOURS = 6, 13
+_FIRST_NEIGHBOURS, _DIVERSE_NEIGHBOURS = 6, 13
 _PATHS_PER_PASS, _SHORT_CYCLE = 30, 8
 
 
 def first_relaxation(network: Network, diverse: bool) -> Relaxed:
     """It ignores the capacity and remembers little."""
-    size = DIVERSE_NEIGHBOURS if diverse else _FIRST_NEIGHBOURS
+    size = _DIVERSE_NEIGHBOURS if diverse else _FIRST_NEIGHBOURS
     return Relaxed(network.neighbourhoods(size), np.zeros(len(network.rows)))
 
 
