@@ -17,6 +17,14 @@ def as_duties(after: IntArray) -> tuple[IntArray, IntArray]:
     return np.append(np.flatnonzero(firsts[trips] == trips), len(after)), trips
 
 
+def as_followers(starts: IntArray, trips: IntArray, count: int) -> IntArray:
+    """The inverse of `as_duties`, for disjoint duties. Each of the `count` trips that they lack stands alone."""
+    after = np.full(count, NONE)
+    after[trips[:-1]] = trips[1:]
+    after[trips[starts[1:] - 1]] = NONE
+    return after
+
+
 @njit(cache=True)
 def visit_duties(
     network: Network, starts: IntArray, trips: IntArray, most_duties: int, most_trips: int

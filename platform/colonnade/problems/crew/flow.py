@@ -1,92 +1,150 @@
 """`problem.start=flow`: a bound, a schedule and starting columns for the problem of the fewest duties."""
 
-from collections import deque
+import math
+from contextlib import AbstractContextManager
+from copy import copy
+from functools import cached_property
+
+import numpy as np
 
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Effort
 from colonnade.problems.crew import circulation
-from colonnade.problems.crew.chains import as_duties, first_come
-from colonnade.problems.crew.duties import distinct
-from colonnade.problems.crew.instance import Instance
-from colonnade.problems.crew.pricing import GraphPricer
+from colonnade.problems.crew.chains import as_duties, as_followers, first_come
+from colonnade.problems.crew.duties import Duties, distinct
+from colonnade.problems.crew.instance import NONE, Instance
+from colonnade.problems.crew.multipliers import Multipliers, Steps
 from colonnade.problems.crew.swaps import Search
 
 _TIME_SHARE = 0.6
-_PATIENCE_PER_CONNECTION = 16
-"""A search ends after this many steps without progress, times the mean number of connections of a trip."""
-_SAMPLES, _STEPS_PER_SAMPLE = 20, 3
-_LEAST_COLUMNS_PER_TRIP = 2
-_MOST_SAMPLED_TRIPS = 6000
+_PATIENCE = 40
+"""The first search ends after this many steps without a gain."""
+_DENSE = 5
+"""From this many connections a trip on, the flow bound is nearly always the LP's value, so the dive comes first."""
+
+_GENTLE = Steps(penalty=0.1, pace=0.1, passes=10, kept=0.03, entering=0.0)
+_FIRM = Steps(penalty=1.0, pace=0.4, passes=14, kept=0.2, entering=0.25)
+_GENTLE_STEPS, _MOST_STEPS = 8, 120
+_PENALTY_GROWTH = 1.15
+_PRECISE, _ROUGH = 2e-10, 1e-6
+"""Errors as a share of the LP's value. The first is within the gap at which column generation ends."""
+_ROUNDING_ERROR = 1e-12
+
+_TRIPS_PER_DIVE_STEP, _DIVE_STEPS = 14, (20, 400)
+_REWARDS = 0.1, 0.7
+_STEPS_PER_ROUNDING, _ROUNDING_PATIENCE = 4, 1
+_SECOND_DIVE_TRIPS = 1000
+"""From this size on, the simplex takes longer than a second dive."""
+_FINISHING_DIVES = 4
+
+_COLUMNS_PER_TRIP = 2
+_MOST_MASTER_TRIPS = 6000
 """A larger master would take too long to solve even once if it had more than one schedule."""
-_IDLE_RESTARTS = 8
 
 
 class FlowStart:
-    """The flow relaxation, and a local search from its solution. They often meet, which solves the instance.
+    """Raises a bound and improves a schedule, by the cheapest means first. If the two meet, the LP is solved.
+
+    Args:
+        duals: feasible ones, in case the flow relaxation is too large or too slow.
 
     Attributes:
         duals: feasible for every duty.
-        bound: their value.
+        bound: their value, less what rounding errors may have added to it.
     """
 
-    def __init__(self, instance: Instance, pricer: GraphPricer, chains: IntArray, duals: FloatArray) -> None:
-        self._instance, self._pricer, self._chains = instance, pricer, chains
-        self.duals, self.bound = duals, float(duals.sum())
-        found, self._samples = self._search(0, _share_of_time())
-        # A search that the deadline has cut short may be far worse than the simplest rule.
-        self._first = min(found, pricer.duties.columns(*first_come(pricer.duties.network)), key=len)
+    def __init__(self, instance: Instance, duties: Duties, duals: FloatArray) -> None:
+        network, count = duties.network, len(duals)
+        self._duties, self._count, self._search = duties, count, Search(instance, network)
+        self._best, self._steps = as_followers(*first_come(network), count), 0
+        with _share_of_time(_TIME_SHARE):
+            with _share_of_time(0.5):
+                relaxed = circulation.relax(network, clock.deadline())
+            self._set_duals(duals if relaxed is None or relaxed[1].sum() < duals.sum() else relaxed[1])
+            self._first_bound = self.bound
+            if relaxed is not None:
+                self._improve(relaxed[0], 0)
+            self._improve(self._best, _PATIENCE)
+            if not self._solved:
+                self._close_gap()
 
-    @classmethod
-    def of(cls, instance: Instance, pricer: GraphPricer) -> "FlowStart | None":
-        """None if there are too many trips for the relaxation."""
-        relaxed = circulation.relax(pricer.duties.network, _share_of_time())
-        return None if relaxed is None else cls(instance, pricer, *relaxed)
-
-    def columns(self) -> Columns:
-        """The best schedule and, if it misses the bound, the duties of the search's last schedules.
-
-        Those fit together in many ways, so the LP over them is near its optimum, and few degenerate rounds remain.
-        Where they are few, as on a sparse graph, the duties of least reduced cost join them.
-        """
-        columns, count = self._first, len(self._chains)
-        if len(columns) <= self.bound or count > _MOST_SAMPLED_TRIPS:
-            return columns
-        for schedule in self._samples:
-            columns += self._columns(schedule)
-        columns = distinct(columns)
-        if (room := _LEAST_COLUMNS_PER_TRIP * count - len(columns)) > 0:
-            columns = distinct(columns + self._pricer.price(self.duals, room, Effort(True, clock.deadline())).columns)
-        return columns
+    def columns(self, bound_is_used: bool) -> Columns:
+        """The best schedule and, unless the bound proves it optimal for the LP, the duties of the LP's solution."""
+        if (bound_is_used and self._solved) or self._count > _MOST_MASTER_TRIPS:
+            return self._columns()
+        return distinct(self._columns() + self._lp.best(_COLUMNS_PER_TRIP * self._count))
 
     def schedule(self) -> Columns:
-        """The best schedule of several searches."""
-        best, deadline, seed, last_gain = self._first, _share_of_time(), 0, 0
-        while len(best) > self.bound and seed - last_gain < _IDLE_RESTARTS and clock.now() < deadline:
-            seed += 1
-            if len(found := self._search(seed, deadline)[0]) < len(best):
-                best, last_gain = found, seed
-        return best
+        """The best schedule after further dives, each longer than the last."""
+        with _share_of_time(_TIME_SHARE):
+            for dive in range(_FINISHING_DIVES):
+                self._dive(3 + dive)
+        return self._columns()
 
-    def _search(self, seed: int, deadline: float) -> tuple[Columns, deque[IntArray]]:
-        """The best schedule of one search, and samples of its last ones."""
-        network = self._pricer.duties.network
-        search, samples = Search(self._instance, network, self._chains, seed), deque[IntArray](maxlen=_SAMPLES)
-        patience = _PATIENCE_PER_CONNECTION * (1 + len(network.heads) / len(self._chains))
-        steps = last_gain = 0
-        while search.count > self.bound and steps - last_gain < patience and clock.now() < deadline:
-            record, schedule = search.count, search.step(deadline)
-            steps += 1
-            last_gain = steps if search.count < record else last_gain
-            if steps % _STEPS_PER_SAMPLE == 0:
-                samples.append(schedule)
-        return self._columns(search.best), samples
+    @cached_property
+    def _lp(self) -> Multipliers:
+        return Multipliers(self._duties, self._columns(), self.duals)
 
-    def _columns(self, schedule: IntArray) -> Columns:
-        return self._pricer.duties.columns(*as_duties(schedule))
+    @property
+    def _goal(self) -> int:
+        return math.ceil(self.bound)
+
+    @property
+    def _solved(self) -> bool:
+        return _size(self._best) <= (1 + _PRECISE) * self.bound
+
+    def _columns(self) -> Columns:
+        return self._duties.columns(*as_duties(self._best))
+
+    def _set_duals(self, duals: FloatArray) -> None:
+        self.duals, self.bound = duals, float(duals.sum() - _ROUNDING_ERROR * np.abs(duals).sum())
+
+    def _improve(self, chains: IntArray, patience: int) -> None:
+        if _size(self._best) > self._goal:
+            self._best = min(self._best, self._search.improved(chains, self._goal, patience), key=_size)
+
+    def _close_gap(self) -> None:
+        """A dive can solve the LP only if the LP's value is a whole number."""
+        if dense := len(self._duties.network.heads) >= _DENSE * self._count:
+            self._solve_lp(_GENTLE_STEPS)
+            self._dive(1)
+        self._solve_lp(_MOST_STEPS)
+        large = self._count >= _SECOND_DIVE_TRIPS
+        if self._goal <= (1 + _PRECISE) * self.bound and (large or not dense):
+            self._dive(2 if large else 1)
+
+    def _solve_lp(self, steps: int) -> None:
+        """Goes on for up to so many steps in all. The duals must be precise only if they improve on the first bound."""
+        while self._steps < steps and not self._solved and clock.now() < clock.deadline():
+            penalty = min(_GENTLE.penalty * _PENALTY_GROWTH**self._steps, _FIRM.penalty)
+            self._lp.step(_GENTLE if self._steps < _GENTLE_STEPS else _FIRM._replace(penalty=penalty))
+            self._set_duals(self._lp.feasible)
+            self._steps += 1
+            raised = self._lp.duals.sum() > (1 + _ROUGH) * self._first_bound
+            if self._steps > _GENTLE_STEPS and self._lp.error() <= (_PRECISE if raised else _ROUGH):
+                return
+
+    def _dive(self, length: int) -> None:
+        """Raises the reward step by step, or faster if time is short, and now and then rounds the values."""
+        if _size(self._best) <= self._goal:
+            return
+        steps = length * min(max(self._count // _TRIPS_PER_DIVE_STEP, _DIVE_STEPS[0]), _DIVE_STEPS[1])
+        dive, started, deadline = copy(self._lp), clock.now(), clock.deadline()
+        for step in range(1, steps + 1):
+            if _size(self._best) <= self._goal or (now := clock.now()) >= deadline:
+                return
+            progress = max(step / steps, (now - started) / (deadline - started))
+            dive.step(_GENTLE._replace(reward=_REWARDS[0] + progress * (_REWARDS[1] - _REWARDS[0])))
+            if (steps - step) % _STEPS_PER_ROUNDING == 0:
+                duties = dive.rounded()
+                self._improve(as_followers(duties.starts, duties.rows, self._count), _ROUNDING_PATIENCE)
 
 
-def _share_of_time() -> float:
+def _size(schedule: IntArray) -> int:
+    return int(np.count_nonzero(schedule == NONE))
+
+
+def _share_of_time(share: float) -> AbstractContextManager[None]:
     now = clock.now()
-    return now + _TIME_SHARE * (clock.deadline() - now)
+    return clock.until(now + share * (clock.deadline() - now))

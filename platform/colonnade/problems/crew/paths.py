@@ -110,12 +110,29 @@ def lightest_from(fronts: Fronts) -> FloatArray:
 
 
 @njit(cache=True)
+def lightest_duties(network: Network, fronts: Fronts, firsts: IntArray) -> tuple[IntArray, IntArray]:
+    """The lightest duty that begins with each of `firsts`, as starts and trips."""
+    nothing = np.zeros(len(network.opens), np.bool_)
+    starts, trips = np.zeros(len(firsts) + 1, np.int64), [0][:0]
+    for duty in range(len(firsts)):
+        v = firsts[duty]
+        while v != _STOP:
+            trips.append(v)
+            arc = _best_arc(network, fronts, v, network.opens[firsts[duty]], nothing)
+            v = _STOP if arc == _STOP else network.heads[arc]
+        starts[duty + 1] = len(trips)
+    return starts, np.array(trips)
+
+
+@njit(cache=True)
 def _best_arc(network: Network, fronts: Fronts, v: int, horizon: int, barred: BoolArray) -> int:
     """The arc to a trip not barred that promises the lightest rest of the duty; _STOP if ending here is as good."""
     best, least = _STOP, 0.0
     for arc in range(network.starts[v], network.starts[v + 1]):
-        if not barred[network.heads[arc]]:
-            rest = network.costs[arc] + _onward(fronts, network.heads[arc], horizon)
+        u = network.heads[arc]
+        # A front's last weight is its least, which rules out most arcs without a search.
+        if not barred[u] and network.costs[arc] + fronts.weights[fronts.ends[u] - 1] < least:
+            rest = network.costs[arc] + _onward(fronts, u, horizon)
             if rest < least:
                 best, least = arc, rest
     return best

@@ -104,7 +104,12 @@ class CrewScheduling:
             raise Infeasible(f"a duty lasts at most {limit}, which is too short for {named(self.rows, overlong)}")
         if self._crews is not None:
             self._require_crews(self._crews)
-        return self._flow.columns() if self._start == "flow" and self._flow else self._schedule()
+        # Each run pays for a start of its own, under its own time limit. Only its later calls share that start.
+        for name in ("_flow", "_bounded_pricer"):
+            vars(self).pop(name, None)
+        if self._start == "flow" and self._flow:
+            return self._flow.columns(bound_is_used=isinstance(self._pricer, GraphPricer))
+        return self._schedule()
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         return self._bounded_pricer.price(duals, k, effort)
@@ -125,7 +130,7 @@ class CrewScheduling:
         return self._pricer.columns if isinstance(self._pricer, Listing) else None
 
     def dual_guess(self) -> FloatArray:
-        """Feasible duals: the flow relaxation's, or each trip's share of the longest duty at the least cost of one."""
+        """Feasible duals: the flow start's, or each trip's share of the longest duty at the least cost of one."""
         if self._start == "flow" and self._flow:
             return self._flow.duals
         return self._duties.least_cost * self._shares
@@ -160,10 +165,7 @@ class CrewScheduling:
     def incumbent(self) -> tuple[Columns, IntArray] | None:
         if len(self._overlong):
             return None
-        schedule = self._flow.schedule() if self._flow else self._schedule()
-        if self._flow and len(schedule) > self._flow.bound:
-            schedule = min(schedule, self._schedule(), key=len)
-        return as_solution(self.rows, schedule)
+        return as_solution(self.rows, self._flow.schedule() if self._flow else self._schedule())
 
     @cached_property
     def objective_step(self) -> float:
@@ -185,7 +187,7 @@ class CrewScheduling:
     @cached_property
     def _flow(self) -> FlowStart | None:
         applies = self._duties.costs == "unit" and self._crews is None and len(self._overlong) == 0
-        return FlowStart.of(self.instance, GraphPricer(self.rows, self._duties, "best")) if applies else None
+        return FlowStart(self.instance, self._duties, self._shares) if applies else None
 
     @cached_property
     def _bounded_pricer(self) -> GraphPricer | Listing:

@@ -1,9 +1,8 @@
-"""Turns chains of trips, some of which are too long, into duties by a local search with rising penalties.
+"""A local search over schedules. A duty can be cut after any trip into a head and a tail, and its moves join them anew.
 
-A move gives trip u a new follower v, and joins the two loose ends that this leaves. So it swaps the tails of two
-chains, and never adds a chain. A chain that is too long pays the weights of its first and last trip, and moves are
-accepted by the Metropolis rule. Those weights rise for as long as it stays too long, which frees the search from
-local optima. After each sweep over the trips, cutting the long chains gives a schedule, and the best one is kept.
+Tail swaps between two duties keep the number of duties. They prefer to shorten the duties, which makes room for an
+augmenting path: one duty goes on with the tail of a second, whose head goes on with the tail of a third, and so on,
+until a head takes over a whole duty. That saves one duty.
 """
 
 from itertools import count
@@ -13,154 +12,171 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg import clock
-from colonnade.cg.arrays import FloatArray, IntArray
+from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.problems.crew.instance import NONE, Instance, Network
 
-_FIRST_WEIGHT, _WEIGHT_STEP = 0.5, 0.1
-_SEEDS_PER_SEARCH = 10**6
-_HOPELESS = 12.0
-"""A move that costs more than this is never accepted."""
+_SWEEPS_PER_STEP = 5
+_TEMPERATURE = 0.02
+"""As a share of the longest duty. A swap that adds this much to the duties' lengths is accepted with the chance 1/e."""
 
 
-class Chains(NamedTuple):
-    """For each trip: its neighbours (or NONE), the first and last trip of its chain, and its weight and times."""
+class Schedule(NamedTuple):
+    """For each trip: its neighbours (or NONE), the first and last trip of its duty, and its times."""
 
     after: IntArray
     before: IntArray
     firsts: IntArray
     lasts: IntArray
-    weights: FloatArray
     departures: IntArray
     arrivals: IntArray
     longest: int
 
 
 class Search:
-    """One run of the search. Chains and schedules come as the next trip of each trip.
+    """Chains and schedules come as the next trip of each trip. Each call draws other random numbers."""
 
-    Attributes:
-        best: the schedule with the fewest duties so far, and `count` their number.
-    """
+    def __init__(self, instance: Instance, network: Network) -> None:
+        self._network, self._seeds = network, count()
+        self._times = instance.departures, instance.arrivals, instance.longest
 
-    def __init__(self, instance: Instance, network: Network, after: IntArray, seed: int) -> None:
-        self._network, self._seeds = network, count(seed * _SEEDS_PER_SEARCH)
-        times = instance.departures, instance.arrivals, instance.longest
-        before, firsts, lasts = np.full((3, len(after)), NONE)
-        weights = np.full(len(after), _FIRST_WEIGHT)
-        self._chains = Chains(after.copy(), before, firsts, lasts, weights, *times)
-        before[after[after != NONE]] = np.flatnonzero(after != NONE)
-        _label_all(self._chains)
-        self.best = after.copy()
-        self.count = _cut_and_reweigh(self._chains, self.best)
+    def improved(self, after: IntArray, goal: int, patience: int) -> IntArray:
+        """Ends with at most `goal` duties, after `patience` steps in a row without a gain, or at the deadline.
 
-    def step(self, deadline: float) -> IntArray:
-        """Tries each connection about once, and returns the best schedule of these sweeps."""
-        network, schedule = self._network, self.best.copy()
-        sweeps, seed = 1 + len(network.heads) // len(schedule), next(self._seeds)
-        duties = _sweeps(network.starts, network.heads, self._chains, schedule, sweeps, seed, deadline)
-        if duties < self.count:
-            self.best, self.count = schedule, duties
-        return schedule
+        Chains that are too long for a duty are cut first.
+        """
+        schedule, network = Schedule(after.copy(), *np.full((3, len(after)), NONE), *self._times), self._network
+        _search(network.starts, network.heads, schedule, goal, patience, next(self._seeds), clock.deadline())
+        return schedule.after
 
 
 @njit(cache=True)
-def _sweeps(
-    starts: IntArray, heads: IntArray, chains: Chains, best: IntArray, sweeps: int, seed: int, deadline: float
-) -> int:
-    """Puts the best schedule after any of these sweeps into `best`, and returns its number of duties."""
+def _search(
+    starts: IntArray, heads: IntArray, schedule: Schedule, goal: int, patience: int, seed: int, deadline: float
+) -> None:
     np.random.seed(seed)  # noqa: NPY002 (the stream of the kernels, which NumPy does not share)
-    schedule, record = best.copy(), len(best) + 1
-    for sweep in range(sweeps):
-        _sweep(starts, heads, chains)
-        duties = _cut_and_reweigh(chains, schedule)
-        if duties < record:
-            record = duties
-            for u in range(len(best)):
-                best[u] = schedule[u]
-        if sweep % 16 == 15 and clock.now() >= deadline:
+    after, before = schedule.after, schedule.before
+    for u in range(len(after)):
+        if after[u] != NONE:
+            before[after[u]] = u
+    _label(schedule)
+    record, idle = len(after) + 1, 0
+    while clock.now() < deadline:
+        duties = _augment(starts, heads, schedule)
+        _label(schedule)
+        record, idle = duties, 0 if duties < record else idle + 1
+        if duties <= goal or idle >= patience:
             break
-    return record
+        for _ in range(_SWEEPS_PER_STEP):
+            _sweep(starts, heads, schedule)
+            _label(schedule)
 
 
 @njit(cache=True)
-def _label_all(chains: Chains) -> None:
-    for u in range(len(chains.after)):
-        if chains.before[u] == NONE:
-            _label(chains, u)
+def _label(schedule: Schedule) -> None:
+    """Notes the first and last trip of each duty at all of its trips, and cuts a chain where it gets too long."""
+    after, before, firsts, lasts, departures, arrivals, longest = schedule
+    for v in range(len(after)):
+        if before[v] != NONE and arrivals[v] - departures[firsts[before[v]]] > longest:
+            after[before[v]], before[v] = NONE, NONE
+        firsts[v] = v if before[v] == NONE else firsts[before[v]]
+    for u in range(len(after) - 1, -1, -1):
+        lasts[u] = u if after[u] == NONE else lasts[after[u]]
 
 
 @njit(cache=True)
-def _cut_and_reweigh(chains: Chains, schedule: IntArray) -> int:
-    """Fills `schedule` with the chains, cut as seldom as possible, and counts its duties. Long chains gain weight."""
+def _augment(starts: IntArray, heads: IntArray, schedule: Schedule) -> int:
+    """Applies augmenting paths that share no duty, so that the labels stay true for each. Returns the duties left."""
+    after, before, firsts = schedule.after, schedule.before, schedule.firsts
+    parents, queue, changed = np.full(len(after), NONE), np.full(len(after) + 1, NONE), np.zeros(len(after), np.bool_)
     duties = 0
-    for u in range(len(schedule)):
-        schedule[u] = chains.after[u]
-    for first in range(len(schedule)):
-        if chains.before[first] == NONE:
-            duties += 1
-            if chains.arrivals[chains.lasts[first]] - chains.departures[first] > chains.longest:
-                chains.weights[first] += _WEIGHT_STEP
-                chains.weights[chains.lasts[first]] += _WEIGHT_STEP
-                u, begin = first, chains.departures[first]
-                while chains.after[u] != NONE:
-                    v = chains.after[u]
-                    if chains.arrivals[v] - begin > chains.longest:
-                        schedule[u], begin, duties = NONE, chains.departures[v], duties + 1
-                    u = v
+    for root in range(len(after)):
+        duties += after[root] == NONE
+        if after[root] == NONE and not changed[firsts[root]]:
+            v = _find_path(starts, heads, schedule, root, parents, queue, changed)
+            duties -= v != NONE
+            while v != NONE:
+                u = parents[v]
+                changed[firsts[u]] = changed[firsts[v]] = True
+                before[v], after[u], v = u, v, after[u]
     return duties
 
 
+@njit(cache=True, inline="always")
+def _find_path(
+    starts: IntArray,
+    heads: IntArray,
+    schedule: Schedule,
+    root: int,
+    parents: IntArray,
+    queue: IntArray,
+    changed: BoolArray,
+) -> int:
+    """The first trip of a duty that a breadth-first search reaches from the last trip `root`, or NONE.
+
+    The tail from v is to follow the head up to `parents[v]`. A path meets each duty once.
+    """
+    after, before, firsts, lasts, departures, arrivals, longest = schedule
+    queue[0], done, size = root, 0, 1
+    while done < size:
+        u, done = queue[done], done + 1
+        horizon = departures[firsts[u]] + longest
+        for arc in range(starts[u], starts[u + 1]):
+            v = heads[arc]
+            if parents[v] != NONE or arrivals[lasts[v]] > horizon or changed[firsts[v]]:
+                continue
+            met = u
+            while met != root and firsts[met] != firsts[v]:
+                met = parents[after[met]]
+            if firsts[met] != firsts[v]:
+                parents[v] = u
+                if before[v] == NONE:
+                    return int(v)
+                queue[size], size = before[v], size + 1
+    return NONE
+
+
 @njit(cache=True)
-def _sweep(starts: IntArray, heads: IntArray, chains: Chains) -> None:
-    """Tries one move for each trip u. Before it, u led to y and x to v. After it, u leads to v and x to y."""
-    after, before, firsts, lasts, weights, departures, arrivals, longest = chains
+def _sweep(starts: IntArray, heads: IntArray, schedule: Schedule) -> None:
+    """Tries one swap for each trip u. Before it, u led to y and x to v. After it, u leads to v and x to y.
 
-    def penalty(first: int, last: int) -> float:
-        return weights[first] + weights[last] if arrivals[last] - departures[first] > longest else 0.0
-
-    for u in range(len(after)):
+    It goes back in time, so it has to keep `firsts` true only up to u, and `lasts` only from u on.
+    """
+    after, before, firsts, lasts, departures, arrivals, longest = schedule
+    for u in range(len(after) - 1, -1, -1):
+        y = after[u]
+        lasts[u] = u if y == NONE else lasts[y]
         if starts[u] == starts[u + 1]:
             continue
         v = heads[starts[u] + int(np.random.random() * (starts[u + 1] - starts[u]))]  # noqa: NPY002
-        x, y = before[v], after[u]
-        if firsts[u] == firsts[v]:
+        x = before[v]
+        first, early = np.int64(v), x
+        while early > u:
+            first, early = early, before[early]
+        first = first if early == NONE else firsts[early]
+        if early == u or arrivals[lasts[v]] - departures[firsts[u]] > longest:
             continue
-        change = penalty(firsts[u], lasts[v]) - penalty(firsts[u], lasts[u]) - penalty(firsts[v], lasts[v])
-        if x != NONE or y != NONE:
-            change += penalty(y if x == NONE else firsts[v], x if y == NONE else lasts[u])
-        if change > 0 and (change > _HOPELESS or np.random.random() > np.exp(-change)):  # noqa: NPY002
-            continue
-        if x != NONE and y != NONE and not _holds(heads, starts[x], starts[x + 1], y):
-            continue
-        other = y if x == NONE else firsts[v]
-        after[u], before[v] = v, u
-        if x != NONE:
-            after[x] = y
+        if x != NONE and y != NONE:
+            if arrivals[lasts[u]] - departures[first] > longest or not _holds(heads, starts[x], starts[x + 1], y):
+                continue
+        elif x != NONE or y != NONE:
+            growth = departures[v] - departures[y] if x == NONE else arrivals[x] - arrivals[u]
+            if growth > 0 and np.random.random() > np.exp(-growth / (_TEMPERATURE * longest)):  # noqa: NPY002
+                continue
+        last = x if y == NONE else lasts[u]
+        after[u], before[v], lasts[u] = v, u, lasts[v]
         if y != NONE:
             before[y] = x
-        _label(chains, firsts[u])
-        if other != NONE:
-            _label(chains, other)
-
-
-@njit(cache=True, inline="always")
-def _label(chains: Chains, first: int) -> None:
-    """Notes the first and last trip of a chain at all of its trips."""
-    last = trip = first
-    while chains.after[last] != NONE:
-        last = chains.after[last]
-    while trip != NONE:
-        chains.firsts[trip], chains.lasts[trip] = first, last
-        trip = chains.after[trip]
+        if x != NONE:
+            after[x] = y
+        while x > u:
+            lasts[x], x = last, before[x]
 
 
 @njit(cache=True, inline="always")
 def _holds(ascending: IntArray, low: int, end: int, value: int) -> bool:
-    high = end
-    while low < high:
-        middle = (low + high) // 2
-        if ascending[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return bool(low < end and ascending[low] == value)
+    """The range must not be empty."""
+    size = end - low
+    while size > 1:
+        half = size >> 1
+        low, size = low + half * (ascending[low + half] <= value), size - half
+    return bool(ascending[low] == value)

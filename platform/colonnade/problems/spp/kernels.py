@@ -69,16 +69,26 @@ def repeats(costs: FloatArray, starts: IntArray, rows: IntArray, order: IntArray
     return repeated
 
 
-@njit(cache=True)
 def pack(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray) -> IntArray:
     """Takes each column in `order` for which all of its rows still have room, and uses that room up."""
+    return _take_in_order(starts, rows, order, room, True)
+
+
+def reach(starts: IntArray, rows: IntArray, order: IntArray, needs: IntArray) -> IntArray:
+    """Takes each column in `order` of which some row still needs a column."""
+    return _take_in_order(starts, rows, order, needs.astype(np.float64), False)
+
+
+@njit(cache=True)
+def _take_in_order(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray, in_all: bool) -> IntArray:
+    """Takes the columns that find room in all of their rows, or else in some, and lowers the room of those rows."""
     taken = np.empty(len(order), np.int64)
     count = 0
     for j in order:
         at = starts[j]
-        while at < starts[j + 1] and room[rows[at]] >= 1:
+        while at < starts[j + 1] and (room[rows[at]] >= 1) == in_all:
             at += 1
-        if at == starts[j + 1]:
+        if (at == starts[j + 1]) == in_all:
             for at in range(starts[j], starts[j + 1]):
                 room[rows[at]] -= 1
             taken[count] = j
@@ -103,19 +113,3 @@ def layers(starts: IntArray, rows: IntArray, order: IntArray, rhs: FloatArray) -
             if rhs[rows[at]] == 1:
                 occupied[rows[at]] |= 1 << layer
     return found
-
-
-@njit(cache=True)
-def reach(starts: IntArray, rows: IntArray, order: IntArray, needs: IntArray) -> IntArray:
-    """Takes each column in `order` of which some row still needs a column, and lowers the needs of its rows."""
-    taken = np.empty(len(order), np.int64)
-    count = 0
-    for j in order:
-        wanted = False
-        for at in range(starts[j], starts[j + 1]):
-            wanted |= needs[rows[at]] > 0
-            needs[rows[at]] -= 1
-        if wanted:
-            taken[count] = j
-            count += 1
-    return taken[:count].copy()
