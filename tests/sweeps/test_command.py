@@ -64,6 +64,7 @@ def connect(monkeypatch, tmp_path):
         (["sweep.metric=reward"], "sweep.metric must be one of iterations, seconds"),
         (["sweep.baseline=best"], "sweep.baseline must be one of greedy_m"),
         (["sweep.seeds=[1,1]"], "different seeds"),
+        (["+sweep.space.seeds=[0,1]"], "sweep.seeds"),
         (["sweep.trials=0"], "sweep.trials must be"),
         (["sweep.model=a/b"], "a model's name"),
         (["resources=two_learners"], "one learner"),

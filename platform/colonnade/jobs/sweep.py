@@ -96,7 +96,7 @@ def run(composition: Composition) -> Path:
     unread = [*settings.space.keys, *(("sweep.grace", "sweep.reduction") if settings.stopping == "none" else ())]
     for key in filter(composition.sets, unread):
         notice(f"{key} has no effect, since {'it is swept' if key in settings.space.keys else 'no trial is stopped'}")
-    require(not config.get("seeds"), "seeds is a key of train: a sweep's trials train from each of sweep.seeds")
+    require(config.get("seeds") is None, "seeds is a key of train: a sweep's trials train from each of sweep.seeds")
     model = str(settings.model or composition.choices.get("experiment") or "sweep")
     policy_reference(model)
     each = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])

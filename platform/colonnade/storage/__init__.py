@@ -1,5 +1,5 @@
 """Folders in an object store: reading one, and keeping a job's output in one."""
 
-from colonnade.storage.store import below, is_remote, local_folder, subfolders
+from colonnade.storage.store import below, check_address, is_remote, local_folder, subfolders
 
-__all__ = ["below", "is_remote", "local_folder", "subfolders"]
+__all__ = ["below", "check_address", "is_remote", "local_folder", "subfolders"]

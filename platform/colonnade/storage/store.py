@@ -11,7 +11,7 @@ from datetime import timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote
 
 from colonnade.errors import ColonnadeError, ConfigError, InputError, notice, require, require_choice
 from colonnade.source import user_path
@@ -39,6 +39,21 @@ def is_remote(location: object) -> bool:
     return bool(_ADDRESS.fullmatch(str(location)))
 
 
+def check_address(address: str) -> tuple[str, str, dict[str, str]]:
+    """The scheme, the bucket with the folder, and the options. Raises ConfigError if the address is malformed."""
+    match = _ADDRESS.fullmatch(address)
+    assert match is not None
+    scheme, root, options = match[1], match[2].rstrip("/"), dict(parse_qsl(match[3] or "", keep_blank_values=True))
+    # The address is written to config.yaml and to MLflow, so it must hold no secret.
+    has_key = re.match(r"[^/]*(:.*)?@", root) or "@" in unquote(match[3] or "")
+    require(not has_key, "a store's address cannot hold a key: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+    require(scheme == "s3" or not options, "a gs:// address takes no options")
+    for option in options:
+        require_choice("an option of a store's address", option, ("endpoint_override", "region", "scheme"))
+    require(_is_inside(root), f"{address} is not of the form {scheme}://BUCKET/FOLDER")
+    return scheme, root, options
+
+
 def below(location: object, name: str) -> str:
     """The place of a file or folder in a folder, which is a path or an address."""
     if not is_remote(location):
@@ -62,21 +77,13 @@ class Store:
 
     def __init__(self, address: str) -> None:
         """Raises ConfigError for a malformed address."""
-        match = _ADDRESS.fullmatch(address)
-        assert match is not None
-        # The address is written to config.yaml and to MLflow, so it must hold no secret.
-        advice = "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
-        require(not re.match(r"[^/]*(:.*)?@", match[2]), f"a store's address cannot hold a key: {advice}")
-        options = dict(parse_qsl(match[3] or "", keep_blank_values=True))
-        for option in options:
-            require_choice("an option of a store's address", option, ("endpoint_override", "region", "scheme"))
-        self.address, self.root = address, match[2].rstrip("/")
-        require(_is_inside(self.root), f"{address} is not of the form {match[1]}://BUCKET/FOLDER")
+        self.address = address
+        scheme, self.root, options = check_address(address)
         variable = os.environ.get
         endpoint = options.get("endpoint_override") or variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
-        self.server = endpoint or match[1]
+        self.server = endpoint or scheme
         with self._errors():
-            self._system = _s3(self.root.partition("/")[0], endpoint, options) if match[1] == "s3" else _gcs(options)
+            self._system = _s3(self.root.partition("/")[0], endpoint, options) if scheme == "s3" else _gcs()
 
     def sizes(self, folder: str = "", recursive: bool = True) -> dict[str, int]:
         from pyarrow.fs import FileSelector
@@ -201,8 +208,7 @@ def _s3(bucket: str, endpoint: str | None, options: dict[str, str]) -> Any:
     )
 
 
-def _gcs(options: dict[str, str]) -> Any:
-    require(not options, "a gs:// address takes no options")
+def _gcs() -> Any:
     # Google's client has no switch: without a key, it asks the metadata address.
     if not (os.environ.get("GOOGLE_APPLICATION_CREDENTIALS") or os.environ.get("GCE_METADATA_ROOT")):
         raise ConfigError(

@@ -17,7 +17,7 @@ Setting = dict[str, Any]
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(rf"(?:(log|int):)?({_NUMBER})\.\.({_NUMBER})")
 _NOT_SWEPT = {
-    "seed": "list the seeds in sweep.seeds",
+    **dict.fromkeys(("seed", "seeds"), "list the seeds in sweep.seeds"),
     **dict.fromkeys(("sweep", "cluster", "workers", "resources", "out", "resume"), "it holds for the whole sweep"),
 }
 _RANDOM_STARTS = 5
