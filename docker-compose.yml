@@ -1,8 +1,8 @@
 # A Ray head, its workers, and MLflow on PostgreSQL. docs/cluster.md tells how to start and use them.
 # The two secrets come from the environment or from .env, which git ignores.
 
+# No `image`: each service gets a tag of its own, since builds that share one tag collide.
 x-colonnade: &colonnade
-  image: colonnade:cpu
   build:
     context: .
     dockerfile: docker/Dockerfile

@@ -27,7 +27,7 @@ COPY conf conf
 COPY docker/healthy.py docker/
 # A new volume takes its owner from the folder that it is mounted on.
 # hadolint ignore=DL3013
-RUN pip install ".[postgres]" \
+RUN pip install ".[postgres,s3]" \
     && useradd --create-home --uid 1000 colonnade \
     && install -d -o colonnade -g colonnade /results /artifacts
 

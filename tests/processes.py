@@ -25,7 +25,7 @@ def free_ports(count):
 
 def environment(**variables):
     """This process's, less whatever could point a test at a cluster or a store of the user's."""
-    own = {name: value for name, value in os.environ.items() if not name.startswith(("RAY_", "MLFLOW_", "PG"))}
+    own = {name: value for name, value in os.environ.items() if not name.startswith(("RAY_", "MLFLOW_", "PG", "AWS_"))}
     path = os.pathsep.join([str(Path(sys.executable).parent), own["PATH"]])
     modules = os.pathsep.join(filter(None, [variables.pop("PYTHONPATH", None), own.get("PYTHONPATH")]))
     return own | NO_TELEMETRY | {"PATH": path, "PYTHONPATH": modules} | variables

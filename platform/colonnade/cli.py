@@ -21,6 +21,7 @@ _HYDRA_APPS = {
 _PLAIN_COMMANDS = {
     "solve": "solve one instance",
     "submit": "send a job file to a Ray cluster",
+    "jobs": "list, follow and stop the jobs of a Ray cluster",
     "node": "start a node of a Ray cluster",
     "ui": "open the MLflow UI on the store that jobs write to",
 }

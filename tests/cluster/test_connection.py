@@ -12,7 +12,7 @@ from ray._private import auto_init_hook, node, ray_constants, services, utils
 
 from colonnade.cluster import connection as cluster
 from colonnade.cluster import hooks as cluster_hooks
-from colonnade.cluster.connection import Needs, await_resources, connect
+from colonnade.cluster.connection import Needs, connect
 from colonnade.cluster.modules import own_modules
 from colonnade.errors import ColonnadeError, ConfigError
 from tests.processes import free_ports
@@ -33,7 +33,6 @@ def init(monkeypatch):
     monkeypatch.setattr(ray, "shutdown", Mock())
     monkeypatch.setattr(ray, "is_initialized", lambda: False)
     monkeypatch.setattr(ray, "cluster_resources", lambda: {"CPU": 2})
-    monkeypatch.setattr(ray, "available_resources", lambda: {"CPU": 2})
     monkeypatch.delenv("RAY_JOB_CONFIG_JSON_ENV_VAR", raising=False)
     return init
 
@@ -134,13 +133,11 @@ def test_what_this_machine_cannot_give_is_refused(monkeypatch, init, needs, mess
         pytest.fail("the job was let in")
 
 
-def test_a_job_waits_for_busy_cpus_but_not_for_ever(monkeypatch, init):
-    monkeypatch.setattr(cluster.time, "sleep", Mock())
-    monkeypatch.setattr(ray, "available_resources", Mock(side_effect=[{}, {"CPU": 1}, {"CPU": 2}, {"CPU": 1}]))
-    await_resources(Needs(workers=2), seconds=60)
-    assert ray.available_resources.call_count == 3
-    with pytest.raises(ConfigError, match=r"needs 2 CPUs .* has 2, of which 1 are free"):
-        await_resources(Needs(workers=2), seconds=0)
+def test_an_embedded_ray_refuses_a_gpu_that_torch_cannot_use(monkeypatch, init):
+    monkeypatch.setattr(ray, "cluster_resources", lambda: {"CPU": 2, "GPU": 1})
+    monkeypatch.setattr(cluster, "gpu_fault", lambda: "torch is a CPU build")
+    with pytest.raises(ConfigError, match="a CPU build"), connect({}, Needs(learners=1, gpus=1)):
+        pytest.fail("the job was let in")
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
-"""What the container files promise. test_cluster_jobs.py runs their commands; nothing here builds an image."""
+"""What the container files promise. tests/hosts runs their commands; nothing here builds an image."""
 
 import re
 import tomllib
 
-from tests.cluster.compose import SERVICES, TOP
+from tests.hosts.lab import SERVICES, TOP
 
 DOCKERFILE = (TOP / "docker" / "Dockerfile").read_text()
 
@@ -26,6 +26,11 @@ def test_no_service_runs_as_root():
     assert [service["user"] for service in SERVICES.values() if "build" not in service] == ["postgres"]
 
 
+def test_no_two_services_build_one_tag():
+    tags = [service.get("image", name) for name, service in SERVICES.items() if "build" in service]
+    assert len(set(tags)) == len(tags) == 3
+
+
 def test_workers_can_be_scaled_and_share_no_disk():
     assert not {"container_name", "hostname", "ports", "volumes"} & SERVICES["worker"].keys()
 
@@ -36,4 +41,4 @@ def test_the_build_finds_what_it_copies_and_installs():
     assert sorted(copied) == sorted(allowed)
     assert all((TOP / path).exists() for path in copied)
     extras = tomllib.loads((TOP / "pyproject.toml").read_text())["project"]["optional-dependencies"]
-    assert re.search(r'pip install "\.\[(\w+)\]"', DOCKERFILE)[1] in extras
+    assert set(re.search(r'pip install "\.\[(.+)\]"', DOCKERFILE)[1].split(",")) <= extras.keys()

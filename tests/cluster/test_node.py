@@ -1,4 +1,4 @@
-"""What `colonnade node` asks of Ray, and what it refuses. test_jobs.py runs it for real."""
+"""What `colonnade node` asks of Ray, and what it refuses. tests/hosts runs it for real."""
 
 import socket
 from unittest.mock import Mock
@@ -51,6 +51,12 @@ def test_a_taken_port_is_refused(hooks, capsys):
         assert main(["node", *ports(), f"--api-port={taken.getsockname()[1]}"]) == 2
     assert "--api-port: cannot listen" in capsys.readouterr().err
     assert not hooks.start_node.called
+
+
+def test_a_name_that_means_loopback_is_pointed_out(monkeypatch, capsys):
+    monkeypatch.setattr(node.socket, "gethostbyname", lambda _: "127.0.1.1")
+    assert main(["node", "head", "--host=lab", *ports()]) == 0
+    assert "lab means 127.0.1.1 here" in capsys.readouterr().err
 
 
 def test_a_worker_gives_up_on_a_missing_head(capsys):

@@ -1,12 +1,17 @@
-"""Job files, what travels with a job, and where its results go. test_jobs.py submits for real."""
+"""Job files, what travels with a job, and where its results go. tests/hosts submits for real."""
 
+import asyncio
 import json
+import os
 import shlex
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
+from ray._private import ray_constants
+from ray._private.runtime_env.packaging import create_package
+from ray._private.utils import update_envs
 from ray.job_submission import JobStatus
 
 from colonnade.cli import main
@@ -27,7 +32,9 @@ JOBS = Path(__file__).parents[2] / "jobs"
 def here(tmp_path, monkeypatch):
     (tmp_path / "here").mkdir()
     monkeypatch.chdir(tmp_path / "here")
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in [name for name in os.environ if name.startswith(("MLFLOW_", "AWS_", "PG"))]:
+        monkeypatch.delenv(name)
     monkeypatch.setattr(submit, "pack_package", Mock())
     return Path.cwd()
 
@@ -114,17 +121,90 @@ def test_keys_reach_the_heads_shell_as_text(tmp_path):
     [
         (JobFile("evaluate", ("data=../outside.txt",)), "outside the working folder"),
         (JobFile("evaluate", (), ("missing/*",)), "nothing matches"),
-        (JobFile("evaluate", (), ("*.txt",)), "2 bytes, and 1 can be sent"),
+        (JobFile("evaluate", (), ("*.txt",)), "Ray accepts less than"),
         (JobFile("evaluate", ("wrkers=2",)), "unknown key 'wrkers'"),
         (JobFile("evaluate", ("+wrkers=2",)), "did you mean workers"),
+        (JobFile("evaluate", ("out=ftp://host/run",)), "ftp"),
         (JobFile("evaluate", ("resume=true",)), "needs out="),
     ],
 )
 def test_a_job_that_cannot_run_is_not_sent(tmp_path, monkeypatch, job, message):
     write("../outside.txt", "1.txt", "2.txt")
-    monkeypatch.setattr(submit_file, "MAX_BYTES", 1)
-    with pytest.raises(ConfigError, match=message):
+    monkeypatch.setattr(submit_file, "MAX_BYTES", 250)
+    with pytest.raises((ConfigError, InputError), match=message):
         prepare(job, "name", None, tmp_path)
+
+
+def test_the_limit_is_rays_and_counts_all_that_its_zip_file_holds(tmp_path, monkeypatch):
+    assert submit_file.MAX_BYTES == ray_constants.DASHBOARD_CLIENT_MAX_SIZE
+    write("own/problem/mine.yaml", *(f"data/é{number}.txt" for number in range(20)))
+    Path("own/notes.pdf").write_bytes(bytes(5000))
+
+    def packed(limit):
+        monkeypatch.setattr(submit_file, "MAX_BYTES", limit)
+        (staging := tmp_path / str(limit)).mkdir()
+        return prepare(JobFile("evaluate", ("data=data",)), "name", "own", staging)["runtime_env"]["working_dir"]
+
+    create_package(packed(10**6), tmp_path / "job.zip", include_gitignore=False)
+    size = (tmp_path / "job.zip").stat().st_size
+    packed(size + 100)
+    with pytest.raises(ConfigError, match=r"largest is colonnade-config/notes\.pdf"):
+        packed(size)
+
+
+def driver_environment(tmp_path, monkeypatch, own, head, keys=()):
+    """Of a job that is submitted with the `own` variables to another machine. Ray's steps are its own."""
+    for name, value in own.items():
+        monkeypatch.setenv(name, value)
+    request = prepare(JobFile("evaluate", keys), "name", None, tmp_path)
+    assert "secret" not in str(
+        [request["entrypoint"], request["metadata"], *map(Path.read_text, tmp_path.glob("work/*"))]
+    )
+    monkeypatch.setattr(
+        os,
+        "environ",
+        {**head, HOME_VARIABLE: "/results", "RAY_JOB_CONFIG_JSON_ENV_VAR": json.dumps(request, default=str)},
+    )
+    update_envs(request["runtime_env"]["env_vars"])
+    origin = replace(Origin(**json.loads(os.environ[ORIGIN_VARIABLE])), host="another")
+    environment = origin.driver_environment(os.environ, origin.destinations(os.environ)[1])
+    monkeypatch.undo()
+    assert "secret" not in environment["RAY_JOB_CONFIG_JSON_ENV_VAR"]  # which the workers get
+    assert environment.pop("MLFLOW_DEFAULT_ARTIFACT_ROOT") == "/results/mlruns"
+    return {name: value for name, value in environment.items() if name.startswith(("MLFLOW_", "AWS_", "PG"))}
+
+
+URI, USER, PASSWORD, TOKEN = (f"MLFLOW_TRACKING_{part}" for part in ("URI", "USERNAME", "PASSWORD", "TOKEN"))
+LOGIN = {URI: "http://own", USER: "me", PASSWORD: "secret $HOME ${X}"}
+DATABASE = {URI: "postgresql://me:secret@own/runs", "PGPASSWORD": "secret"}
+KEYS = {"AWS_ACCESS_KEY_ID": "me", "AWS_SECRET_ACCESS_KEY": "secret"}
+
+
+@pytest.mark.parametrize(
+    ("own", "head", "keys", "expected"),
+    [
+        (LOGIN | KEYS | {"PGPASSWORD": "secret"}, {}, (), LOGIN),
+        (DATABASE, {}, (), DATABASE),
+        (LOGIN, {URI: "http://heads"}, (), LOGIN | {URI: "http://heads"}),
+        (LOGIN, {URI: "http://heads", TOKEN: "its"}, (), {URI: "http://heads", TOKEN: "its"}),
+        ({URI: "http://own", TOKEN: "secret"}, LOGIN | {PASSWORD: "its"}, (), {URI: "http://own", TOKEN: "secret"}),
+        (
+            LOGIN | KEYS | {"AWS_ENDPOINT_URL": "http://tunnel", "AWS_REGION": "mine"},
+            {"AWS_SESSION_TOKEN": "its", "AWS_ENDPOINT_URL": "http://store"},
+            ("out=s3://bucket/run",),
+            LOGIN | KEYS | {"AWS_ENDPOINT_URL": "http://store", "AWS_REGION": "mine"},
+        ),
+    ],
+)
+def test_the_logins_that_a_job_needs_reach_its_driver_alone(tmp_path, monkeypatch, own, head, keys, expected):
+    assert driver_environment(tmp_path, monkeypatch, own, head, keys) == expected
+
+
+def test_the_login_in_mlflows_own_file_travels_too(tmp_path, monkeypatch):
+    (tmp_path / ".mlflow").mkdir()
+    (tmp_path / ".mlflow/credentials").write_text(f"[mlflow]\n{USER.lower()} = other\n{PASSWORD.lower()} = secret")
+    own = {URI: "http://own", USER: "me"}
+    assert driver_environment(tmp_path, monkeypatch, own, {}) == own | {PASSWORD: "secret"}
 
 
 def test_on_the_submitters_machine_results_go_where_a_local_run_would_put_them(here):
@@ -159,6 +239,28 @@ def test_submit_exits_with_the_jobs_status(monkeypatch, capsys, status, code, ex
     printed = capsys.readouterr()
     assert printed.out == "first\n?[2Jsecond\n"
     assert ("why" in printed.err) == (code is None)
+
+
+def test_following_ends_when_the_head_falls_silent(monkeypatch, capsys):
+    async def log(_):
+        yield "first\n"
+        await asyncio.Event().wait()
+
+    client = Mock(tail_job_logs=log, get_job_info=Mock(side_effect=[None, ConnectionError]))
+    monkeypatch.setattr(job_api, "client", lambda _: client)
+    monkeypatch.setattr(job_api, "_SILENT_SECONDS", 0.01)
+    assert main(["submit", str(JOBS / "evaluate_csp.yaml")]) == 2
+    assert "submit again with resume=true" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["stop"], "needs an ID"), (["list", "a"], "takes no ID"), (["follow", "swep-1"], "did you mean sweep-1")],
+)
+def test_jobs_refuses_a_missing_or_unknown_id(monkeypatch, capsys, arguments, message):
+    monkeypatch.setattr(job_api, "client", lambda _: Mock(list_jobs=lambda: [Mock(submission_id="sweep-1")]))
+    assert main(["jobs", *arguments]) == 2
+    assert message in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("scheme", "message"), [("http://", "no job API answers"), ("", "must be the job API's URL")])

@@ -1,4 +1,4 @@
-"""`colonnade train`: its settings, and a job that is killed twice."""
+"""`colonnade train`: its settings, and a job that is interrupted. tests/hosts kills one."""
 
 import json
 import signal
@@ -16,8 +16,6 @@ from colonnade.tracking import job as tracking
 from colonnade.tracking import mlflow_client
 from colonnade.training import checkpoint
 from colonnade.training.driver import Trainer
-from tests.processes import Process, environment, survivors
-from tests.untracked import UNTRACKED
 
 
 @pytest.mark.parametrize("name", ["quickstart", "ppo_csp", "ppo_gcp", "ppo_paper"])
@@ -41,6 +39,7 @@ def test_each_experiment_makes_a_plan(name):
         ("features.set=mine", "features.set must be one of"),
         ("pool_size=100", "too wide a choice"),
         ("resources.gpus=2", "at most one GPU"),
+        ("resources={learners:2,gpus:1}", "learners cannot share a GPU"),
         ("workers=100", "less than one step of each"),
         ("data=nowhere", "nowhere: no instance file"),
         ("data=gcp_easy", "add problem=gcp"),
@@ -69,40 +68,29 @@ def test_a_trainer_does_not_start_ray_by_itself(monkeypatch):
 
 @pytest.mark.ray
 @pytest.mark.slow
-def test_a_job_goes_on_after_sigkill_and_after_ctrl_c_in_one_mlflow_run(tmp_path, monkeypatch, capsys):
+def test_a_job_goes_on_after_ctrl_c_in_one_mlflow_run(tmp_path, monkeypatch, capsys):
     store, out = f"sqlite:///{tmp_path}/mlflow.db", tmp_path / "job"
     keys = ["train", "data=csp_easy", "workers=0", "trainer.batch=64", "trainer.minibatch=64", "trainer.environments=4"]
     keys += ["validation.count=2", "validation.times=500", "train.steps=50000", "seed=7", f"out={out}"]
 
     def saved_steps():
-        path = out / "checkpoint" / checkpoint.FILE_NAME
-        return checkpoint.read(path)["steps"] if path.exists() else 0
-
-    with Process(
-        [*UNTRACKED, *keys], tmp_path / "log", env=environment(MLFLOW_TRACKING_URI=store), cwd=tmp_path
-    ) as job:
-        job.wait_until(lambda: saved_steps() > 100)
-        descendants = job.descendants()
-        job.popen.kill()
-        assert job.finish() == -signal.SIGKILL and not survivors(descendants)
-    steps = saved_steps()
+        return checkpoint.read(out / "checkpoint" / checkpoint.FILE_NAME)["steps"]
 
     def press_ctrl_c(trainer, folder, save=Trainer.save):
         save(trainer, folder)
-        if trainer.steps > steps + 100:
+        if trainer.steps > 100:
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setenv("MLFLOW_TRACKING_URI", store)
     with connect({}, Needs()):
+        with monkeypatch.context() as patch:
+            patch.setattr(Trainer, "save", press_ctrl_c)
+            for delivery in ("_start_sender", "_await_delivery"):  # the resume delivers everything
+                patch.setattr(tracking, delivery, lambda *_: None)
+            assert main(keys) == 130
         assert main(keys) == 2
         assert main([*keys, "resume=true", "reward.alpha=1"]) == 2
         assert "reward.alpha" in capsys.readouterr().err
-        with monkeypatch.context() as patch:
-            patch.setattr(Trainer, "save", press_ctrl_c)
-            for delivery in ("_start_sender", "_await_delivery"):  # the last resume delivers everything
-                patch.setattr(tracking, delivery, lambda *_: None)
-            assert main([*keys, "resume=true"]) == 130
-        assert f"Resuming at step {steps:,}" in capsys.readouterr().out
         steps = saved_steps()
         assert colonnade.train(*keys[1:], "resume=true", f"train.steps={steps + 200}") == out / "policy"
     assert f"Resuming at step {steps:,}" in capsys.readouterr().out

@@ -1,7 +1,6 @@
 """`colonnade sweep` as a user runs it."""
 
 import json
-import os
 import signal
 from collections import Counter
 from unittest.mock import Mock
@@ -13,12 +12,13 @@ from colonnade.cli import main
 from colonnade.config.composition import Composition
 from colonnade.jobs import sweep as command
 from colonnade.sweeps.settings import SweepSettings
+from colonnade.sweeps.study import Study
+from colonnade.tracking import job as tracking
 from colonnade.tracking import mlflow_client
-from tests.processes import TINY, Process, environment, survivors
-from tests.untracked import UNTRACKED
+from tests.processes import TINY
 
 OWN_STABILIZER = """
-import json, os, time
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,9 +38,6 @@ class Superstitious:
             if (fuse := folder / f"fuse-{self.luck}").exists():
                 fuse.unlink()
                 os.kill(os.getpid(), 9)
-            record = folder / f"out/trials/00{self.luck}/trial.json"
-            while (folder / f"gate-{self.luck}").exists() and json.loads(record.read_text())["stages"]:
-                time.sleep(0.1)
         return Smoothing(weight=0.3 / self.luck**2).start(*arguments)
 """
 
@@ -107,8 +104,11 @@ def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
 
 @pytest.mark.ray
 @pytest.mark.slow
-def test_a_sweep_survives_a_kill_and_ctrl_c_and_registers_its_best_policy(tmp_path, monkeypatch, capsys):
-    """The trainer is one that needs no RLlib, which would take most of the time. A trial's luck is its number."""
+def test_a_sweep_survives_ctrl_c_and_a_dead_worker_and_registers_its_best_policy(tmp_path, monkeypatch, capsys):
+    """The trainer is one that needs no RLlib, which would take most of the time. A trial's luck is its number.
+
+    tests/hosts kills the driver.
+    """
     (tmp_path / "superstition.py").write_text(OWN_STABILIZER)
     (conf := tmp_path / "conf").joinpath("stabilizer").mkdir(parents=True)
     own = f"_target_: superstition.Superstitious\nluck: 1\nfolder: {tmp_path}"
@@ -120,48 +120,33 @@ def test_a_sweep_survives_a_kill_and_ctrl_c_and_registers_its_best_policy(tmp_pa
         *("+sweep.space.stabilizer.luck=[1,2,3,13,5]", "sweep.search=grid", "sweep.seeds=[0,1]", "sweep.grace=0.5"),
         "sweep.model=lucky",
     ]
-    for name in ("gate-2", "gate-3", "fuse-5"):  # two trials wait after a validation, and one's worker dies once
-        (tmp_path / name).touch()
-    variables = environment(MLFLOW_TRACKING_URI=store, PYTHONPATH=str(tmp_path))
-
-    def start(name, *more):
-        command = [*UNTRACKED, "sweep", f"--config-dir={conf}", *keys, *more]
-        return Process(command, tmp_path / f"{name}.log", env=variables, cwd=tmp_path)
+    (tmp_path / "fuse-5").touch()  # that trial's worker dies once
 
     def record(number):
         return out / "trials" / f"{number:03d}" / "trial.json"
 
-    def has_validated(number):
-        return record(number).exists() and json.loads(record(number).read_text())["stages"]
-
-    with start("killed") as killed:
-        killed.wait_until(lambda: has_validated(2))
-        assert killed.listening() == {"127.0.0.1"}
-        processes = killed.descendants()
-        killed.popen.kill()
-        assert len(processes) > 4 and not survivors(processes)
-    first = record(1).stat().st_mtime_ns
-    (tmp_path / "gate-2").unlink()
-
-    with start("interrupted", "resume=true") as interrupted:
-        interrupted.wait_until(lambda: has_validated(3))
-        processes = interrupted.descendants()
-        os.killpg(interrupted.popen.pid, signal.SIGINT)
-        assert interrupted.finish() == 130, interrupted.output
-        assert not survivors(processes)
-    assert "#2 luck=2: going on from step" in interrupted.output
-    assert "resume=true" in interrupted.output and "Traceback" not in interrupted.output
-    (tmp_path / "gate-3").unlink()
+    def press_ctrl_c(study, number, *arguments, record=Study.record, **options):
+        record(study, number, *arguments, **options)
+        if number == 2:
+            signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setenv("MLFLOW_TRACKING_URI", store)
     monkeypatch.delenv("MLFLOW_EXPERIMENT_NAME", raising=False)
     monkeypatch.syspath_prepend(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(Study, "record", press_ctrl_c)
+        for delivery in ("_start_sender", "_await_delivery"):  # the resume delivers everything
+            patch.setattr(tracking, delivery, lambda *_: None)
+        assert main(["sweep", f"--config-dir={conf}", *keys]) == 130
+    interrupted, first = capsys.readouterr(), record(1).stat().st_mtime_ns
+    assert "resume=true" in interrupted.err and "Traceback" not in interrupted.err
+
     table = colonnade.sweep(*keys, "resume=true", config_dir=conf).to_dict("records")
     last = capsys.readouterr().out
-    assert "2 trials done, 3 to run" in last and "#5 luck=5: its worker died" in last
+    assert "1 trials done, 4 to run" in last and "#2 luck=2: going on from step" in last
+    assert "#5 luck=5: its worker died" in last
     assert record(1).stat().st_mtime_ns == first
-    log = killed.output + interrupted.output + last
-    assert [log.count(f"#{number} luck={number}: started") for number in (1, 2, 3)] == [1, 1, 1]
+    assert [(interrupted.out + last).count(f"#{number} luck={number}: started") for number in (1, 2, 3)] == [1, 1, 1]
 
     best, failed = table[0], table[-1]
     assert sorted(row["stabilizer.luck"] for row in table) == [1, 2, 3, 5, 13]
@@ -180,7 +165,9 @@ def test_a_sweep_survives_a_kill_and_ctrl_c_and_registers_its_best_policy(tmp_pa
     assert Counter(run.info.status for run in runs) == {"FINISHED": 5, "FAILED": 1}
     assert children.keys() == {f"#{row['trial']} luck={row['stabilizer.luck']}" for row in table}
     history = client.get_metric_history(children["#2 luck=2"].info.run_id, "score")
-    assert [point.step for point in history] == [stage["steps"] for stage in has_validated(2)]
+    assert [point.step for point in history] == [
+        stage["steps"] for stage in json.loads(record(2).read_text())["stages"]
+    ]
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     (tmp_path / "halves.txt").write_text("1\n10\n5 7\n")

@@ -8,7 +8,6 @@ import shutil
 import signal
 import socket
 import tempfile
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,30 +16,13 @@ from typing import Any
 
 from colonnade.cluster import hooks
 from colonnade.cluster.modules import own_modules, pickled_by_value
+from colonnade.cluster.resources import Needs, await_resources, gpu_fault
 from colonnade.errors import ColonnadeError, ConfigError, did_you_mean, notice, require
 from colonnade.settings import NonNegative, Settings
 
 PACKAGE = Path(__file__).resolve().parents[1]
 _OBJECT_STORE_BYTES = 512 * 2**20  # reserved, and touched only as it fills; beyond it Ray spills to disk
 _QUIET_DRIVER = {"logging_level": logging.ERROR, "log_to_driver": False}
-
-
-@dataclass(frozen=True)
-class Needs:
-    """What a job asks of Ray, beside its driver. A worker or a learner takes one CPU; `gpus` is the total."""
-
-    workers: int = 0
-    learners: int = 0
-    gpus: float = 0
-
-    @property
-    def cpus(self) -> int:
-        return self.workers + self.learners
-
-    def shortfall(self, resources: Mapping[str, float]) -> str | None:
-        """The kind of resource, CPU or GPU, of which there is too little."""
-        wanted = {"GPU": self.gpus, "CPU": self.cpus}
-        return next((kind for kind, amount in wanted.items() if resources.get(kind, 0) < amount), None)
 
 
 @dataclass(frozen=True)
@@ -116,29 +98,6 @@ def connect(config: Mapping[str, Any], needs: Needs, own_code: Iterable[str] = (
             yield
 
 
-def await_resources(needs: Needs, seconds: float) -> None:
-    """Gives nodes time to join and other jobs time to end. Ray itself would wait for ever.
-
-    Raises:
-        ConfigError: the time has passed.
-    """
-    import ray
-
-    deadline, announced = time.monotonic() + seconds, False
-    while kind := needs.shortfall(free := ray.available_resources()):
-        wanted = f"{needs.gpus:g} GPUs" if kind == "GPU" else f"{needs.cpus} CPUs for its workers and learners"
-        state = (
-            f"the job needs {wanted}, and the cluster has {ray.cluster_resources().get(kind, 0):g}, "
-            f"of which {free.get(kind, 0):g} are free"
-        )
-        if time.monotonic() >= deadline:
-            raise ConfigError(f"{state}: ask for fewer, add nodes, or wait longer with cluster.wait=SECONDS")
-        if not announced:
-            notice(f"{state}; waiting up to {seconds:g} s")
-            announced = True
-        time.sleep(0.5)
-
-
 def answers(host: str, port: int) -> bool:
     try:
         socket.create_connection((host, port), timeout=5).close()
@@ -169,8 +128,8 @@ def _joined(address: str, modules: list[Path]) -> Iterator[None]:
     try:
         try:
             ray.init(address, runtime_env=code, **_QUIET_DRIVER)
-        except ray.exceptions.AuthenticationError:
-            raise ConfigError(f"the cluster at {address} wants its token: set RAY_AUTH_TOKEN") from None
+        except ray.exceptions.AuthenticationError as error:
+            raise ConfigError(f"the cluster at {address} {hooks.token_advice(error)}") from None
         except ConnectionError:
             advice = "a driver must run on one of its nodes; from elsewhere use colonnade submit"
             raise ConfigError(f"cannot join the cluster at {address}: {advice}") from None
@@ -210,6 +169,8 @@ def _embedded(needs: Needs, modules: list[Path]) -> Iterator[None]:
             hooks.patiently(lambda: start(folder))
             gpus = ray.cluster_resources().get("GPU", 0)
             require(gpus >= needs.gpus, f"the job needs {needs.gpus:g} GPUs, and this machine has {gpus:g}")
+            if needs.gpus and (fault := gpu_fault()):
+                raise ConfigError(f"the job asks for a GPU, but {fault}")
             yield
         finally:
             ray.shutdown()

@@ -11,6 +11,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
+import psutil
+
 from colonnade.errors import ColonnadeError, notice
 
 LOOPBACK = "127.0.0.1"
@@ -23,6 +25,8 @@ SLOW_START = ("timed out during startup", "No node info found for head node")
 """Ray's words for a node that is slow to start, and for a worker whose head is."""
 
 _STARTS = 3
+_REQUEST_SECONDS = 20, 120
+"""To connect to the job API, and for each part of its answer."""
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name, it ends address detection on Linux too
@@ -80,8 +84,42 @@ def token(secret: str) -> Iterator[None]:
             AuthenticationTokenLoader.instance().reset_cache()
 
 
+def token_advice(error: Exception) -> str:
+    """What a cluster that has refused this process wants. Ray refuses a token too, if it expects none."""
+    from ray._private.authentication import authentication_constants, authentication_utils
+    from ray._raylet import AuthenticationTokenLoader
+
+    if not authentication_utils.is_token_auth_enabled():
+        return "wants its token: unset RAY_AUTH_MODE, and set RAY_AUTH_TOKEN"
+    if not AuthenticationTokenLoader.instance().has_token(ignore_auth_mode=True):
+        return "needs a token, unless it runs without: set RAY_AUTH_TOKEN, or else RAY_AUTH_MODE=disabled"
+    if authentication_constants.TOKEN_AUTH_ERROR_MESSAGE in str(error):
+        return "runs without token authentication: set RAY_AUTH_MODE=disabled"
+    return "has another token: set RAY_AUTH_TOKEN to the head's"
+
+
+def job_client(address: str) -> Any:
+    """Ray's client for the job API, with the time limit that its requests lack."""
+    from ray.job_submission import JobSubmissionClient
+
+    class Client(JobSubmissionClient):
+        def _do_request(self, method: str, endpoint: str, **options: Any) -> Any:
+            limit = _REQUEST_SECONDS[1] if method == "PUT" else _REQUEST_SECONDS  # the first also limits sending
+            return super()._do_request(method, endpoint, **({"timeout": limit} | options))
+
+    return Client(address)
+
+
+def _learner_network(host: str) -> dict[str, str]:
+    """Learners would use the address of the machine's name, which is 127.0.1.1 on many machines."""
+    for interface, addresses in psutil.net_if_addrs().items():
+        if any(each.address == host for each in addresses):
+            return {name: os.environ.get(name, interface) for name in ("GLOO_SOCKET_IFNAME", "NCCL_SOCKET_IFNAME")}
+    return {}
+
+
 @contextmanager
-def private_start(job_api: bool = False) -> Iterator[None]:
+def private_start(job_api: bool = False, host: str = LOOPBACK) -> Iterator[None]:
     """A node started inside makes no request of its own, and runs only the processes that jobs need."""
     from ray._private import node, services
 
@@ -98,6 +136,7 @@ def private_start(job_api: bool = False) -> Iterator[None]:
 
     with ExitStack() as stack:
         stack.enter_context(environment({**_QUIET, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}))
+        stack.enter_context(environment(_learner_network(host)))
         stack.enter_context(patch.object(services, "start_ray_process", start_trimmed))
         for step in ("start_monitor", "start_log_monitor", *(() if job_api else ("start_api_server",))):
             stack.enter_context(patch.object(node.Node, step, lambda *_, **__: None))
@@ -155,7 +194,7 @@ def start_node(folder: str, host: str, head: str | None = None, **parameters: An
         _system_config=dict(SYSTEM_CONFIG) if is_head else None,
         **parameters,
     )
-    with private_start(job_api=is_head):
+    with private_start(job_api=is_head, host=host):
         started = node.Node(settings, head=is_head, shutdown_at_exit=False, spawn_reaper=True)
     utils.write_ray_address(started.address, folder)  # else a job may join another Ray on this machine
     return started

@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -9,50 +11,86 @@ from contextlib import contextmanager
 from typing import Any
 
 from colonnade.cluster import hooks
-from colonnade.errors import ConfigError, printable
+from colonnade.errors import ConfigError, notice, printable, require
+
+_DEFAULT_ADDRESS = f"http://{hooks.LOOPBACK}:8265"
+ADDRESS_HELP = f"the job API (default: RAY_API_SERVER_ADDRESS, else {_DEFAULT_ADDRESS})"
+_SILENT_SECONDS = 10
+
+
+def address(given: str | None) -> str:
+    """Raises ConfigError unless the address, or its default, is a URL."""
+    url = given or os.environ.get("RAY_API_SERVER_ADDRESS") or _DEFAULT_ADDRESS
+    is_url = re.fullmatch(r"https?://[^/\s]+(/\S*)?", url)
+    require(is_url, f"--address must be the job API's URL, such as {_DEFAULT_ADDRESS}, not {url!r}")
+    return url
 
 
 def client(address: str) -> Any:
-    from ray.job_submission import JobSubmissionClient
-
     hooks.forbid_stock_start()
     for logger in ("ray", "ray.dashboard.modules.dashboard_sdk", "ray.dashboard.modules.job.sdk"):
         logging.getLogger(logger).setLevel(logging.ERROR)
     with hooks.environment({"RAY_API_SERVER_ADDRESS": address}):  # Ray puts its variables before the argument
-        return JobSubmissionClient(address)
+        return hooks.job_client(address)
 
 
 @contextmanager
-def errors(address: str) -> Iterator[None]:
+def errors(address: str, advice: str = "start one with `colonnade node`") -> Iterator[None]:
     """Turns the failures of the client into ConfigError."""
     from aiohttp import ClientError
     from ray.exceptions import AuthenticationError
 
     try:
         yield
-    except AuthenticationError:
-        raise ConfigError(f"the cluster at {address} wants its token: set RAY_AUTH_TOKEN") from None
+    except AuthenticationError as error:
+        raise ConfigError(f"the cluster at {address} {hooks.token_advice(error)}") from None
     except BrokenPipeError:
         raise
     except (OSError, ClientError):
-        raise ConfigError(f"no job API answers at {address}: start one with `colonnade node`") from None
+        raise ConfigError(f"no job API answers at {address}: {advice}") from None
     except RuntimeError as error:
         raise ConfigError(f"the job API at {address} failed: {str(error).strip().splitlines()[-1]}") from None
 
 
-def follow(client: Any, name: str) -> int:
+def commands(address: str, name: str) -> str:
+    return f"colonnade jobs follow {name} --address {address} shows its log, and colonnade jobs stop ends it"
+
+
+def follow(client: Any, address: str, name: str) -> int:
     """Prints the job's log as it comes, and returns its exit status."""
-
-    async def relay() -> None:
-        async for text in client.tail_job_logs(name):
-            print(printable(text), end="", flush=True)
-
-    asyncio.run(relay())
-    while not (info := client.get_job_info(name)).status.is_terminal():
-        time.sleep(1)
+    try:
+        with errors(address, "if the head has died, start it and submit again with resume=true and the same out"):
+            asyncio.run(_relay(client, name))
+            info = _ending(client, name)
+    except (KeyboardInterrupt, ConfigError):
+        notice(f"The job has not been stopped: {commands(address, name)}.")
+        raise
     if info.status == "SUCCEEDED":
         return 0
     if info.driver_exit_code is None:  # it never ran, or was stopped, so its log does not say why
         print(printable(f"error: job {name} is {info.status.lower()}: {info.message}"), file=sys.stderr)
         return 1
     return int(info.driver_exit_code if info.driver_exit_code > 0 else 128 - info.driver_exit_code)
+
+
+def stop(client: Any, name: str) -> str:
+    """Returns once the job is over, with the way in which it ended."""
+    running = client.stop_job(name)
+    return ("" if running else "already ") + str(_ending(client, name).status.lower())
+
+
+async def _relay(client: Any, name: str) -> None:
+    async def show() -> None:
+        async for text in client.tail_job_logs(name):
+            print(printable(text), end="", flush=True)
+
+    showing = asyncio.create_task(show())
+    while not (await asyncio.wait([showing], timeout=_SILENT_SECONDS))[0]:
+        client.get_job_info(name)  # a head that loses its power does not close the log's connection
+    showing.result()
+
+
+def _ending(client: Any, name: str) -> Any:
+    while not (info := client.get_job_info(name)).status.is_terminal():
+        time.sleep(1)
+    return info

@@ -11,7 +11,7 @@ from typing import Any
 
 from colonnade.cluster import hooks
 from colonnade.cluster.connection import session_folder
-from colonnade.errors import ConfigError, require
+from colonnade.errors import ConfigError, notice, require
 
 _OBJECT_STORE_BYTES = 2**30
 
@@ -27,8 +27,8 @@ def running_node(host: str, head: str | None, **parameters: Any) -> Iterator[Any
             node = hooks.patiently(
                 lambda: hooks.start_node(folder, host, head, object_store_memory=_OBJECT_STORE_BYTES, **parameters)
             )
-        except AuthenticationError:
-            raise ConfigError("the token is missing or wrong: set RAY_AUTH_TOKEN to the same on every node") from None
+        except AuthenticationError as error:
+            raise ConfigError(f"the cluster at {head or host} {hooks.token_advice(error)}") from None
         try:
             yield node
         finally:
@@ -42,6 +42,10 @@ def own_address(host: str) -> str:
         raise ConfigError(f"--host: {host!r} is not a known name or an IPv4 address") from None
     require(not address.is_unspecified, "--host must be an address at which other nodes reach this one, not 0.0.0.0")
     if address.is_loopback:
+        if host not in ("localhost", str(address)):
+            notice(
+                f"--host: {host} means {address} here, which no other machine can reach. For those, give an address."
+            )
         return hooks.LOOPBACK  # at any other loopback address Ray would listen on every interface
     guarded = os.environ.get("RAY_AUTH_MODE", "token").lower() == "token"
     require(guarded, "beyond loopback a node needs Ray's token authentication: set RAY_AUTH_MODE=token")

@@ -16,6 +16,7 @@ from colonnade.cluster.node import await_head, own_address, require_free, runnin
 from colonnade.errors import require
 from colonnade.jobs.submitted import HOME_VARIABLE
 from colonnade.settings import Natural, validate
+from colonnade.storage.store import NO_METADATA
 from colonnade.terminal import say
 from colonnade.tracking import store_uri
 
@@ -73,6 +74,7 @@ def _job_environment() -> dict[str, str]:
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)]),
         HOME_VARIABLE: str(Path.cwd()),
         "GRPC_VERBOSITY": os.environ.get("GRPC_VERBOSITY", "ERROR"),
+        **{name: os.environ.get(name, value) for name, value in NO_METADATA.items()},
     }
     if os.environ.get("MLFLOW_TRACKING_URI"):
         variables["MLFLOW_TRACKING_URI"] = store_uri()

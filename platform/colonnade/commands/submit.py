@@ -1,7 +1,6 @@
 """`colonnade submit`: send a job file, with code and config, through the Ray Jobs API."""
 
 import argparse
-import os
 import re
 import secrets
 import tempfile
@@ -10,15 +9,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from colonnade.cluster import hooks, job_api
+from colonnade.cluster import job_api
 from colonnade.commands.app import run_app
 from colonnade.config.job_file import JobFile
 from colonnade.config.overrides import quote_paths
-from colonnade.errors import ConfigError, notice, require
+from colonnade.errors import notice, require
 from colonnade.jobs.submit import prepare
 from colonnade.terminal import say
-
-_DEFAULT_ADDRESS = f"http://{hooks.LOOPBACK}:8265"
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -31,7 +28,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("file", metavar="JOB.yaml", help="a job file, such as those in jobs/")
     add("keys", nargs="*", default=[], metavar="key=value", help="added to the job file's keys")
-    add("--address", metavar="URL", help=f"the job API (default: RAY_API_SERVER_ADDRESS, else {_DEFAULT_ADDRESS})")
+    add("--address", metavar="URL", help=job_api.ADDRESS_HELP)
     add("--config-dir", metavar="FOLDER", help="your own config groups, which are sent along")
     add("--detach", action="store_true", help="print the job's id and leave it running")
     add("--small", action="store_true", help="add the job file's small keys, which make it fit a laptop")
@@ -42,9 +39,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str]) -> int:
     """Returns the job's exit status, or 0 once a detached job is accepted."""
     options = _parser().parse_intermixed_args(arguments)
-    address = options.address or os.environ.get("RAY_API_SERVER_ADDRESS") or _DEFAULT_ADDRESS
-    is_url = re.fullmatch(r"https?://[^/\s]+(/\S*)?", address)
-    require(is_url, f"--address must be the job API's URL, such as {_DEFAULT_ADDRESS}, not {address!r}")
+    address = job_api.address(options.address)
     job = JobFile.read(options.file)
     job = replace(job, keys=tuple(quote_paths([*job.keys, *(job.small if options.small else ()), *options.keys])))
     if options.here:
@@ -59,14 +54,8 @@ def main(arguments: Sequence[str]) -> int:
         with job_api.errors(address):
             client = job_api.client(address)
             client.submit_job(submission_id=name, **request)
-    later = f"ray job logs --follow --address {address} {name} shows its log; ray job stop ends it"
     if options.detach:
         say(name)
-        notice(f"The job is running: {later}.")
+        notice(f"The job is running: {job_api.commands(address, name)}.")
         return 0
-    try:
-        with job_api.errors(address):
-            return job_api.follow(client, name)
-    except (KeyboardInterrupt, ConfigError):
-        notice(f"The job has not been stopped: {later}.")
-        raise
+    return job_api.follow(client, address, name)

@@ -1,6 +1,7 @@
 """Job files, and the files that travel with a job."""
 
 import glob
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,10 +14,11 @@ from colonnade.config.compose import CONFIG_FOLDER
 from colonnade.config.overrides import INPUT_KEYS
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.source import Source, user_path
+from colonnade.storage import is_remote
 
 COMMANDS = ("train", "sweep", "evaluate", "generate")
-MAX_BYTES = 400 * 2**20
-"""Of the files sent along. Ray refuses 500 MiB."""
+MAX_BYTES = 100 * 2**20
+"""Of one upload to the job API, which is a zip file without compression."""
 _VERSION = 1
 _LISTS = {"keys": "train.steps=1000", "small": "count=10", "files": "instances/"}
 _CLUTTER = shutil.ignore_patterns("__pycache__", ".*")
@@ -37,7 +39,7 @@ class JobFile:
     @classmethod
     def read(cls, path: str | Path) -> "JobFile":
         """Raises InputError if the file is missing or malformed."""
-        source = Source.read(Path(path))
+        source = Source.read(user_path(path))
         try:
             root = yaml.compose(source.text(), Loader=yaml.SafeLoader)
         except yaml.MarkedYAMLError as error:
@@ -79,16 +81,22 @@ class JobFile:
         return cls(fields["command"].value, **lists)
 
 
-def named_paths(config: object, key: str = "") -> Iterator[str]:
-    """The relative paths and patterns under the config's INPUT_KEYS that match something here."""
+def named_inputs(config: object, key: str = "") -> Iterator[str]:
+    """The values of the config's INPUT_KEYS: paths, patterns, addresses and names."""
     if isinstance(config, dict):
         for name, value in config.items():
-            yield from named_paths(value, str(name).rpartition(".")[2])
+            yield from named_inputs(value, str(name).rpartition(".")[2])
     elif isinstance(config, list):
         for value in config:
-            yield from named_paths(value, key)
-    elif key in INPUT_KEYS and config and not user_path(config).is_absolute():
-        yield from [str(config)] if _matches(str(config)) else []
+            yield from named_inputs(value, key)
+    elif key in INPUT_KEYS and config:
+        yield str(config)
+
+
+def named_paths(config: object) -> list[str]:
+    """The relative paths and patterns among those values that match something here."""
+    paths = [name for name in named_inputs(config) if not is_remote(name)]
+    return [name for name in paths if not user_path(name).is_absolute() and _matches(name)]
 
 
 def _matches(pattern: str) -> list[Path]:
@@ -110,11 +118,21 @@ def pack_files(patterns: Iterable[str], folder: Path) -> None:
         require(inside, f"{pattern} is outside the working folder, so it cannot be sent: {advice}")
         require(matches := _matches(pattern), f"files: nothing matches {pattern}")
         files.update(file for match in matches for file in _files_in(match))
-    size = sum(file.stat().st_size for file in files)
-    advice = "put them on the head and name them by an absolute path"
-    require(size <= MAX_BYTES, f"the job's files hold {size:,} bytes, and {MAX_BYTES:,} can be sent: {advice}")
+    require_sendable(files)
     for file in files:
         copy(file, folder / file)
+
+
+def require_sendable(files: Iterable[Path], folder: Path = Path()) -> None:
+    """Raises ConfigError if the files, named from that folder, are too large for one upload."""
+    # A zip file spends 76 bytes on each entry, and holds its name twice.
+    sizes = {file.relative_to(folder): file.stat().st_size for file in files}
+    size = 100 + sum(size + 76 + 2 * len(os.fsencode(name)) for name, size in sizes.items())
+    if size >= MAX_BYTES:
+        raise ConfigError(
+            f"the job's files hold {size / 2**20:.1f} MiB, and Ray accepts less than {MAX_BYTES / 2**20:g} MiB. The "
+            f"largest is {max(sizes, key=sizes.__getitem__)}. Put data on the head, and name it by its absolute path"
+        )
 
 
 def _files_in(path: Path) -> Iterator[Path]:
@@ -144,4 +162,7 @@ def pack_package(folder: Path) -> Path:
     copy(CONFIG_FOLDER, target / "conf")
     for kernel in PACKAGE.rglob("__pycache__/*.nb[ic]"):
         copy(kernel, target / kernel.relative_to(PACKAGE))
+    if sum(file.stat().st_size for file in target.rglob("*")) > 0.9 * MAX_BYTES:  # the nodes can compile their own
+        for kernels in list(target.rglob("__pycache__")):
+            shutil.rmtree(kernels)
     return target

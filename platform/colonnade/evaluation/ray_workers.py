@@ -18,6 +18,8 @@ _KILL_AFTER_SECONDS = 180.0
 _START_SECONDS = 300.0
 _SHORT_SECONDS = 0.25
 _FAILED_STARTS = 3
+_LOST_NODES = 3
+"""The loss of a node is not held against the run that was on it, unless that run has seen so many."""
 
 
 class _Task(NamedTuple):
@@ -26,6 +28,7 @@ class _Task(NamedTuple):
     instance: Instance
     names: tuple[str, ...]
     alone: bool = False
+    lost_nodes: int = 0
 
 
 @dataclass
@@ -98,6 +101,10 @@ class RayWorkers:
                 self._failed_starts += 1
                 if self._failed_starts >= _FAILED_STARTS * len(self._actors):
                     raise ColonnadeError(f"the workers cannot start: {str(error).strip().splitlines()[-1]}") from None
+            elif _node_is_lost(error) and task.lost_nodes < _LOST_NODES:
+                self._retire(actor)
+                self._queue.appendleft(task._replace(lost_nodes=task.lost_nodes + 1))
+                return None
             return self._replace(
                 actor, "crashed", "the worker's process died: a crash in native code, or out of memory"
             )
@@ -121,15 +128,26 @@ class RayWorkers:
                 return self._replace(actor, "hung", f"its worker was killed after {waited:.0f} s")
         return None
 
-    def _replace(self, actor: _Actor, status: str, cause: str) -> dict[str, Fields] | None:
-        """The first loss of a worker may be the machine's fault, and does not tell which method was running."""
+    def _retire(self, actor: _Actor) -> _Task | None:
+        """Starts another worker in its place. Returns the task that it was at; the rest go back to the queue."""
         ray.kill(actor.handle)
         self._actors[self._actors.index(actor)] = self._new_actor()
         _, task = actor.calls.popleft()
         self._queue.extendleft(waiting for _, waiting in reversed(actor.calls) if waiting is not None)
+        return task
+
+    def _replace(self, actor: _Actor, status: str, cause: str) -> dict[str, Fields] | None:
+        """The first loss of a worker may be the machine's fault, and does not tell which method was running."""
+        task = self._retire(actor)
         if task is None:
             return None
         if task.alone:
             return {task.names[0]: failure(status, cause)}
-        self._queue.extendleft(_Task(task.instance, (name,), alone=True) for name in task.names)
+        self._queue.extendleft(task._replace(names=(name,), alone=True) for name in task.names)
         return None
+
+
+def _node_is_lost(error: Exception) -> bool:
+    """Ray hears at once of a process that dies on a living node, so a worker that is out of reach has lost its node."""
+    unreachable = isinstance(error, ray.exceptions.ActorUnavailableError | ray.exceptions.ObjectLostError)
+    return unreachable or "its node has died" in str(error)

@@ -61,7 +61,7 @@ def _solved(
         stack.callback(gc.unfreeze)
         worker, names = Worker(methods), [method.name for method in methods]
         return ((instance, worker.solve(instance, names)) for instance in instances)
-    stack.enter_context(connect(Needs(workers)))
+    stack.enter_context(connect(Needs(workers, elastic=True)))
     from colonnade.evaluation.ray_workers import RayWorkers
 
     return stack.enter_context(closing(RayWorkers(methods, instances, workers))).results()

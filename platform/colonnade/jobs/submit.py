@@ -10,15 +10,27 @@ from typing import Any
 
 import yaml
 
+from colonnade.cluster.credentials import own_credentials
 from colonnade.cluster.modules import own_modules
 from colonnade.config.compose import compose, config_errors, new_loader, unresolved
-from colonnade.config.job_file import JobFile, copy, named_paths, pack_files, pack_package
+from colonnade.config.job_file import (
+    JobFile,
+    copy,
+    named_inputs,
+    named_paths,
+    pack_files,
+    pack_package,
+    require_sendable,
+)
 from colonnade.config.unused import check_keys
-from colonnade.errors import InputError, require
+from colonnade.errors import ColonnadeError, InputError, notice, require
 from colonnade.jobs.submitted import Origin
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.source import Source, user_path
+from colonnade.storage import is_remote
 from colonnade.tracking import commit, store_uri
+from colonnade.tracking.registry import resolve_policy
+from colonnade.tracking.store import ROOT_VARIABLE
 
 _CONFIG_DIR = "colonnade-config"
 _STOP_AS_CTRL_C = {"RAY_JOB_STOP_SIGNAL": "SIGINT", "RAY_JOB_STOP_WAIT_TIME_S": "30"}
@@ -36,6 +48,8 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     with config_errors():
         out, plain = config.get("out"), unresolved(config)
     require(out is not None or not config.get("resume"), "resume=true needs out=FOLDER, the folder of the job")
+    if out is not None and not is_remote(out):
+        user_path(out)  # refuses an unknown scheme
 
     work = staging / "work"
     work.mkdir()
@@ -46,22 +60,28 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
         options = [yaml.safe_load(Source.read(file).text()) for file in files]
     # A policy's file must not be able to make the submitter send a module that the user did not ask for.
     trusted = re.search(r"trust'?[=:] ?true", str([job.keys, plain, options]), re.IGNORECASE)
-    for module in own_modules([plain, *options], _policy_imports(work) if trusted else ()):
+    for module in own_modules([plain, *options], _policy_imports(work, [plain, *options]) if trusted else ()):
         copy(module, work / module.name)
     arguments = [job.command, *job.keys]
     if config_dir is not None:
         copy(user_path(config_dir), work / _CONFIG_DIR)
         arguments.insert(1, f"--config-dir={_CONFIG_DIR}")
+    require_sendable(filter(Path.is_file, work.rglob("*")), work)
 
     store = store_uri() if os.environ.get("MLFLOW_TRACKING_URI") else None
+    root = os.environ.get(ROOT_VARIABLE)
+    if credentials := own_credentials(store, uses_s3="s3://" in str([out, root, plain, options])):
+        notice(f"The job takes along {', '.join(credentials)}.")
     variables = {
-        **Origin.here(f"outputs/{name}" if out is None else str(out), store).as_variable(),
+        **Origin.here(f"outputs/{name}" if out is None else str(out), store, credentials).as_variable(),
         **_STOP_AS_CTRL_C,
+        ROOT_VARIABLE: root if is_remote(root) else None,
         "COLONNADE_COMMIT": commit(),
         "MLFLOW_EXPERIMENT_NAME": os.environ.get("MLFLOW_EXPERIMENT_NAME"),
     }
     return {
         "entrypoint": shlex.join(["exec", "python", "-m", "colonnade.jobs.submitted", *arguments]),
+        "metadata": {"command": job.command},
         "runtime_env": {
             "working_dir": str(work),
             "py_modules": [str(pack_package(staging))],
@@ -70,8 +90,15 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     }
 
 
-def _policy_imports(work: Path) -> Iterator[str]:
-    """The classes that the policies among the job's files name, such as an encoder of the user's."""
+def _policy_imports(work: Path, config: object) -> Iterator[str]:
+    """The classes that the job's policies name, such as an encoder of the user's, wherever the policies are."""
     for description in work.rglob(DESCRIPTION):
         with suppress(InputError):  # the job will tell, if it is a policy at all
             yield from Policy.read(description.parent).imports
+    for name in {name for name in named_inputs(config) if is_remote(name) or name.startswith("models:")}:
+        try:
+            yield from Policy.read(name if is_remote(name) else resolve_policy(name)).imports
+        except InputError:
+            continue
+        except ColonnadeError as error:  # the head may reach it
+            notice(f"Any modules that {name} names are not sent, since it cannot be read here: {error}")

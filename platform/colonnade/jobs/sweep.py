@@ -108,7 +108,7 @@ def run(composition: Composition) -> Path:
 
     # Ray comes first, so that a cluster that is too small leaves no folder behind.
     with (
-        connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus)),
+        connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus, at_once, elastic=True)),
         open_job("sweep", record, name=composition.name, may_change=_MAY_CHANGE, upgrade=upgraded) as job,
     ):
         # Each trial reads the job's record. From the local copy, it need not wait for an object store that is down.

@@ -17,7 +17,7 @@ class Resources:
     """Where training runs. With no workers the driver samples, and with no learners it learns.
 
     Attributes:
-        gpus: the total, shared equally among the learners.
+        gpus: the total: one for each learner, or a share of one for a lone learner.
     """
 
     workers: int = 0
@@ -31,6 +31,11 @@ class Resources:
         require(
             self.gpus <= max(self.learners, 1),
             f"a learner uses at most one GPU: resources.gpus={self.gpus} needs as many resources.learners",
+        )
+        require(
+            self.learners <= 1 or self.gpus in (0, self.learners),
+            f"learners cannot share a GPU: with resources.learners={self.learners}, resources.gpus must be 0 or "
+            f"{self.learners}",
         )
 
 

@@ -35,7 +35,7 @@ def run(composition: Composition, config: Config) -> Path:
     plans = {seed: _plan(composition, seed, workers=share if share > 1 else 0) for seed in seeds}
     first = plans[seeds[0]]
     trainers = max(at_once, 1)
-    needs = Needs(at_once * share, trainers * first.resources.learners, trainers * first.resources.gpus)
+    needs = Needs(at_once * share, trainers * first.resources.learners, trainers * first.resources.gpus, at_once)
     record = job_record(config, first)
     with (
         connect(config, needs),

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import gymnasium
 import numpy as np
@@ -20,15 +20,22 @@ import torch
 from ray.rllib.algorithms import AlgorithmConfig
 from ray.rllib.core import DEFAULT_MODULE_ID
 
+from colonnade.errors import ColonnadeError, notice
 from colonnade.policies.folder import Policy, Weights
 from colonnade.training.algorithm import Resources
+from colonnade.training.rllib.learners import LearnerWatch, reserved
 from colonnade.training.rllib.runner import RunnerEnvironment
 from colonnade.training.settings import GradientSettings
 
+T = TypeVar("T")
+
 _NETWORK = "network."
+_LEARNER_RESTARTS = 3
+"""In a row. An update that kills its learner, by its memory for instance, must not go on for ever."""
 _SAMPLE_SECONDS = 3600
 """RLlib drops a batch that takes longer. A dead runner is noticed at once, so this need not be short."""
 _CALL_SECONDS = 10
+_SAMPLED = "num_env_steps_sampled_lifetime"
 _TIMERS = {"env_runner_sampling_timer": "speed/sampling_seconds", "learner_update_timer": "speed/learning_seconds"}
 
 
@@ -88,14 +95,19 @@ class RllibEngine:
         )
         config.callbacks(on_env_runners_recreated=_tell_progress)
         config.debugging(log_level="ERROR", log_sys_usage=False)
-        with warnings.catch_warnings(action="ignore"), _without_false_alarm():
+        with warnings.catch_warnings(action="ignore"), reserved(config), _without_false_alarm():
             self.algorithm = config.build_algo()
         for timer in _TIMERS:  # RLlib would make each a slow moving average
             self.algorithm.metrics.log_value(("timers", timer), 0.0, reduce="mean", window=1)
         self._lr, self._anneal, self._reward_scale, self._curves = settings.lr, settings.anneal, reward_scale, curves
         self._template, self._sampled = template, 0
+        self._watch = LearnerWatch(self.algorithm.learner_group) if resources.learners else None
+        self._kept = self._fetch_state()
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
+        return self._on_learners(partial(self._update, steps, progress))
+
+    def _update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         started = time.perf_counter()
         if self._anneal:
             self.algorithm.learner_group.foreach_learner(partial(_set_rate, rate=self._lr * (1 - progress)))
@@ -106,7 +118,7 @@ class RllibEngine:
             if failure is not None:
                 raise failure
         runners = result.get("env_runners", {})
-        new_steps = max(int(runners.get("num_env_steps_sampled_lifetime", 0)) - self._sampled, 0)
+        new_steps = max(int(runners.get(_SAMPLED, 0)) - self._sampled, 0)
         if not new_steps:
             return 0, {}
         self._sampled += new_steps
@@ -121,34 +133,73 @@ class RllibEngine:
         return new_steps, {name: float(value) for name, value in metrics.items() if math.isfinite(value)}
 
     def policy(self) -> Policy:
-        module = self._learner_state("learner/rl_module")["rl_module"][DEFAULT_MODULE_ID]
+        module = self._learner_state()["rl_module"][DEFAULT_MODULE_ID]
         names = [name for name in module if name.startswith(_NETWORK)]
         weights = {name.removeprefix(_NETWORK): np.array(module[name], order="C") for name in names}
         return replace(self._template, weights=weights)
 
     def state(self) -> dict[str, Any]:
-        state = self._learner_state(["learner/rl_module", "learner/optimizer"])
+        state = self._learner_state()
         module = {name: torch.tensor(values) for name, values in state["rl_module"][DEFAULT_MODULE_ID].items()}
         return {"module": module, "optimizer": _plain(state["optimizer"])}
 
     def restore(self, state: dict[str, Any], steps: int) -> None:
-        self._load({name: values.numpy() for name, values in state["module"].items()}, optimizer=state["optimizer"])
-        self.algorithm.learner_group.foreach_learner(partial(_set_rate, rate=self._lr))
+        module = {name: values.numpy() for name, values in state["module"].items()}
+        self._on_learners(partial(self._load, module, optimizer=state["optimizer"]))
 
     def set_weights(self, weights: Weights) -> None:
-        self._load({_NETWORK + name: values for name, values in weights.items()})
+        self._on_learners(partial(self._load, {_NETWORK + name: values for name, values in weights.items()}))
 
     def close(self) -> None:
+        if self._watch is not None:
+            self._watch.close()
+        # RLlib would ask each runner to stop, and wait for ever for one that has lost its node.
+        self.algorithm.env_runner_group.reset([])
         self.algorithm.stop()
 
+    def _on_learners(self, action: Callable[[], T]) -> T:
+        """Keeps a copy of the learners' state after the action. If one dies, new ones repeat it from the last copy."""
+        if self._watch is None:
+            return action()
+        for attempt in range(1 + _LEARNER_RESTARTS):
+            try:
+                if attempt:
+                    self._restart_learners()
+                result = action()
+                self._kept = self._fetch_state()
+                return result
+            except Exception as error:  # RLlib has no one kind for it
+                if isinstance(error, ColonnadeError) or not self._watch.explains(error):
+                    raise
+                cause = str(error).strip().partition("\n")[0]
+        advice = "mend the cluster, then continue with resume=true"
+        raise ColonnadeError(f"the learners have died {1 + _LEARNER_RESTARTS} times in a row ({cause}): {advice}")
+
+    def _restart_learners(self) -> None:
+        assert self._watch is not None
+        notice("A learner has died. All learners start again from the last update.")
+        self._watch.close()
+        algorithm = self.algorithm
+        with reserved(algorithm.config):
+            spec = algorithm.learner_group._module_spec
+            algorithm.learner_group = algorithm.config.build_learner_group(rl_module_spec=spec)
+        self._watch = LearnerWatch(algorithm.learner_group)
+        self._load(self._kept["rl_module"][DEFAULT_MODULE_ID], optimizer=_plain(self._kept["optimizer"]))
+        self._sampled = int(algorithm.metrics.peek(("env_runners", _SAMPLED), default=0))  # nothing learned from these
+
     def _load(self, module: Weights, **others: Any) -> None:
-        # Learners and runners take only weights that are numbered higher than their own.
-        number = self._learner_state("learner/rl_module")["weights_seq_no"] + 1
+        # Learners and runners take only weights that are numbered higher than their own. The runners are one ahead
+        # if a learner died just after an update.
+        number = self._learner_state()["weights_seq_no"] + 2
         learner = {"rl_module": {DEFAULT_MODULE_ID: module}, "weights_seq_no": number, **others}
         self.algorithm.set_state({"learner_group": {"learner": learner}})
+        self.algorithm.learner_group.foreach_learner(partial(_set_rate, rate=self._lr))
 
-    def _learner_state(self, components: str | list[str]) -> dict[str, Any]:
-        return self.algorithm.learner_group.get_state(components=components)["learner"]
+    def _learner_state(self) -> dict[str, Any]:
+        return self._fetch_state() if self._watch is None else self._kept
+
+    def _fetch_state(self) -> dict[str, Any]:
+        return self.algorithm.learner_group.get_state(components=["learner/rl_module", "learner/optimizer"])["learner"]
 
 
 @contextmanager

@@ -1,0 +1,76 @@
+"""RLlib's learners in processes of their own. RLlib neither reserves room for them nor replaces one that dies."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partialmethod
+from typing import Any
+from unittest.mock import patch
+
+import ray
+from ray.core.generated.gcs_pb2 import ActorTableData
+from ray.rllib.algorithms import AlgorithmConfig
+
+from colonnade.errors import ColonnadeError, notice
+
+_PATIENCE_SECONDS = 600
+_ANSWER_SECONDS = 5
+
+
+@contextmanager
+def reserved(config: AlgorithmConfig) -> Iterator[None]:
+    """Learners that are built inside have their room first. Else env runners could take the CPUs beside the GPUs.
+
+    Raises:
+        ColonnadeError: the cluster has had no room for a long time.
+    """
+    if not config.num_learners:
+        yield
+        return
+    group = ray.util.placement_group([{"CPU": 1, "GPU": config.num_gpus_per_learner}] * config.num_learners)
+    try:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        if not group.wait(_ANSWER_SECONDS):
+            notice(f"The cluster has no room for the learners; waiting up to {_PATIENCE_SECONDS} s for a node.")
+        while not group.wait(_ANSWER_SECONDS):
+            if time.monotonic() > deadline:
+                advice = "add a node or ask for fewer, then continue with resume=true"
+                raise ColonnadeError(f"there has been no room for the learners for {_PATIENCE_SECONDS} s: {advice}")
+        inside = partialmethod(AlgorithmConfig.build_learner_group, placement_group=group)
+        with patch.object(AlgorithmConfig, "build_learner_group", inside):
+            yield
+    except BaseException:  # otherwise the learners release it when they shut down
+        ray.util.remove_placement_group(group)
+        raise
+
+
+class LearnerWatch:
+    """Ends all the learners when one dies. The others would wait half an hour for its gradients."""
+
+    def __init__(self, learners: Any) -> None:
+        self._learners, self._actors = learners, list(learners._workers)
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread.start()
+
+    def explains(self, error: Exception) -> bool:
+        """Whether the error comes from the loss of a learner, and not from a fault in the code that they run."""
+        try:
+            ray.get([actor.__ray_ready__.remote() for actor in self._actors], timeout=_PATIENCE_SECONDS)
+        except ray.exceptions.RayError:
+            return True
+        return isinstance(error, ray.exceptions.RayActorError)
+
+    def close(self) -> None:
+        """Ends the learners, without waiting for any that is out of reach."""
+        self._closed.set()
+        self._thread.join()
+        self._learners._backend_executor.shutdown(graceful_termination=False)
+
+    def _watch(self) -> None:
+        while not self._closed.wait(1) and ray.is_initialized():
+            if any(actor._get_local_state() == ActorTableData.DEAD for actor in self._actors):
+                for actor in self._actors:
+                    ray.kill(actor)
+                return
