@@ -94,13 +94,15 @@ def test_giving_up_never_counts_as_fast_in_any_mean_or_ratio(ending):
     summary = summarise(base=[10, 30, 20], quitter=[10, 30, ending], slow=[10, 70, 50])
     base, quitter, _ = csv.DictReader(io.StringIO(tables.summary_csv(summary)))
     for name in quitter:
-        if name.endswith(("seconds", "iterations", "calls", "added", "_ratio", "_low", "_high")):
+        if name.endswith(("seconds", "iterations", "calls", "added", "_ratio", "_low", "_high")) and quitter[name]:
             assert float(quitter[name]) >= float(base[name]), name
     assert float(base["shifted_iterations"]) == pytest.approx(stats.gmean([20, 40, 30]) - 10)
     assert float(quitter["shifted_iterations"]) == pytest.approx(stats.gmean([20, 40, 80]) - 10)
     assert float(quitter["shifted_seconds"]) == pytest.approx(stats.gmean([11, 31, 71]) - 1)
     assert tables.shifted_means(summary, summary.groups).lines[1][:3] == ["quitter", "2/3", "30.0"]
     assert comparison(summary)["quitter"][1] == ("20.0" if ending is FAILED else "*30.0")
+    assert comparison(summary)["quitter"][2] == ("1.000 [1.000, 1.000]" if ending is FAILED else "*1.500")
+    assert comparison(summarise(base=[10, 30], never=[ending] * 2))["never"] == ["0/2", "n/a", "n/a"]
 
 
 @pytest.mark.parametrize(

@@ -109,6 +109,7 @@ def test_a_missing_seed_a_stray_folder_and_an_untrained_rule_are_refused(policie
         return capsys.readouterr().err
 
     assert "greedy_m has no selector with a policy" in refusal("compact,greedy_m_untrained")
+    assert main(["evaluate", "seeds=[0,1]"]) == 2 and "a key of train" in capsys.readouterr().err
     record = {"command": "train", "id": "", "commit": None, "store": None, "format_version": 2}
     Path("run/job.json").write_text(json.dumps(record | {"config": {"seeds": [0, 1, 2]}}))
     assert "seed 1 has no policy yet" in refusal("compact")

@@ -122,6 +122,8 @@ def key_names(config: DictConfig) -> list[str]:
 
 def unknown_key(key: str, known: Sequence[str]) -> str:
     """The message for it. `alpha` and `trainer.alpha` both suggest `reward.alpha`."""
+    if key == "seeds":
+        return "seeds is a key of train. To evaluate every seed, give that job's folder as selector.policy"
     section, _, word = key.rpartition(".")
     siblings = {name.rpartition(".")[2]: name for name in known if name.rpartition(".")[0] == section}
     namesakes = [name for name in known if name.rpartition(".")[2] == word and not name.startswith("datasets.")]

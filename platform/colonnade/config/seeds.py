@@ -15,6 +15,8 @@ from colonnade.tracking.record import FILE_NAME, JobRecord, settings
 FOLDER = "seeds"
 _LEARNED_PARTS = ("selector", "branching")
 _MAY_DIFFER = ("seed", "workers", "resources")
+_EARLIER_TRAININGS = ("start_from", "warm_start", "demonstrations")
+"""Each seed may begin from a training of its own."""
 
 
 def checked_seeds(seeds: object) -> list[int]:
@@ -88,5 +90,6 @@ def unlike_seeds(method: str, policies: Sequence[Policy]) -> Iterator[str]:
     if any(seeds.count(seed) > 1 for seed in seeds):
         yield f"Two policies of {method} were trained from the same seed, so its intervals are too narrow."
     keys = sorted({key for config in configs for key in config if key.partition(".")[0] not in _MAY_DIFFER})
+    keys = [key for key in keys if key.rpartition(".")[2] not in _EARLIER_TRAININGS]
     if differing := [key for key in keys if any(config.get(key) != configs[0].get(key) for config in configs)]:
         yield f"The seeds of {method} were trained with different values of {', '.join(differing[:3])}."

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.method import Method
 from colonnade.cg.parts import Selector
@@ -39,18 +41,11 @@ class Validation:
         self._scores: dict[str, Score] = {}
 
     def score(self, selector: Selector) -> Score:
-        method = replace(self._method, selector=selector)
-        results, works = [], []
-        for seed, problem in enumerate(self._problems):
-            run = method.run(problem, seed)
-            results.append(run.result())
-            works.append(self._work(run) if self._work else 0.0)
-        return Score(
-            float(np.mean([result.iterations for result in results])),
-            float(np.mean([result.seconds for result in results])),
-            sum(result.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) for result in results),
-            float(np.mean(works)),
-        )
+        """A run that met a limit counts with the most that it or a baseline used on its instance."""
+        used, limited = self._baseline_runs.get(id(selector)) or self._runs(selector)
+        most = np.max([used, *(own for own, _ in self._baseline_runs.values())], axis=0)
+        iterations, seconds, work = (float(np.mean(own)) for own in np.where(limited, most, used))
+        return Score(iterations, seconds, int(limited.sum()), work)
 
     def rank(self, metrics: dict[str, float]) -> tuple[float, float]:
         """The best policy has the fewest unsolved instances, and then the least work or iterations."""
@@ -71,3 +66,17 @@ class Validation:
             if self._work:
                 metrics[f"{WORK}_vs_{name}"] = own.work / other.work
         return metrics | ({WORK: own.work} if self._work else {})
+
+    @cached_property
+    def _baseline_runs(self) -> dict[int, tuple[FloatArray, BoolArray]]:
+        return {id(selector): self._runs(selector) for selector in self._baselines.values()}
+
+    def _runs(self, selector: Selector) -> tuple[FloatArray, BoolArray]:
+        """The iterations, seconds and work by instance, and whether each run met a limit."""
+        method, used, limited = replace(self._method, selector=selector), [], []
+        for seed, problem in enumerate(self._problems):
+            run = method.run(problem, seed)
+            result = run.result()
+            used.append((result.iterations, result.seconds, self._work(run) if self._work else 0.0))
+            limited.append(result.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT))
+        return np.array(used).T, np.array(limited)

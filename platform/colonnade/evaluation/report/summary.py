@@ -77,11 +77,14 @@ class Group:
         return not self._endings.get(method, set()).isdisjoint(LIMITED)
 
     def mean(self, method: str, field: str) -> float | None:
-        return float(self.values(method, field).mean()) if method in self.methods else None
+        """None for a method that has no statistics, or whose every run met a limit."""
+        if not self._endings.get(method, set()).difference(LIMITED):
+            return None
+        return float(self.values(method, field).mean())
 
     def seed_means(self, method: str, field: str) -> FloatArray | None:
         """None unless the method has several seeds."""
-        has_them = method in self.methods and method in self.results.seeds
+        has_them = method in self.results.seeds and self.mean(method, field) is not None
         return self.charged(method, field).mean(axis=1) if has_them else None
 
     def seed_spread(self, method: str, field: str) -> float | None:
@@ -93,8 +96,9 @@ class Group:
         above, below = self.mean(method, field), self.mean(other, field)
         if above is None or not below:
             return None
+        if self.limited(method) or self.limited(other):  # a charge is no measurement, so it has no interval
+            return Ratio(above / below, None, "*")
         sign = ["", "≥", "≤", "?"][self.cut_short(method) + 2 * self.cut_short(other)]
-        sign = "*" if self.limited(method) or self.limited(other) else sign
         return Ratio.of(above / below, self._draws(method, field), self._draws(other, field), len(self.paired), sign)
 
     def _draws(self, method: str, field: str) -> FloatArray:
