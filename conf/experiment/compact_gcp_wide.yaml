@@ -13,6 +13,8 @@ datasets:
     parameters: {nodes: 70, sparsest: 0.1, densest: 0.2}
 workers: 0
 pool_size: 120
+problem:
+  wide_above: null
 preset:
   k: 25
 train:

@@ -7,6 +7,7 @@ trainer:
   objective: iterations # or work: the sum of the prices below
   stops: false # it may take fewer than preset.k columns
   guess: true # it may look at the problem's guess of the duals
+  lookahead: 0 # above 0, it also sees the estimate of selector=lookahead, made with so many steps
   start_from: null # a compact policy to go on from: its folder, or the name of a shipped one
   lr: 0.04 # Adam's learning rate
   anneal: true # let it fall to 0 by train.steps

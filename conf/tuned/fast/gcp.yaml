@@ -4,8 +4,9 @@ preset:
   compact_k: 25
   elimination: age
   keep: 8.0
-pool_size: 100
+pool_size: 750
 problem:
   start: tabu
   heuristic: true
+  wide_above: 100
   reduce: true

@@ -1,15 +1,16 @@
 # @package _global_
 preset:
   from_rows: 200
-  selector: greedy_m
+  selector: lookahead
   k: 50
   compact_k: 25
   stabilizer: boxstep
   elimination: age
   keep: 3.0
-pool_size: 200
+pool_size: 1200
 problem:
   start: tabu
   heuristic: true
   pool: diverse
+  wide_above: 200
   reduce: true

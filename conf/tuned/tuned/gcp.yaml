@@ -1,10 +1,12 @@
 # @package _global_
 preset:
-  selector: all
+  selector: lookahead
+  k: 50
   elimination: age
   keep: 3.0
-pool_size: 50
+pool_size: 750
 problem:
   start: tabu
   heuristic: true
+  wide_above: 50
   reduce: true

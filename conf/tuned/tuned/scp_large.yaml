@@ -1,10 +1,12 @@
 # @package _global_
 preset:
   from_rows: 250
-  selector: diverse_m
-  k: 100
+  selector: lookahead
+  k: 170
+  compact_k: 170
   stabilizer: smoothing
-  smoothing_weight: 0.5
-pool_size: 600
+  smoothing_schedule: auto
+  smoothing_weight: 0.7
+pool_size: 2500
 problem:
   pool: spread

@@ -7,6 +7,7 @@ import numpy as np
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
+from colonnade.cg.estimate import estimated_reduced_costs
 from colonnade.cg.state import State
 from colonnade.errors import require
 from colonnade.policies.compiled import compact as compact_kernels
@@ -14,11 +15,12 @@ from colonnade.policies.compiled.compact import CONTEXTS, MASTER_FEATURES, PICK_
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.named import row_uses
 from colonnade.policies.folder import DESCRIPTION, Policy, Store, settings
-from colonnade.settings import Count, Settings
+from colonnade.settings import Count, Natural, Settings
 
 KIND = "compact"
 FEATURES = MASTER_FEATURES + PICK_FEATURES
 SHAPE = (len(CONTEXTS), len(FEATURES))
+_ESTIMATE, _ESTIMATE_SCALE = FEATURES.index("bound_reduced_cost"), 5.0
 _NO_NOISE = np.empty((0, 0))
 
 
@@ -30,11 +32,13 @@ class Rule(Settings):
         k: the most columns it takes in a round.
         stops: it takes fewer once no candidate has a positive score.
         guess: it looks at the problem's `dual_guess()`, whose time then counts as selection.
+        lookahead: the steps of `cg.estimate`. Unless it is 0, that estimate replaces `bound_reduced_cost`.
     """
 
     k: Count = 5
     stops: bool = False
     guess: bool = True
+    lookahead: Natural = 0
 
     def takes_all(self, candidates: int) -> bool:
         return candidates <= self.k and not self.stops
@@ -60,7 +64,7 @@ class Offer:
     lateness: float
 
     @classmethod
-    def of(cls, state: State, guess: bool) -> "Offer":
+    def of(cls, state: State, guess: bool, lookahead: int = 0) -> "Offer":
         pool, reduced_costs, duals, rows = (
             state.pool,
             state.pool_reduced_costs,
@@ -72,6 +76,8 @@ class Offer:
         features = compact_kernels.master_features(
             _arrays(pool), reduced_costs, duals, *steadier, rows.rhs, convexity, row_uses(state), unit
         )
+        if lookahead:
+            features[:, _ESTIMATE] = _ESTIMATE_SCALE / unit * estimated_reduced_costs(state, lookahead)
         leaders = reduced_costs < -state.tolerance
         leaders[0] = True
         return cls(pool, reduced_costs, leaders, duals, steadier[0][1], convexity, features, unit, lateness(state))
@@ -142,7 +148,7 @@ class CompactPolicy:
     def choose(self, state: State) -> IntArray:
         if self.rule.takes_all(len(state.pool)):
             return np.arange(len(state.pool))
-        return self.pick(Offer.of(state, self.rule.guess))
+        return self.pick(Offer.of(state, self.rule.guess, self.rule.lookahead))
 
     def pick(
         self,
@@ -190,11 +196,13 @@ def lateness(state: State) -> float:
     return -math.log10(20 * min(max(gap, 0.005), 0.5))
 
 
-def first_weights(stops: bool) -> FloatArray:
+def first_weights(stops: bool, lookahead: int = 0) -> FloatArray:
     """Where a search starts: take columns that gain at many duals, lie in empty rows and overlap little."""
     weights = np.zeros(SHAPE)
     good = dict.fromkeys(("gain", "improving", "gain_left"), 0.3)
     bad = dict.fromkeys(("mean_reduced_cost", "guessed_reduced_cost", "crowding", "contention", "cover_depth"), -0.4)
     for name, weight in (good | bad | {"covered_dual": -0.7, "one": 1.0 * stops}).items():
         weights[0, FEATURES.index(name)] = weight
+    if lookahead:
+        weights[0, _ESTIMATE] = -3.0
     return weights

@@ -126,9 +126,10 @@ class PickerShape(Shape):
 
     width: Width = 16
     dense_layers: Depth = 1
+    standardise: bool = False
 
     def build(self, features: Features) -> "Picker":
         from colonnade.policies.networks.picker import Picker
 
         encoder = self.build_encoder(len(features.rows), len(features.columns))
-        return Picker(encoder, features, self.width, self.dense_layers)
+        return Picker(encoder, features, self.width, self.dense_layers, self.standardise)

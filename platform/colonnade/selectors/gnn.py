@@ -42,7 +42,7 @@ class Gnn(Learned[_Built]):
         features, linear, picker = self._built(state.problem)
         if linear.rule.takes_all(len(state.pool)):
             return np.arange(len(state.pool))
-        offer = Offer.of(state, linear.rule.guess)
+        offer = Offer.of(state, linear.rule.guess, linear.rule.lookahead)
         return linear.pick(offer, picker.corrections(features.observe(state), offer))
 
     def _build(self, policy: Policy) -> _Built:

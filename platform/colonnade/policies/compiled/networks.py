@@ -165,13 +165,20 @@ class CompiledPicker:
         self._head = _perceptron(store, "head", inputs, width, shape.dense_layers)
         correction, forecast = (store.take(f"{name}.weight", 1, width)[0] for name in ("correction", "forecast"))
         self._readout = correction + store.take("forecast_weight", 1) * forecast
+        self._standardise = shape.standardise
         store.finish(spare=("critic.", "linear"))
 
     def corrections(self, graph: Graph, offer: Offer) -> Matrix:
-        count = graph.candidates
+        graph, count = standardised(graph) if self._standardise else graph, graph.candidates
         own = self._encoder.candidates(graph.rows, graph.columns, graph.edges, count)
         parts = own, offer.standard_features(), graph.globals[None].repeat(count, 0)
         return _through(self._head, np.concatenate(parts, 1)) @ self._readout
+
+
+def standardised(graph: Graph) -> Graph:
+    """Late in a run, duals and reduced costs differ too little for a network to tell them apart as they are."""
+    rows, columns = layers.standardise(graph.rows.copy()), layers.standardise(graph.columns.copy())
+    return Graph(rows, columns, graph.edges, graph.pairs, graph.globals, graph.coefficients)
 
 
 def _min_max(table: Matrix) -> Matrix:

@@ -10,6 +10,7 @@ from torch_geometric.utils import scatter
 
 from colonnade.policies.compact import SHAPE, Offer
 from colonnade.policies.compiled.compact import MASTER_FEATURES
+from colonnade.policies.compiled.networks import standardised
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.networks.batch import Batch
 from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
@@ -33,9 +34,10 @@ class Judgement(NamedTuple):
 class Picker(nn.Module):
     """Its readouts start at zero, so it first picks as the compact policy with the weights `linear` does."""
 
-    def __init__(self, encoder: nn.Module, features: Features, width: int, depth: int) -> None:
+    def __init__(self, encoder: nn.Module, features: Features, width: int, depth: int, standardise: bool = False) -> None:
         super().__init__()
         self.encoder, of_round = encoder, len(features.globals)
+        self._standardise = standardise
         self.linear = nn.Parameter(torch.zeros(SHAPE))
         self.head = perceptron(width + len(MASTER_FEATURES) + of_round, width, depth)
         self.correction, self.forecast = zero_readout(width), zero_readout(width)
@@ -43,6 +45,7 @@ class Picker(nn.Module):
         self.critic = nn.Sequential(perceptron(2 * width + of_round + HINDSIGHT, 32, 2), nn.Linear(32, 1))
 
     def forward(self, graphs: Sequence[Graph], offers: Sequence[Offer]) -> Judgement:
+        graphs = [*map(standardised, graphs)] if self._standardise else graphs
         batch = Batch.of(graphs, max(graph.candidates for graph in graphs), self.linear.device)
         rows, columns = encode(self.encoder, batch)
         own, graph = columns[batch.is_candidate], batch.column_graph[batch.is_candidate]

@@ -110,7 +110,7 @@ def require_one_kind_of_unit(layout: Layout, width: int, roll: int | None) -> No
         raise layout.error(f"the widths and the roll need one unit, not {' and '.join(sorted(units))}")
 
 
-def _amounts(texts: Iterable[str]) -> list[Fraction]:
+def _amounts(texts: Iterable[str]) -> list[Fraction | int]:
     """The numbers among the texts, without regard to their units."""
     amounts = []
     for text in texts:

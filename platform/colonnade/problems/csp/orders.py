@@ -142,7 +142,7 @@ class _Lengths:
         cells = chain((cell for _, cell in cut_list.rolls), widths, (cell for _, cell in cut_list.kerfs))
         self.mark = decimal or decimal_mark(source, (cell[:2] for cell in cells), cut_list.mark)
         self._read: dict[tuple[str, str | None], Measure] = {}
-        self._inferred: dict[Fraction, str] = {}
+        self._inferred: dict[Length, str] = {}
         self._tails = 0
         pieces = {self._measure(cell, "the width") for cell in widths}
         self._capacity = None if capacity is None else key_length("problem.capacity", capacity)

@@ -25,9 +25,14 @@ class ColouringNode:
     """
 
     def __init__(
-        self, graph: Graph, rows: Rows, pricer_of: Callable[[Graph], Pricer], constraints: Sequence[Constraint]
+        self,
+        graph: Graph,
+        rows: Rows,
+        pricer_of: Callable[[Graph], Pricer],
+        constraints: Sequence[Constraint],
+        largest_pool: int | None = None,
     ) -> None:
-        self.rows, self._pricer_of = rows, pricer_of
+        self.rows, self._pricer_of, self._largest_pool = rows, pricer_of, largest_pool
         self._pairs = pairs = Pairs(graph.order, constraints)
         self._edges = np.vstack((pairs.groups[graph.edges()], pairs.apart))
         if np.any(self._edges[:, 0] == self._edges[:, 1]):
@@ -45,7 +50,7 @@ class ColouringNode:
         return self._pairs.allows(columns)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        groups = self._pairs.groups
+        groups, k = self._pairs.groups, min(k, self._largest_pool or k)
         pricing = self._pricer.price(np.bincount(groups, duals).astype(np.float64), k, effort)
         return replace(pricing, columns=Columns.from_dense(1.0, pricing.columns.dense(self._graph.order)[:, groups]))
 

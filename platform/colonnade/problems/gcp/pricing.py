@@ -24,6 +24,9 @@ _LARGE_SETS = 5
 _WALK_PLAN = ((8, 0.25), (50, 0.1))
 """For each walk of a diverse pool: its steps for each set, and the share of the pool that ends the search."""
 _LAST_WALK = 400
+_WIDE_PLAN = ((8, 0.25), (50, 0.02), (_LAST_WALK, 0.0))
+"""The same for a wide pool, with shares of the number of stages."""
+_SETS_PER_STAGE, _FEWEST_STAGES = 6, 50
 _SMALL = 64
 """Up to this many vertices, an exact search costs less than the second walk."""
 _SPARSE_DEGREE = 6
@@ -72,9 +75,13 @@ def search_sparse(graph: Graph, duals: FloatArray, deadline: float, most_nodes: 
     return Pricing(Columns.from_dense(1.0, members[None]), finished, dual_bound(duals, ceiling))
 
 
+def _has_large_sets(graph: Graph) -> bool:
+    return bool(np.sum(1 / (graph.degrees + 1)) > _LARGE_SETS)
+
+
 def search_or_walk(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
     """The k best sets if a short search proves them, as it does on small or dense graphs; else a diverse pool."""
-    if graph.order > _TINY and np.sum(1 / (graph.degrees + 1)) > _LARGE_SETS:
+    if graph.order > _TINY and _has_large_sets(graph):
         return diverse(graph, duals, k, effort)
     trial = search(graph, duals, k, effort.deadline, _TRIAL_WORK // graph.order)
     if trial.exact:
@@ -94,7 +101,8 @@ def diverse(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
     vertices, found = np.flatnonzero(duals >= 0), np.zeros((0, graph.order), np.bool_)
 
     def with_walk(steps: int) -> BoolArray:
-        sets = tabu.sets_through_vertices(graph.starts, graph.neighbours, duals, vertices, k, steps, effort.deadline)
+        walk = duals, vertices, k, steps, effort.deadline
+        sets = tabu.sets_through_vertices(graph.starts, graph.neighbours, *walk, found[:0])
         return _improving(np.vstack((found, sets)), duals, k)
 
     is_small = graph.order <= _SMALL
@@ -106,6 +114,34 @@ def diverse(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
     if not trial.exact and len(found) == 0:
         found = with_walk(_LAST_WALK)
     return replace(trial, columns=Columns.from_dense(1.0, found))
+
+
+def suits_wide(graph: Graph) -> bool:
+    """On a small or dense graph the exact search is cheap, and long walks only delay it."""
+    return graph.order > _SMALL and _has_large_sets(graph)
+
+
+def wide(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
+    """The heaviest of all the local optima that the walks meet, improving or not, after the best of each stage.
+
+    They cost next to nothing, but they pay only if the selector can tell which of them the master will need.
+    """
+    stages = max(k // _SETS_PER_STAGE, min(k, _FEWEST_STAGES))
+    if effort.exact:
+        return search_improving(graph, duals, stages, effort.deadline)
+    vertices, found = np.flatnonzero(duals >= 0), np.zeros((0, graph.order), np.bool_)
+    for steps, enough in _WIDE_PLAN:
+        met = np.zeros((2 * k, graph.order), np.bool_)
+        walk = duals, vertices, stages, steps, effort.deadline
+        sets = tabu.sets_through_vertices(graph.starts, graph.neighbours, *walk, met)
+        if len(found := _improving(np.vstack((found, sets)), duals, k)) >= enough * stages:
+            break
+    weights = met @ duals
+    met = met[np.argsort(-weights, kind="stable")[: min(k, np.count_nonzero(weights))]]
+    tabu.complete_all(graph.starts, graph.neighbours, vertices, met)
+    members = np.vstack((found, met))
+    members = members[list({line.tobytes(): j for j, line in enumerate(members)}.values())[:k]]
+    return Pricing(Columns.from_dense(1.0, members[np.argsort(-(members @ duals), kind="stable")]), False)
 
 
 def _improving(members: BoolArray, duals: FloatArray, k: int) -> BoolArray:

@@ -17,7 +17,7 @@ from colonnade.problems.gcp import colourings, plans, pricing
 from colonnade.problems.gcp.branching import ColouringNode
 from colonnade.problems.gcp.instance import Graph
 from colonnade.problems.gcp.reduction import Reduction
-from colonnade.settings import validate
+from colonnade.settings import Count, validate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +38,8 @@ class GraphColouring:
         pool: "best" for the heaviest sets, "diverse" for heavy sets through many different vertices.
             The diverse pool always starts from a heuristic.
         reduce: give rows only to the graph's core. The other vertices take their colours in the plan.
+        wide_above: a pool of more columns than this is the wide one, where that suits the graph.
+            Other graphs, and the nodes of a tree, get only this many.
     """
 
     name = "gcp"
@@ -52,10 +54,12 @@ class GraphColouring:
         heuristic: bool = False,
         pool: Pool = "best",
         reduce: bool = False,
+        wide_above: int | None = None,
     ) -> None:
         validate("problem.start", start, Start)
         validate("problem.pool", pool, Pool)
-        self.graph = graph
+        validate("problem.wide_above", wide_above, Count | None)
+        self.graph, self._wide_above = graph, wide_above
         self._start, self._heuristic, self._pool, self._reduce = start, heuristic, pool, reduce
 
     def __repr__(self) -> str:
@@ -87,17 +91,20 @@ class GraphColouring:
         return colourings.as_columns(self.core, STARTS[self._start](self.core))
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        if self._pool == "diverse":
-            answer = pricing.diverse(self.core, duals, k, effort)
+        narrow = min(k, self._wide_above or k)
+        if narrow < k and pricing.suits_wide(self.core):
+            answer = pricing.wide(self.core, duals, k, effort)
+        elif self._pool == "diverse":
+            answer = pricing.diverse(self.core, duals, narrow, effort)
         elif self._heuristic:
-            answer = pricing.search_or_walk(self.core, duals, k, effort)
+            answer = pricing.search_or_walk(self.core, duals, narrow, effort)
         else:
-            return pricing.search(self.core, duals, k, effort.deadline)
+            return pricing.search(self.core, duals, narrow, effort.deadline)
         return replace(answer, lower_bound=max(answer.lower_bound, self._clique_bound))
 
     def under(self, constraints: Sequence[Constraint]) -> ColouringNode:
         pricer_of = partial(GraphColouring, heuristic=self._heuristic, pool=self._pool)
-        return ColouringNode(self.core, self.rows, pricer_of, constraints)
+        return ColouringNode(self.core, self.rows, pricer_of, constraints, self._wide_above)
 
     def cpsat_pricer(self) -> Pricer:
         from colonnade.problems.gcp.cpsat import CpSatPricer

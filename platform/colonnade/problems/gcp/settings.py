@@ -7,7 +7,7 @@ import numpy as np
 
 from colonnade.problems.gcp import generator, reader
 from colonnade.problems.gcp.problem import GraphColouring, Pool, Start
-from colonnade.settings import Settings
+from colonnade.settings import Count, Settings
 from colonnade.source import Source
 
 
@@ -20,13 +20,21 @@ class GraphColouringType(Settings, section="problem"):
     pool: Pool = "best"
     reduce: bool = False
     header: bool | None = None
+    wide_above: Count | None = None
 
     name = "gcp"
     suffix = ".col"
 
     def load(self, source: Source) -> GraphColouring:
         graph, reading = reader.read(source, self.header)
-        problem = GraphColouring(graph, start=self.start, heuristic=self.heuristic, pool=self.pool, reduce=self.reduce)
+        problem = GraphColouring(
+            graph,
+            start=self.start,
+            heuristic=self.heuristic,
+            pool=self.pool,
+            reduce=self.reduce,
+            wide_above=self.wide_above,
+        )
         problem.reading = reading
         return problem
 

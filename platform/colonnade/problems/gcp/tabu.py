@@ -10,6 +10,8 @@ _NEVER = 2**62
 _ACCEPTED = 0.96
 """The share of its starting weight that a stage must reach for the next one to go on from there."""
 _STEPS_BETWEEN_CLOCK_READINGS = 256
+_NEAR = 0.9
+"""A set that weighs this much may improve the master within a few rounds."""
 
 
 @njit(cache=True)
@@ -70,6 +72,29 @@ def _shuffle(order: IntArray, state: IntArray) -> None:
 
 
 @njit(cache=True)
+def _remember(inside: BoolArray, value: float, met: BoolArray, met_values: FloatArray) -> None:
+    """Each set has one line of `met` that it can take, and the heaviest keeps it. So none is held twice."""
+    mark = 0
+    for v in range(len(inside)):
+        mark += inside[v] * (v * v * 2654435761 >> 7)
+    line = mark % len(met)
+    if value > met_values[line]:
+        met_values[line] = value
+        for v in range(len(inside)):
+            met[line, v] = inside[v]
+
+
+@njit(cache=True)
+def complete_all(starts: IntArray, neighbours: IntArray, vertices: IntArray, sets: BoolArray) -> None:
+    """Makes each set maximal among these vertices. The order changes, so that no vertex is always left out."""
+    order, state = vertices.copy(), np.ones(1, np.int64)
+    for line in range(len(sets)):
+        if line % 8 == 0:
+            _shuffle(order, state)
+        complete(starts, neighbours, order, sets[line])
+
+
+@njit(cache=True)
 def sets_through_vertices(
     starts: IntArray,
     neighbours: IntArray,
@@ -78,12 +103,15 @@ def sets_through_vertices(
     count: int,
     steps: int,
     deadline: float,
+    met: BoolArray,
 ) -> BoolArray:
     """Heavy independent sets of the subgraph on `vertices`, one from each of `count` stages. They may repeat.
 
     Each stage forces another vertex into the set, keeps it there for so many steps, and reports the heaviest
     set that it met. The next stage starts from that set, unless it is much lighter than the last start.
     A set that weighs more than 1 is made maximal. A line stays empty once time is up.
+
+    The lines of `met`, if it has any, receive other local optima on the way that weigh nearly 1 or more.
     """
     n, state = len(weights), np.full(1, 1 + steps * 7919)
     order, heavy, size = vertices.copy(), vertices.copy(), 0
@@ -93,6 +121,7 @@ def sets_through_vertices(
     heavy = heavy[:size]
     inside, gain, free_at = np.zeros(n, np.bool_), weights.copy(), np.zeros(n, np.int64)
     members, start, start_value = np.zeros((count, n), np.bool_), 0, 0.0
+    met_values = np.full(len(met), _NEAR)
     for stage in range(count if size else 0):
         if stage % size == 0:
             _shuffle(heavy, state)
@@ -113,6 +142,8 @@ def sets_through_vertices(
             for u in heavy:
                 if gain[u] > most and free_at[u] <= step:
                     v, most = u, gain[u]
+            if most <= 0 and value > _NEAR and len(met):
+                _remember(inside, value, met, met_values)
             if most <= 0 and value > record * (1 + 1e-9):
                 record = value
                 for u in range(n):

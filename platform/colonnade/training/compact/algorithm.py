@@ -14,6 +14,7 @@ from colonnade.errors import require
 from colonnade.policies.compact import CompactPolicy, Rule, first_weights
 from colonnade.policies.folder import Policy
 from colonnade.selectors.compact import Compact, stored_weights
+from colonnade.settings import Natural
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.compact.settings import SearchSettings
 from colonnade.training.environment import running
@@ -30,6 +31,7 @@ class CompactAlgorithm(SearchSettings):
     reward: RewardFunction | None = None
     stops: bool = False
     guess: bool = True
+    lookahead: Natural = 0
     start_from: str | None = None
 
     @property
@@ -39,7 +41,7 @@ class CompactAlgorithm(SearchSettings):
     @cached_property
     def first_weights(self) -> FloatArray:
         """Read by `check`, so that they travel to a node that lacks the folder."""
-        return first_weights(self.stops) if self.start_from is None else stored_weights(self.start_from)
+        return first_weights(self.stops, self.lookahead) if self.start_from is None else stored_weights(self.start_from)
 
     def cost(self, run: ColumnGeneration, policy: CompactPolicy) -> float:
         if self.reward is None:
@@ -57,7 +59,7 @@ class CompactAlgorithm(SearchSettings):
         return 2 * (cost - other) / (abs(cost) + abs(other) or 1.0)
 
     def rule(self, task: Task) -> Rule:
-        return Rule(task.k, self.stops, self.guess)
+        return Rule(task.k, self.stops, self.guess, self.lookahead)
 
     def check(self, task: Task, resources: Resources) -> None:
         require(not (resources.learners or resources.gpus), "trainer=compact uses workers alone: set resources=cpu")

@@ -42,7 +42,7 @@ def sample(task: Task, settings: SearchSettings, weights: FloatArray, progress: 
         costs = []
         try:
             for sign in (1, -1):
-                run = unused.pop() if unused else task.method.start(problem)
+                run = unused.pop() if unused else task.method.start(problem, first.seed)
                 costs.append(
                     settings.cost(run, CompactPolicy(weights + sign * settings.sigma * _CONTEXT_SCALES * noise, rule))
                 )

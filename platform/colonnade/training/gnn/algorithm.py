@@ -8,12 +8,12 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.errors import require
-from colonnade.policies.compact import Rule, first_weights
+from colonnade.policies.compact import CompactPolicy, Rule, first_weights
 from colonnade.policies.folder import Policy, Weights
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.compact import stored_weights
 from colonnade.selectors.gnn import Gnn
-from colonnade.settings import Count, NonNegative, Positive, Share
+from colonnade.settings import Count, Natural, NonNegative, Positive, Share
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.gnn.environment import PickingInTurn
 from colonnade.training.rewards import RewardFunction, WorkSaved
@@ -37,6 +37,10 @@ class GnnAlgorithm(PpoSettings):
     start_from: str | None = None
     temperature: Positive = 0.5
     forecast: NonNegative = 1.0
+    lookahead: Natural = 0
+    pretrain_episodes: Natural = 0
+    pretrain_epochs: Count = 5
+    pretrain_share: NonNegative = 3.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -49,10 +53,10 @@ class GnnAlgorithm(PpoSettings):
     @cached_property
     def first_weights(self) -> FloatArray:
         """Read by `check`, so that they travel to a node that lacks the folder."""
-        return first_weights(self.stops) if self.start_from is None else stored_weights(self.start_from)
+        return first_weights(self.stops, self.lookahead) if self.start_from is None else stored_weights(self.start_from)
 
     def rule(self, task: Task) -> Rule:
-        return Rule(task.k, self.stops, self.guess)
+        return Rule(task.k, self.stops, self.guess, self.lookahead)
 
     def environment(self, task: Task) -> PickingInTurn:
         return PickingInTurn(task, self.rule(task), deepcopy(self.reward))
@@ -84,7 +88,7 @@ class GnnAlgorithm(PpoSettings):
             resources,
             seed=task.seed,
             reward_scale=self.reward_scale(self.reward, task),
-            warm_start=self._with_first_weights,
+            warm_start=partial(self.warmed, task),
             learner=PickerLearner,
             whole_episodes=True,
         )
@@ -92,5 +96,16 @@ class GnnAlgorithm(PpoSettings):
     def selector(self, policy: Policy) -> Gnn:
         return Gnn(policy, trust=True)
 
-    def _with_first_weights(self, weights: Weights) -> Weights:
-        return weights | {"linear": self.first_weights.astype(np.float32)}
+    def warmed(self, task: Task, weights: Weights) -> Weights:
+        """Fresh weights with the first linear rule, and with a forecast that is fitted to that rule's runs."""
+        weights = weights | {"linear": self.first_weights.astype(np.float32)}
+        if not self.pretrain_episodes:
+            return weights
+        from colonnade.training.checkpoint import tensors
+        from colonnade.training.gnn.pretraining import fit_forecast, played
+
+        network, linear = self.network.build(task.features), CompactPolicy(self.first_weights, self.rule(task))
+        network.load_state_dict(tensors(weights | {"forecast_weight": np.full(1, self.pretrain_share, np.float32)}))
+        rounds = played(self.environment(task), linear, self.pretrain_episodes, task.seed)
+        fit_forecast(network, rounds, self.pretrain_epochs, task.seed)
+        return {name: tensor.numpy() for name, tensor in network.state_dict().items()}

@@ -57,7 +57,8 @@ class PickingInTurn(Episodes):
 
     def _observe(self, run: ColumnGeneration) -> Observation:
         state = run.state
-        graph = RoundGraph(self.features.observe(state), Offer.of(state, self._rule.guess))
+        offer = Offer.of(state, self._rule.guess, self._rule.lookahead)
+        graph = RoundGraph(self.features.observe(state), offer)
         self._seen[state.iteration :] = [(graph, state.solution.objective)]
         return {"graph": graph}
 
