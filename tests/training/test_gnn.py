@@ -23,6 +23,7 @@ from colonnade.training.algorithm import Resources, Task
 from colonnade.training.curricula import Listed as Given
 from colonnade.training.gnn.algorithm import GnnAlgorithm
 from colonnade.training.gnn.module import turn_log_probabilities
+from colonnade.training.gnn.pretraining import played
 from colonnade.training.rewards import WorkSaved
 from colonnade.training.work import WorkPrices
 from tests.cg.listed import Listed
@@ -42,7 +43,7 @@ def picker(problem, shape, rule, shake=0.0):
     return network, Policy("gnn", problem.name, features, shape.described(), asdict(rule), weights)
 
 
-@pytest.mark.parametrize("shape", [PickerShape(), PickerShape(width=9, graph_layers=2, dense_layers=2)])
+@pytest.mark.parametrize("shape", [PickerShape(), PickerShape(9, 2, dense_layers=2, standardise=True)])
 def test_the_compiled_network_gives_torchs_corrections_alone_or_in_a_batch(shape):
     states = rounds(cutting_stock(0), 300)[::5] + rounds(cutting_stock(1, roll=80), 3)[::9]
     network, policy = picker(states[0].problem, shape, Rule(), shake=0.2)
@@ -93,6 +94,21 @@ def test_an_episodes_rewards_sum_to_minus_its_work_and_its_rounds_learn_how_it_e
             earned += reward
         assert -1000 * earned == pytest.approx(WorkPrices()(environment.run))
     assert np.corrcoef(graph.merits, pool.reduced_costs(environment.run.solution.duals))[0, 1] == pytest.approx(-1)
+
+
+def test_pretraining_improves_the_forecast_on_other_instances():
+    problems = [cutting_stock(seed, roll=100) for seed in range(5)]
+    shape, rule = PickerShape(standardise=True), Rule(4, lookahead=10)
+    policy = picker(problems[0], shape, rule)[1]
+    algorithm = GnnAlgorithm(network=shape, lookahead=10, pretrain_episodes=4, pretrain_epochs=2)
+    task = Task("csp", Given(problems[1:]), Method(Greedy(), pool_size=20), 4, policy.features, seed=0)
+    network = CompiledPicker(
+        shape, policy.features, Store(replace(policy, weights=algorithm.warmed(task, policy.weights)))
+    )
+    environment = algorithm.environment(replace(task, instances=Given(problems[:1])))
+    graphs = played(environment, CompactPolicy(first_weights(False), rule), 1, seed=0)
+    corrections = np.concatenate([network.corrections(graph, graph.offer) for graph in graphs])
+    assert np.corrcoef(corrections, np.concatenate([graph.merits for graph in graphs]))[0, 1] > 0.5
 
 
 @pytest.mark.ray

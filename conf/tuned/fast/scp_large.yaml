@@ -2,6 +2,7 @@
 preset:
   from_rows: 250
   selector: lookahead
+  compact_policy: lookahead
   k: 170
   compact_k: 170
   stabilizer: smoothing

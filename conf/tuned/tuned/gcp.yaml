@@ -1,6 +1,7 @@
 # @package _global_
 preset:
   selector: lookahead
+  compact_policy: lookahead
   k: 50
   elimination: age
   keep: 3.0

@@ -2,6 +2,7 @@
 preset:
   from_rows: 200
   selector: lookahead
+  compact_policy: lookahead
   k: 50
   stabilizer: boxstep
   elimination: age

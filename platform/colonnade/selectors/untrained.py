@@ -19,7 +19,7 @@ def untrained(policy: Policy, seed: int = 0) -> Policy:
     """
     if policy.kind == compact.KIND:
         rule = compact.CompactPolicy.of(policy).rule
-        return compact.CompactPolicy(compact.first_weights(rule.stops), rule).stored(policy.problem)
+        return compact.CompactPolicy(compact.first_weights(rule.stops, rule.lookahead), rule).stored(policy.problem)
     import torch
 
     if policy.kind == "ppo":
@@ -32,5 +32,6 @@ def untrained(policy: Policy, seed: int = 0) -> Policy:
         torch.manual_seed(seed)
         weights = {name: np.array(values.numpy()) for name, values in build().state_dict().items()}
     if policy.kind == "gnn":
-        weights["linear"] = compact.first_weights(policy.actions["stops"]).astype(np.float32)
+        rule = compact.Rule(**policy.actions)
+        weights["linear"] = compact.first_weights(rule.stops, rule.lookahead).astype(np.float32)
     return replace(policy, weights=weights, training={})

@@ -110,3 +110,27 @@ def test_the_deadline_ends_a_hopeless_search_with_a_valid_bound():
     answer = problem.price(np.full(600, 0.1), 3, Effort(deadline=clock.now() + 0.2))
     assert not answer.exact
     assert 1 < answer.lower_bound <= 5
+
+
+def test_the_wide_pool_holds_distinct_maximal_sets_of_which_some_do_not_improve():
+    graph = random_graph(70, 0.15, 0)
+    run, idle = ColumnGeneration(GraphColouring(graph, wide_above=10), pool_size=200), 0
+    adjacent = np.zeros((70, 70))
+    adjacent[tuple(graph.edges().T)] = 1
+    while not run.finished:
+        members = run.state.pool.dense(70)
+        assert np.array_equal(members @ (adjacent + adjacent.T) == 0, members > 0)
+        assert len(np.unique(members, axis=0)) == len(members) <= 200
+        idle += np.count_nonzero(run.state.pool_reduced_costs > 0.01)
+        run.add(np.arange(min(len(members), 40)))
+    assert idle > 200
+    duals = run.solution.duals  # they prove the value, since no set weighs more than 1
+    assert duals.sum() == pytest.approx(run.result().lp_objective)
+    assert pricing.search(graph, duals, 1, math.inf).columns.reduced_costs(duals)[0] > -1e-6
+
+
+def test_a_dense_graph_and_a_node_get_no_wide_pool():
+    duals = np.random.default_rng(0).uniform(0, 1, 70)
+    dense, sparse = (GraphColouring(random_graph(70, p, 0), pool="diverse", wide_above=10) for p in (0.6, 0.15))
+    sizes = [len(pricer.price(duals, 200, Effort()).columns) for pricer in (dense, sparse.under([]), sparse)]
+    assert 0 < max(sizes[:2]) <= 10 < sizes[2]

@@ -34,7 +34,9 @@ class Judgement(NamedTuple):
 class Picker(nn.Module):
     """Its readouts start at zero, so it first picks as the compact policy with the weights `linear` does."""
 
-    def __init__(self, encoder: nn.Module, features: Features, width: int, depth: int, standardise: bool = False) -> None:
+    def __init__(
+        self, encoder: nn.Module, features: Features, width: int, depth: int, standardise: bool = False
+    ) -> None:
         super().__init__()
         self.encoder, of_round = encoder, len(features.globals)
         self._standardise = standardise
