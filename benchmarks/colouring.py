@@ -1,6 +1,7 @@
 """Graph colouring: python -m benchmarks.colouring pricing | presets | lp [GRAPH ...] | branch [GRAPH ...]"""
 
 import math
+import resource
 import sys
 from statistics import fmean
 
@@ -71,6 +72,7 @@ def lp(*names: str) -> None:
         problem, solution = solved(name, "integer=none", "time_limit=20")
         values = f"{solution.lp_objective:.4f} | {solution.iterations} | {solution.seconds:.2f}"
         print(f"| {name} | {problem.graph.order} | {problem.core.order} | {solution.status} | {values} |", flush=True)
+    print(f"peak memory of all runs: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
 
 
 def branch(*names: str) -> None:

@@ -1,7 +1,7 @@
-"""Cutting stock: BPPLIB's hard LPs and optima, a textbook loop, growth with the instance, and start-up.
+"""Cutting stock: BPPLIB's hard LPs and optima, a textbook loop, and growth with the instance.
 
 python -m benchmarks.cutting_stock bpplib [OTHER_COLONNADE_COMMAND] | optima [SECONDS]
-python -m benchmarks.cutting_stock textbook [COUNT] | growth | startup
+python -m benchmarks.cutting_stock textbook [COUNT] | growth
 """
 
 import argparse
@@ -13,7 +13,6 @@ import resource
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -119,20 +118,6 @@ def growth() -> None:
     show_table(("preset", "size", "widths", "iterations", "seconds", "peak MB"), lines)
 
 
-def startup() -> None:
-    kind, _ = configured()
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in range(5):
-            path = Path(folder) / f"{seed}.txt"
-            path.write_bytes(kind.generate(np.random.default_rng(seed)))
-            for _ in range(2):
-                start = time.perf_counter()
-                child = subprocess.Popen([sys.executable, "-m", "colonnade", "solve", path], stdout=subprocess.DEVNULL)
-                _, status, usage = os.wait4(child.pid, 0)
-                seconds = time.perf_counter() - start
-            print(f"second solve of file {seed}: {seconds:.2f} s, {usage.ru_maxrss / 1024:.0f} MB, status {status}")
-
-
 def _lp_in_a_process(command: list[str], path: Path, preset: str, limit: int) -> tuple[dict, float]:
     """The fields of `solve --json`, and the peak memory in MB."""
     keys = ["--json", f"preset={preset}", "integer=none", f"time_limit={limit}"]
@@ -185,7 +170,7 @@ def optima(seconds: str = "60") -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (bpplib, optima, textbook, growth, startup)}
+    parts = {part.__name__: part for part in (bpplib, optima, textbook, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("arguments", nargs="*")

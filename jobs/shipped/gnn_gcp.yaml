@@ -2,4 +2,4 @@
 version: 1
 command: train
 keys:
-  - experiment=gnn_gcp
+  - experiment=gnn_gcp_lookahead

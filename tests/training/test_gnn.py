@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import torch
 
-from colonnade import ColumnGeneration
+from colonnade import ColumnGeneration, set_covering
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
 from colonnade.policies.compact import SHAPE, CompactPolicy, Offer, Rule, first_weights
@@ -97,11 +97,12 @@ def test_an_episodes_rewards_sum_to_minus_its_work_and_its_rounds_learn_how_it_e
 
 
 def test_pretraining_improves_the_forecast_on_other_instances():
-    problems = [cutting_stock(seed, roll=100) for seed in range(5)]
+    rng = np.random.default_rng(0)
+    problems = [set_covering(rng.integers(1, 3, 300), rng.random((25, 300)) < 0.2) for _ in range(5)]
     shape, rule = PickerShape(standardise=True), Rule(4, lookahead=10)
     policy = picker(problems[0], shape, rule)[1]
     algorithm = GnnAlgorithm(network=shape, lookahead=10, pretrain_episodes=4, pretrain_epochs=2)
-    task = Task("csp", Given(problems[1:]), Method(Greedy(), pool_size=20), 4, policy.features, seed=0)
+    task = Task("scp", Given(problems[1:]), Method(Greedy(), pool_size=20), 4, policy.features, seed=0)
     network = CompiledPicker(
         shape, policy.features, Store(replace(policy, weights=algorithm.warmed(task, policy.weights)))
     )
