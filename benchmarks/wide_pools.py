@@ -60,6 +60,8 @@ def contenders(problem: str, seeds: Path | None) -> dict[tuple[str, int], tuple]
         return configured(*tuned, f"selector={name}", f"selector.k={k}", f"pool_size={pool_size}", *keys)
 
     found = {(TUNED, 0): configured(*tuned)}
+    if problem == "gcp":  # elsewhere the two presets are the same
+        found["preset=fast", 0] = configured(*tuned[:1], "preset=fast", *tuned[2:])
     if problem in NARROW:
         found["narrow pool", 0] = configured(*tuned, *NARROW[problem].split())
     for rule in ("diverse_m", "spread_m", *(() if problem in NARROW else ("lookahead",))):

@@ -13,7 +13,7 @@ from colonnade.config.compose import build_method, build_problem_type, compose, 
 from colonnade.config.datasets import load_sources
 from colonnade.config.job_file import JobFile
 from colonnade.config.resuming import upgraded
-from colonnade.policies.compact import Offer, first_weights
+from colonnade.policies.compact import Offer, Rule, first_weights
 from colonnade.policies.compiled.networks import CompiledPicker
 from colonnade.policies.folder import Policy, Store
 from colonnade.policies.shapes import PickerShape
@@ -33,7 +33,7 @@ NAMES = [
     *(f"compact_{problem}" for problem in BUILT_IN),
     *(f"compact_{problem}_fast" for problem in BUILT_IN if problem != "scp"),
     *(name for problem in WIDE for name in (f"compact_{problem}_wide", f"gnn_{problem}")),
-    "compact_spp_wide",
+    *("compact_spp_wide", "compact_gcp_lookahead", "compact_scp_lookahead"),
 ]
 LEVEL = ("compact_scp", "compact_vrptw", "compact_vrptw_fast", "compact_sscflp_fast", "compact_crew_fast")
 """On instances as small as a test can afford, these are no better than the first weights."""
@@ -57,7 +57,7 @@ def loop(name):
     """The method that the policy was trained in, and instances that training never drew."""
     config, (kind, problem, *suffix) = job_config(name), name.split("_")
     data, count = f"{problem}_normal" if problem in ("csp", "gcp") else f"{problem}_easy", 15
-    if kind == "gnn" or suffix == ["wide"] or problem == "scp":
+    if kind == "gnn" or suffix in (["wide"], ["lookahead"]) or problem == "scp":
         data, count = config["data"], 10 if problem == "csp" or name == "compact_scp" else 3
     problem_type = build_problem_type(config)
     sources = load_sources(data, config["datasets"], problem_type, "validation", count)
@@ -66,7 +66,7 @@ def loop(name):
 
 def untrained(policy):
     """As a training starts from nothing: readouts of zero, and the linear rule's first weights."""
-    linear = first_weights(policy.actions.get("stops", False)).astype(np.float32)
+    linear = first_weights(policy.actions.get("stops", False), policy.actions.get("lookahead", 0)).astype(np.float32)
     weights = {name: linear if name in ("weights", "linear") else 0 * each for name, each in policy.weights.items()}
     return replace(policy, weights=weights)
 
@@ -109,7 +109,7 @@ def test_it_reaches_the_optimum_at_less_cost_than_its_untrained_self(name):
     def cost(run):
         if policy.kind == "ffcg":  # untrained, it takes every column
             return run.result().columns_added
-        return WorkPrices()(run) if policy.actions.get("stops") else run.result().iterations
+        return WorkPrices()(run) if "validation/work" in policy.training["metrics"] else run.result().iterations
 
     if name not in LEVEL:
         assert sum(map(cost, ours)) < sum(map(cost, theirs))
@@ -124,13 +124,13 @@ def test_it_reaches_the_optimum_at_less_cost_than_its_untrained_self(name):
 def test_the_graph_network_of_gnn_favours_the_columns_that_end_with_small_reduced_costs(problem):
     policy, (method, problems) = Policy.read(SHIPPED / f"gnn_{problem}"), loop(f"gnn_{problem}")
     network = CompiledPicker(PickerShape(**policy.network), policy.features, Store(policy))
-    run, states = method.start(problems[0]), []
+    run, states, rule = method.start(problems[0]), [], Rule(**policy.actions)
     while not run.finished:
         states.append(run.state)
         run.add(Greedy(50).choose(run.state))
     correlations = [
         np.corrcoef(
-            network.corrections(policy.features.observe(state), Offer.of(state, policy.actions["guess"])),
+            network.corrections(policy.features.observe(state), Offer.of(state, rule.guess, rule.lookahead)),
             state.pool.reduced_costs(run.solution.duals),
         )[0, 1]
         for state in states[:5]

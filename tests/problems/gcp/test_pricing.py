@@ -114,7 +114,7 @@ def test_the_deadline_ends_a_hopeless_search_with_a_valid_bound():
 
 def test_the_wide_pool_holds_distinct_maximal_sets_of_which_some_do_not_improve():
     graph = random_graph(70, 0.15, 0)
-    run, idle = ColumnGeneration(GraphColouring(graph, wide_above=10), pool_size=200), 0
+    run, idle = ColumnGeneration(GraphColouring(graph, heuristic=True, wide_above=10), pool_size=200), 0
     adjacent = np.zeros((70, 70))
     adjacent[tuple(graph.edges().T)] = 1
     while not run.finished:
@@ -129,8 +129,9 @@ def test_the_wide_pool_holds_distinct_maximal_sets_of_which_some_do_not_improve(
     assert pricing.search(graph, duals, 1, math.inf).columns.reduced_costs(duals)[0] > -1e-6
 
 
-def test_a_dense_graph_and_a_node_get_no_wide_pool():
+def test_a_dense_graph_a_node_and_the_exact_pool_get_no_wide_pool():
     duals = np.random.default_rng(0).uniform(0, 1, 70)
     dense, sparse = (GraphColouring(random_graph(70, p, 0), pool="diverse", wide_above=10) for p in (0.6, 0.15))
     sizes = [len(pricer.price(duals, 200, Effort()).columns) for pricer in (dense, sparse.under([]), sparse)]
     assert 0 < max(sizes[:2]) <= 10 < sizes[2]
+    assert GraphColouring(sparse.graph, wide_above=10).price(duals, 200, Effort()).exact

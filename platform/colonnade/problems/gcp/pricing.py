@@ -26,7 +26,7 @@ _WALK_PLAN = ((8, 0.25), (50, 0.1))
 _LAST_WALK = 400
 _WIDE_PLAN = ((8, 0.25), (50, 0.02), (_LAST_WALK, 0.0))
 """The same for a wide pool, with shares of the number of stages."""
-_SETS_PER_STAGE, _FEWEST_STAGES = 6, 50
+_SETS_PER_STAGE, _FEWEST_STAGES, _MOST_PER_VERTEX = 6, 50, 7
 _SMALL = 64
 """Up to this many vertices, an exact search costs less than the second walk."""
 _SPARSE_DEGREE = 6
@@ -116,9 +116,9 @@ def diverse(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
     return replace(trial, columns=Columns.from_dense(1.0, found))
 
 
-def suits_wide(graph: Graph) -> bool:
-    """On a small or dense graph the exact search is cheap, and long walks only delay it."""
-    return graph.order > _SMALL and _has_large_sets(graph)
+def suits_wide(graph: Graph, k: int) -> bool:
+    """On a small or dense graph the exact search is cheap, and a pool of k costs more than it saves."""
+    return graph.order > max(_SMALL, k / _MOST_PER_VERTEX) and _has_large_sets(graph)
 
 
 def wide(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:

@@ -38,8 +38,8 @@ class GraphColouring:
         pool: "best" for the heaviest sets, "diverse" for heavy sets through many different vertices.
             The diverse pool always starts from a heuristic.
         reduce: give rows only to the graph's core. The other vertices take their colours in the plan.
-        wide_above: a pool of more columns than this is the wide one, where that suits the graph.
-            Other graphs, and the nodes of a tree, get only this many.
+        wide_above: a pool of more columns than this is the wide one, where that suits the graph and the
+            pool may be heuristic. Otherwise, and at the nodes of a tree, a pool holds only this many.
     """
 
     name = "gcp"
@@ -92,7 +92,7 @@ class GraphColouring:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         narrow = min(k, self._wide_above or k)
-        if narrow < k and pricing.suits_wide(self.core):
+        if narrow < k and (self._heuristic or self._pool == "diverse") and pricing.suits_wide(self.core, k):
             answer = pricing.wide(self.core, duals, k, effort)
         elif self._pool == "diverse":
             answer = pricing.diverse(self.core, duals, narrow, effort)
