@@ -2,4 +2,4 @@
 version: 1
 command: train
 keys:
-  - experiment=gnn_scp
+  - experiment=gnn_scp_lookahead
