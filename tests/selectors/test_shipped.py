@@ -36,6 +36,7 @@ NAMES = [
     *("compact_spp_wide", "compact_gcp_lookahead", "compact_scp_lookahead"),
 ]
 LEVEL = ("compact_scp", "compact_vrptw", "compact_vrptw_fast", "compact_sscflp_fast", "compact_crew_fast")
+LEVEL += ("compact_gcp_lookahead",)
 """On instances as small as a test can afford, these are no better than the first weights."""
 SELECTORS = {
     "ppo": Ppo,
@@ -58,7 +59,7 @@ def loop(name):
     config, (kind, problem, *suffix) = job_config(name), name.split("_")
     data, count = f"{problem}_normal" if problem in ("csp", "gcp") else f"{problem}_easy", 15
     if kind == "gnn" or suffix in (["wide"], ["lookahead"]) or problem == "scp":
-        data, count = config["data"], 10 if problem == "csp" or name == "compact_scp" else 3
+        data, count = config["data"], 10 if problem == "csp" or name in ("compact_scp", "gnn_gcp") else 3
     problem_type = build_problem_type(config)
     sources = load_sources(data, config["datasets"], problem_type, "validation", count)
     return build_method(config), [*map(problem_type.load, sources)]
