@@ -16,3 +16,5 @@ trainer:
   capacity: 20000 # of the replay buffer
   improving_only: true # mask the candidates that do not improve the master
   margin: 0.0 # go on picking while a column's Q is within this many beta of STOP's
+  least: 1 # the trained policy makes this many picks before it may stop
+  best_first: false # its first pick is the pool's best candidate

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 
-from colonnade.policies.actions import Subsets
+from colonnade.policies.actions import Picks, Subsets
 from colonnade.policies.compiled.networks import CompiledActor, CompiledScorer
 from colonnade.policies.features import FeatureSet
 from colonnade.policies.folder import Policy, Store
@@ -69,7 +69,8 @@ def test_the_scorer_gives_torchs_gains_and_picks(samples, shape):
             np.testing.assert_allclose(compiled.scoring(graph)(picked), gains, atol=5e-4)
             if np.diff(np.sort(gains)).min(initial=1) > 1e-3:
                 allowed, margin = ~picked | (np.arange(len(picked)) == 0), 1e-4 - float(np.median(gains))
-                turns = network.pick_in_turn(batch, torch.as_tensor(allowed)[None], margin)[0].numpy()
-                assert compiled.pick_in_turn(graph, allowed, margin).tolist() == np.flatnonzero(turns).tolist()
+                for picks in (Picks(margin=margin, least=3, best_first=True), Picks(margin=margin)):
+                    turns = network.pick_in_turn(batch, torch.as_tensor(allowed)[None], picks)[0].numpy()
+                    assert compiled.pick_in_turn(graph, allowed, picks).tolist() == np.flatnonzero(turns).tolist()
                 stops += 1 < np.count_nonzero(turns) < allowed.sum()
     assert stops > 0

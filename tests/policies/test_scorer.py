@@ -75,7 +75,7 @@ def test_a_masked_action_is_never_taken(epsilon):
     assert allowed[torch.arange(60), best].all()
 
     batch = network.batch([FEATURES.observe(rounds(PROBLEM)[0])] * 60, 10)
-    turns = network.pick_in_turn(batch, allowed, margin=1.0, epsilon=epsilon)
+    turns = network.pick_in_turn(batch, allowed, Picks(margin=1.0), epsilon=epsilon)
     assert not turns[~allowed].any()
     assert all(sorted(line[line > 0].tolist()) == list(range(1, max(int(line.max()), 1) + 1)) for line in turns)
 
@@ -86,6 +86,13 @@ def test_ffcg_stops_only_after_its_first_pick_and_as_the_margin_says():
     assert len(selector(Ffcg, margin=-1e6).choose(state)) == 1
     assert selector(Ffcg, margin=1e6).choose(state).tolist() == improving.tolist()
     assert len(selector(Ffcg, Picks(improving_only=False, margin=1e6)).choose(state)) == len(state.pool)
+
+
+def test_ffcg_can_be_made_to_take_the_best_candidate_and_a_least_number():
+    states, stingy = rounds(PROBLEM)[:8], Picks(improving_only=False, margin=-1e6)
+    assert any(0 not in selector(Ffcg, stingy).choose(state) for state in states)
+    bound = selector(Ffcg, replace(stingy, least=3, best_first=True))
+    assert {(len(chosen), chosen[0]) for chosen in map(bound.choose, states)} == {(3, 0)}
 
 
 def test_dqn_takes_the_top_k_by_q_from_a_pool_of_any_length():

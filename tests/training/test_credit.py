@@ -1,5 +1,7 @@
 """Rewards and credits on masters small enough to work out by hand."""
 
+from dataclasses import replace
+
 import gymnasium
 import numpy as np
 import pytest
@@ -13,10 +15,11 @@ from colonnade.selectors.heuristics import Greedy
 from colonnade.training.algorithm import Task
 from colonnade.training.dqn.algorithm import StepTeacher
 from colonnade.training.ffcg.algorithm import SetTeacher
-from colonnade.training.ffcg.reward import SetReward
+from colonnade.training.ffcg.reward import SetReward, StillImproving
 from colonnade.training.imitation.algorithm import ExpertTeacher
 from colonnade.training.replay.buffer import ReplayBuffer, transitions
 from colonnade.training.replay.environment import ColumnPicking
+from colonnade.training.replay.look_ahead import LookAhead
 from colonnade.training.rewards import Reward
 from tests.cg.listed import Listed
 from tests.policies.samples import cutting_stock
@@ -62,13 +65,26 @@ def test_columns_that_help_only_together_share_alike():
     assert (reward, credits.tolist()) == (pytest.approx(70), pytest.approx([35, 35]))
 
 
+def test_a_candidate_still_improves_unless_a_pick_serves_its_row_as_cheaply():
+    look_ahead, state, seen = LookAhead(), four_rows().state, set()
+    for iteration in range(40):  # it seeds the picks
+        look_ahead.move_to(replace(state, iteration=iteration))
+        credits = StillImproving().credit(look_ahead, [0])[1]
+        picks = credits == 0
+        assert credits[~picks].tolist() == np.array([1, 1, -1 if picks[0] else 1, 1, -1])[~picks].tolist()
+        seen.add((int(picks.sum()), bool(picks[0] and not picks[2])))
+    assert {count for count, _ in seen} == {0, 1, 2, 3, 4} and any(redundant for _, redundant in seen)
+
+
 def test_the_expert_moves_in_the_learners_place():
     run = four_rows()
     assert ExpertTeacher(MilpExpert(2)).play(run, [4])[1].tolist() == [1, 1, 0, 0, 0]
     assert run.solution.objective == pytest.approx(31)
 
 
-@pytest.mark.parametrize("teacher", [SetTeacher(SetReward()), StepTeacher(Reward(), look_ahead=True)])
+@pytest.mark.parametrize(
+    "teacher", [SetTeacher(SetReward()), SetTeacher(StillImproving()), StepTeacher(Reward(), look_ahead=True)]
+)
 def test_looking_ahead_leaves_the_run_as_it_would_have_been(teacher):
     taught, plain = (ColumnGeneration(cutting_stock(3)) for _ in range(2))
     while not plain.finished:

@@ -18,7 +18,7 @@ from colonnade.selectors.heuristics import Greedy
 from colonnade.training.algorithm import Resources, Task
 from colonnade.training.dqn.algorithm import DqnAlgorithm
 from colonnade.training.ffcg.algorithm import FfcgAlgorithm
-from colonnade.training.ffcg.reward import SetReward
+from colonnade.training.ffcg.reward import SetReward, StillImproving
 from colonnade.training.imitation.algorithm import ImitationAlgorithm
 from colonnade.training.rewards import Reward
 from tests.cg.listed import Listed
@@ -72,6 +72,11 @@ def test_ffcg_learns_which_columns_to_take_and_when_to_stop():
     algorithm = FfcgAlgorithm(reward=SetReward(alpha=5, beta=1), epsilon=0.3, **QUICK)
     before, after = choices(algorithm, crowd, updates=6)
     assert before != after == {(0, 4)}
+
+
+def test_ffcg_learns_to_stop_once_no_candidate_would_still_improve():
+    before, after = choices(FfcgAlgorithm(reward=StillImproving(), **QUICK), crowd, updates=6)
+    assert before != after and all(4 in chosen and 0 in chosen and len(chosen) < 5 for chosen in after)
 
 
 def test_imitation_learns_the_experts_choice():

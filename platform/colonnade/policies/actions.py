@@ -58,11 +58,15 @@ class Picks(Settings):
     Attributes:
         improving_only: mask the candidates that do not improve the master.
         margin: ffcg goes on while a column's Q is within this many β of STOP's.
+        least: ffcg makes this many picks before it may stop.
+        best_first: ffcg's first pick is the pool's best candidate.
     """
 
     pool_size: Annotated[int, Range(least=2, most=MAX_POOL)] = 10
     improving_only: bool = True
     margin: float = 0.0
+    least: Count = 1
+    best_first: bool = False
 
     def allowed(self, state: State) -> BoolArray:
         """One flag for each candidate. The first is always allowed."""

@@ -20,7 +20,7 @@ from colonnade.settings import Count, validate
 class _Scorer(Protocol):
     def gains(self, graph: Graph) -> Matrix: ...
 
-    def pick_in_turn(self, graph: Graph, allowed: BoolArray, margin: float) -> IntArray: ...
+    def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray: ...
 
 
 _Built = tuple[Features, Picks, _Scorer]
@@ -97,7 +97,7 @@ class Ffcg(_Scored):
 
     def choose(self, state: State) -> IntArray:
         features, picks, scorer = self._built(state.problem)
-        return scorer.pick_in_turn(features.observe(state), picks.allowed(state), picks.margin)
+        return scorer.pick_in_turn(features.observe(state), picks.allowed(state), picks)
 
     def _build(self, policy: Policy) -> _Built:
         features, picks, scorer = super()._build(policy)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
-from colonnade.policies.actions import Subsets
+from colonnade.policies.actions import Picks, Subsets
 from colonnade.policies.compact import Offer
 from colonnade.policies.compiled import layers
 from colonnade.policies.compiled.compact import MASTER_FEATURES
@@ -145,12 +145,13 @@ class CompiledScorer:
 
         return gains
 
-    def pick_in_turn(self, graph: Graph, allowed: BoolArray, margin: float) -> IntArray:
+    def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray:
         """As `Scorer.pick_in_turn`, but returns the positions picked."""
         scoring, picked = self.scoring(graph), np.zeros(graph.candidates, np.bool_)
-        for turn in range(np.count_nonzero(allowed)):
+        picked[0] = picks.best_first
+        for turn in range(picks.best_first, np.count_nonzero(allowed)):
             gains = np.where(allowed & ~picked, scoring(picked), -np.inf)
-            if turn and gains.max() < -margin:
+            if turn >= picks.least and gains.max() < -picks.margin:
                 break
             picked[gains.argmax()] = True
         return np.flatnonzero(picked)

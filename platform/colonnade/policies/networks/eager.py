@@ -8,6 +8,7 @@ import torch
 from torch import nn
 
 from colonnade.cg.arrays import BoolArray, IntArray
+from colonnade.policies.actions import Picks
 from colonnade.policies.compact import Offer
 from colonnade.policies.features import Graph
 from colonnade.policies.features.kernels import Matrix
@@ -48,9 +49,9 @@ class EagerScorer:
     def gains(self, graph: Graph) -> Matrix:
         return self._network(self._network.batch([graph], graph.candidates)).gains[0].numpy()
 
-    def pick_in_turn(self, graph: Graph, allowed: BoolArray, margin: float) -> IntArray:
+    def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray:
         batch = self._network.batch([graph], graph.candidates)
-        return np.flatnonzero(self._network.pick_in_turn(batch, torch.as_tensor(allowed)[None], margin)[0].numpy())
+        return np.flatnonzero(self._network.pick_in_turn(batch, torch.as_tensor(allowed)[None], picks)[0].numpy())
 
 
 class EagerPicker:

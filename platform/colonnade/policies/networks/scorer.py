@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.utils import scatter
 
+from colonnade.policies.actions import Picks
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import LEAST_SPREAD
@@ -64,20 +65,22 @@ class Scorer(nn.Module):
         gains = self.gain(torch.cat(parts, 2)).squeeze(2)
         return Scores(self.value(torch.cat(summary, 1)).squeeze(1), gains)
 
-    def pick_in_turn(self, batch: Batch, allowed: Tensor, margin: float, epsilon: float = 0.0) -> Tensor:
+    def pick_in_turn(self, batch: Batch, allowed: Tensor, picks: Picks, epsilon: float = 0.0) -> Tensor:
         """FFCG's Algorithm 1. Returns [graph, position]: the turn in which each was picked, from 1; or 0.
 
-        STOP's Q is the value alone, so it wins once no gain is above -margin. It is on offer from the second
-        turn. With chance epsilon, a turn takes any action on offer.
+        STOP's Q is the value alone, so it wins once no gain is above -margin. It is on offer after the
+        least number of picks. With chance epsilon, a turn takes any action on offer.
         """
         turns = torch.zeros_like(allowed, dtype=torch.long)
         going = allowed.any(1)
         for turn in range(1, allowed.shape[1] + 1):
-            on_offer = nn.functional.pad(allowed & (turns == 0), (0, 1), value=turn > 1)
+            on_offer = nn.functional.pad(allowed & (turns == 0), (0, 1), value=turn > picks.least)
+            if turn == 1 and picks.best_first:
+                on_offer[:, 1:] = False
             going = going & on_offer[:, :-1].any(1)
             if not going.any():
                 break
-            gains = nn.functional.pad(self(batch, turns > 0).gains, (0, 1), value=-margin)
+            gains = nn.functional.pad(self(batch, turns > 0).gains, (0, 1), value=-picks.margin)
             choice = best_allowed(gains, on_offer, epsilon)
             going = going & (choice < allowed.shape[1])
             turns[going, choice[going]] = turn

@@ -7,10 +7,9 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.loop import ColumnGeneration
-from colonnade.policies.folder import Policy
 from colonnade.selectors.scored import Dqn
 from colonnade.settings import NonNegative
-from colonnade.training.algorithm import Engine, Resources, Task
+from colonnade.training.algorithm import Task
 from colonnade.training.environment import typical_reward
 from colonnade.training.replay.look_ahead import LookAhead
 from colonnade.training.replay.settings import QSettings
@@ -37,7 +36,7 @@ class StepTeacher:
 class DqnAlgorithm(QSettings):
     """See conf/trainer/dqn.yaml for the settings."""
 
-    kind = Dqn.kind
+    kind, deployed = Dqn.kind, Dqn
 
     reward: RewardFunction = field(default_factory=Reward)
     look_ahead: NonNegative = 0.0
@@ -45,12 +44,10 @@ class DqnAlgorithm(QSettings):
     def teacher(self) -> StepTeacher:
         return StepTeacher(deepcopy(self.reward), self.look_ahead > 0)
 
-    def start(self, task: Task, resources: Resources) -> Engine:
+    def module(self) -> type:
         from colonnade.training.dqn.module import DqnModule
-        from colonnade.training.replay.engine import ReplayEngine
 
-        size = 1 + self.reward.alpha / 100 if type(self.reward) is Reward else typical_reward(self.reward, task)
-        return ReplayEngine(self, task, resources, DqnModule, self.capacity, reward_scale=1 / size)
+        return DqnModule
 
-    def selector(self, policy: Policy) -> Dqn:
-        return Dqn(policy, trust=True)
+    def reward_scale(self, task: Task) -> float:
+        return 1 / (1 + self.reward.alpha / 100 if type(self.reward) is Reward else typical_reward(self.reward, task))

@@ -6,16 +6,16 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.errors import require
 from colonnade.policies.actions import Picks
-from colonnade.policies.folder import Policy
 from colonnade.selectors.scored import Ffcg
-from colonnade.training.algorithm import Engine, Resources, Task
-from colonnade.training.ffcg.reward import SetReward
+from colonnade.settings import Count
+from colonnade.training.algorithm import Task
+from colonnade.training.ffcg.reward import SetReward, StillImproving
 from colonnade.training.replay.look_ahead import LookAhead
 from colonnade.training.replay.settings import QSettings
 
 
 class SetTeacher:
-    def __init__(self, reward: SetReward) -> None:
+    def __init__(self, reward: SetReward | StillImproving) -> None:
         self._reward, self._look_ahead = reward, LookAhead()
 
     def play(self, run: ColumnGeneration, chosen: IntArray) -> tuple[float, FloatArray]:
@@ -29,10 +29,12 @@ class SetTeacher:
 class FfcgAlgorithm(QSettings):
     """See conf/trainer/ffcg.yaml for the settings."""
 
-    kind = Ffcg.kind
+    kind, deployed = Ffcg.kind, Ffcg
 
-    reward: SetReward = field(default_factory=SetReward)
+    reward: SetReward | StillImproving = field(default_factory=SetReward)
     margin: float = 0.0
+    least: Count = 1
+    best_first: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,13 +48,9 @@ class FfcgAlgorithm(QSettings):
         return SetTeacher(self.reward)
 
     def picks(self, task: Task) -> Picks:
-        return Picks(task.method.pool_size, self.improving_only, self.margin)
+        return Picks(task.method.pool_size, self.improving_only, self.margin, self.least, self.best_first)
 
-    def start(self, task: Task, resources: Resources) -> Engine:
+    def module(self) -> type:
         from colonnade.training.ffcg.module import FfcgModule
-        from colonnade.training.replay.engine import ReplayEngine
 
-        return ReplayEngine(self, task, resources, FfcgModule, self.capacity)
-
-    def selector(self, policy: Policy) -> Ffcg:
-        return Ffcg(policy, trust=True)
+        return FfcgModule

@@ -1,12 +1,14 @@
 """How ffcg acts and what it minimises."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from colonnade.policies.networks.batch import Batch
+from colonnade.training.ffcg.reward import StillImproving
 from colonnade.training.replay.buffer import Transition
 from colonnade.training.replay.module import ScoringModule
 
@@ -19,16 +21,19 @@ class FfcgModule(ScoringModule):
     """
 
     def act(self, batch: Batch, allowed: Tensor) -> Tensor:
-        return self.network.pick_in_turn(batch, allowed, self.picks.margin, self.settings.epsilon)
+        free = replace(self.picks, least=1, best_first=False)  # so that it learns about every choice
+        return self.network.pick_in_turn(batch, allowed, free, self.settings.epsilon)
 
     def loss(self, rounds: Sequence[Transition]) -> Tensor:
-        # Each round is replayed as it stood after a random number of its picks.
-        turns = self._stack(rounds, "turns")
-        done = (torch.rand(len(turns), device=turns.device) * (turns.amax(1) + 1)).long()
-        picked = (turns > 0) & (turns <= done[:, None])
-        value, gains = self.network(self._graphs(rounds), picked)
+        graphs, credits = self._graphs(rounds), self._stack(rounds, "credits") / self.settings.reward.beta
+        if isinstance(self.settings.reward, StillImproving):
+            picked = graphs.offered & (credits == 0)
+        else:  # each round is replayed as it stood after a random number of its picks
+            turns = self._stack(rounds, "turns")
+            done = (torch.rand(len(turns), device=turns.device) * (turns.amax(1) + 1)).long()
+            picked = (turns > 0) & (turns <= done[:, None])
+        value, gains = self.network(graphs, picked)
         on_offer = self._stack(rounds, "allowed") & ~picked
-        credits = self._stack(rounds, "credits") / self.settings.reward.beta
         errors = functional.huber_loss(gains, credits, reduction="none", delta=2.0)
         loss = (errors * on_offer).sum() / on_offer.sum().clamp(min=1)
         return loss + functional.huber_loss(value, self.future(rounds))

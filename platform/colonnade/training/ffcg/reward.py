@@ -1,6 +1,7 @@
-"""FFCG's reward for a set of columns, and each candidate's credit."""
+"""Each candidate's credit: FFCG's, from its reward for a set of columns, and ours."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,3 +46,24 @@ class SetReward(Settings, section="reward"):
     def _of(self, look_ahead: LookAhead, chosen: list[int]) -> float:
         fall, helpful, _ = look_ahead.after(chosen)
         return self.alpha * fall - self.beta * (len(chosen) - len(helpful))
+
+
+@dataclass(frozen=True)
+class StillImproving:
+    """A candidate earns 1 if it has a negative reduced cost once the picks so far are in the master, and else -1."""
+
+    beta: ClassVar[float] = 1.0
+    """The unit of Q and of the margin."""
+
+    def credit(self, look_ahead: LookAhead, chosen: list[int]) -> tuple[float, FloatArray]:
+        """-1 for the round, and the credits after a random set of picks, whose own credits are 0.
+
+        The picks are not the policy's, so that it also learns about the sets that it would not have made.
+        """
+        state = look_ahead.state
+        rng = np.random.default_rng([state.iteration, *state.pool.rows])
+        picks = rng.permutation(len(state.pool))[: rng.integers(len(state.pool))].tolist()
+        solution = look_ahead.after(picks)[2] if picks else state.solution
+        credits = np.where(state.pool.reduced_costs(solution.duals) < -solution.tolerance, 1.0, -1.0)
+        credits[picks] = 0.0
+        return -1.0, credits

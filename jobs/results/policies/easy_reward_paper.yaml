@@ -1,0 +1,15 @@
+# easy_ours with the paper's reward weights.
+version: 1
+command: train
+keys:
+  - experiment=ppo_csp
+  - data=csp_easy
+  - train.steps=12000
+  - trainer.batch=1024
+  - trainer.minibatch=128
+  - validation.data=csp_easy
+  - validation.count=5
+  - validation.times=1
+  - reward.alpha=300
+  - reward.beta=0.02
+  - seeds=[0]
