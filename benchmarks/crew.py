@@ -1,6 +1,6 @@
 """Whole service days priced on the trip graph, and Beasley and Cao's files against their published optima.
 
-python -m benchmarks.crew feeds | accra | beasley [key=value ...]
+python -m benchmarks.crew feeds | accra | networks | beasley [key=value ...]
 python -m benchmarks.crew against OTHER/bin/colonnade
 """
 
@@ -13,11 +13,11 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 
 import numpy as np
 
-from benchmarks.common import configured, data_folder
+from benchmarks.common import configured, data_folder, generated
 from colonnade.config.datasets import read_instance
 from colonnade.problems.crew import CrewSchedulingType
 
@@ -44,6 +44,19 @@ def accra(keys: list[str]) -> None:
     feeds(["time_limit=600", "iteration_limit=0", "integer=none", *keys], ("gh_accra.zip",))
 
 
+def networks(keys: list[str]) -> None:
+    """The LP on the test instances of crew_xl."""
+    problem, sources = generated("crew_xl", "test")
+    problem_type, method = configured(problem, "integer=none", *keys)
+    results = [method.run(problem_type.load(source)).result() for source in sources]
+    seconds = [result.seconds for result in results]
+    print(
+        f"{len(results)} LPs with the sum {sum(result.lp_objective for result in results):.4f}, "
+        f"in {sum(result.iterations for result in results)} rounds; "
+        f"geometric mean {geometric_mean(seconds):.2f} s, mean {mean(seconds):.2f} s, at most {max(seconds):.2f} s"
+    )
+
+
 def against(command: list[str]) -> None:
     """The LP's seconds beside those of another installation. Each run is a new process."""
 
@@ -57,14 +70,14 @@ def against(command: list[str]) -> None:
         ratios = []
         print("| feed | LP | other s | this s | ratio |")
         for path in [*(data_folder() / "gtfs" / name for name in FEEDS[2:]), network]:
-            repeats = range(1 if path == network else 3)
+            repeats = range(1 if path == network else 5)
             pairs = [(solved(command, path), solved([sys.executable, "-m", "colonnade"], path)) for _ in repeats]
             values = [fields["lp_objective"] for fields in pairs[0]]
             if abs(values[0] - values[1]) > 1e-6:
                 raise AssertionError(f"{path.name}: the LP values {values} differ")
             other, ours = (median(pair[side]["seconds"] for pair in pairs) for side in (0, 1))
             ratios.append(ours / other)
-            print(f"| {path.name} | {values[1]:.2f} | {other:.2f} | {ours:.2f} | {ours / other:.2f} |", flush=True)
+            print(f"| {path.name} | {values[1]:.2f} | {other:.3f} | {ours:.3f} | {ours / other:.3f} |", flush=True)
     print(f"geometric mean over the public feeds: {geometric_mean(ratios[:-1]):.2f}")
 
 
@@ -87,7 +100,7 @@ def beasley(keys: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"feeds": feeds, "accra": accra, "against": against, "beasley": beasley}
+    parts = {"feeds": feeds, "accra": accra, "networks": networks, "against": against, "beasley": beasley}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("keys", nargs="*")

@@ -9,5 +9,5 @@ crews: null # exactly this many duties
 costs: auto # unit, random (0.1 to 1) or connections (arc costs, minutes waited); auto: connections with crews, else unit
 cost_seed: 0 # of the random costs
 duties: auto # graph: price on the trip graph; enumerated: list them all; auto: list for random costs and Beasley files
-start: greedy # greedy: the duty with most trips for its cost first; first_come: in time order; flow: a flow relaxation and local search
+start: greedy # greedy: the duty with most trips for its cost first; first_come: in time order; flow: a flow relaxation, local search and dives
 pool: best # best: the best duties; spread: four layers of disjoint duties; diverse: more layers, which differ more

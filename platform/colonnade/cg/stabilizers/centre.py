@@ -6,6 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.ascent import ascend
 from colonnade.cg.columns import Columns
@@ -39,7 +40,7 @@ class CentredRule:
         rows = master.rows
         self.master = master
         self.lagrangian = Lagrangian(rows)
-        self.centre = rows.project(problem.dual_guess()) if isinstance(problem, HasDualGuess) else np.zeros(len(rows))
+        self.centre = rows.project(problem.dual_guess()) if offers(problem, HasDualGuess) else np.zeros(len(rows))
         self._ascent_steps = math.ceil(ascent * len(rows))
         self._bound: float | None = None
         self._floors = self._floors_at(self.centre, master.columns)

@@ -27,16 +27,16 @@ _GENTLE = Steps(penalty=0.1, pace=0.1, passes=10, kept=0.03, entering=0.0)
 _FIRM = Steps(penalty=1.0, pace=0.4, passes=14, kept=0.2, entering=0.25)
 _GENTLE_STEPS, _MOST_STEPS = 8, 120
 _PENALTY_GROWTH = 1.15
+"""The LP begins with gentle steps, and dives keep to them. Firm steps, whose penalty grows first, converge."""
 _PRECISE, _ROUGH = 2e-10, 1e-6
 """Errors as a share of the LP's value. The first is within the gap at which column generation ends."""
 _ROUNDING_ERROR = 1e-12
 
 _TRIPS_PER_DIVE_STEP, _DIVE_STEPS = 14, (20, 400)
 _REWARDS = 0.1, 0.7
-_STEPS_PER_ROUNDING, _ROUNDING_PATIENCE = 4, 1
-_SECOND_DIVE_TRIPS = 1000
-"""From this size on, the simplex takes longer than a second dive."""
-_FINISHING_DIVES = 4
+_STEPS_PER_ROUNDING = 4
+_TRIPS_PER_FURTHER_DIVE, _MOST_FURTHER_DIVES = 900, 4
+"""The larger the feed, the more dives can be made in the time that the simplex would take."""
 
 _COLUMNS_PER_TRIP = 2
 _MOST_MASTER_TRIPS = 6000
@@ -64,7 +64,7 @@ class FlowStart:
             self._set_duals(duals if relaxed is None or relaxed[1].sum() < duals.sum() else relaxed[1])
             self._first_bound = self.bound
             if relaxed is not None:
-                self._improve(relaxed[0], 0)
+                self._improve(relaxed[0], patience=0)
             self._improve(self._best, _PATIENCE)
             if not self._solved:
                 self._close_gap()
@@ -78,8 +78,8 @@ class FlowStart:
     def schedule(self) -> Columns:
         """The best schedule after further dives, each longer than the last."""
         with _share_of_time(_TIME_SHARE):
-            for dive in range(_FINISHING_DIVES):
-                self._dive(3 + dive)
+            for length in range(2, 2 + _MOST_FURTHER_DIVES):
+                self._dive(length)
         return self._columns()
 
     @cached_property
@@ -110,9 +110,9 @@ class FlowStart:
             self._solve_lp(_GENTLE_STEPS)
             self._dive(1)
         self._solve_lp(_MOST_STEPS)
-        large = self._count >= _SECOND_DIVE_TRIPS
-        if self._goal <= (1 + _PRECISE) * self.bound and (large or not dense):
-            self._dive(2 if large else 1)
+        if self._goal <= (1 + _PRECISE) * self.bound:
+            for length in range(1 + dense, 2 + min(self._count // _TRIPS_PER_FURTHER_DIVE, _MOST_FURTHER_DIVES)):
+                self._dive(length)
 
     def _solve_lp(self, steps: int) -> None:
         """Goes on for up to so many steps in all. The duals must be precise only if they improve on the first bound."""
@@ -136,9 +136,9 @@ class FlowStart:
                 return
             progress = max(step / steps, (now - started) / (deadline - started))
             dive.step(_GENTLE._replace(reward=_REWARDS[0] + progress * (_REWARDS[1] - _REWARDS[0])))
-            if (steps - step) % _STEPS_PER_ROUNDING == 0:
+            if (steps - step) % _STEPS_PER_ROUNDING == 0 or progress > step / steps:
                 duties = dive.rounded()
-                self._improve(as_followers(duties.starts, duties.rows, self._count), _ROUNDING_PATIENCE)
+                self._improve(as_followers(duties.starts, duties.rows, self._count), patience=1)
 
 
 def _size(schedule: IntArray) -> int:

@@ -130,7 +130,7 @@ def _best_arc(network: Network, fronts: Fronts, v: int, horizon: int, barred: Bo
     best, least = _STOP, 0.0
     for arc in range(network.starts[v], network.starts[v + 1]):
         u = network.heads[arc]
-        # A front's last weight is its least, which rules out most arcs without a search.
+        # A front's last weight is its least, which rules out most arcs. An empty front loses either way.
         if not barred[u] and network.costs[arc] + fronts.weights[fronts.ends[u] - 1] < least:
             rest = network.costs[arc] + _onward(fronts, u, horizon)
             if rest < least:

@@ -5,7 +5,6 @@ augmenting path: one duty goes on with the tail of a second, whose head goes on 
 until a head takes over a whole duty. That saves one duty.
 """
 
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,7 @@ class Search:
     """Chains and schedules come as the next trip of each trip. Each call draws other random numbers."""
 
     def __init__(self, instance: Instance, network: Network) -> None:
-        self._network, self._seeds = network, count()
+        self._network, self._seed = network, 0
         self._times = instance.departures, instance.arrivals, instance.longest
 
     def improved(self, after: IntArray, goal: int, patience: int) -> IntArray:
@@ -45,7 +44,8 @@ class Search:
         Chains that are too long for a duty are cut first.
         """
         schedule, network = Schedule(after.copy(), *np.full((3, len(after)), NONE), *self._times), self._network
-        _search(network.starts, network.heads, schedule, goal, patience, next(self._seeds), clock.deadline())
+        self._seed += 1
+        _search(network.starts, network.heads, schedule, goal, patience, self._seed, clock.deadline())
         return schedule.after
 
 
