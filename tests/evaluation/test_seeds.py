@@ -98,8 +98,11 @@ def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, polici
 def test_policies_that_are_not_repeats_of_one_training_are_pointed_out(evaluate, policies, monkeypatch, capsys):
     monkeypatch.setattr(plots, "draw_all", lambda summary: [])
     write(replace(policies[2], training={"config": {"seed": 2, "train": {"steps": 5}}}), "run/seeds/3")
-    evaluate("data=data", "count=1", "methods=[compact]", "selector.policy=run")
+    write(policies[0], "single/seeds/0")
+    one = "+define.one={selector:compact,selector.policy:single}"
+    evaluate("data=data", "count=1", "methods=[compact,one]", "selector.policy=run", one)
     printed = capsys.readouterr().out
+    assert "one has one seed" in printed and "± n/a" not in printed
     assert "from the same seed" in printed and "different values of train.steps" in printed
 
 

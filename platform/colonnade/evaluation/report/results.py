@@ -29,7 +29,7 @@ class Results:
         groups: the group of each instance, in the order of the data.
         runs: by instance and method, the fields of results.csv, and for each round `objectives`, the columns
             `added` and `round_seconds`. Runs that an earlier release stored lack `round_seconds` and `nodes`.
-        seeds: of the methods that have several. Such a method has a run under the `seed_name` of each.
+        seeds: of the methods whose policies are kept by seed. Such a method has a run under the `seed_name` of each.
     """
 
     groups: dict[str, str]
@@ -50,6 +50,11 @@ class Results:
     def instances(self) -> list[str]:
         """Those that are done."""
         return [name for name in self.groups if name in self.runs]
+
+    @property
+    def repeated(self) -> list[str]:
+        """The methods with two seeds or more."""
+        return [method for method, own in self.seeds.items() if len(own) > 1]
 
     def names(self, method: str) -> list[str]:
         """What the method's runs are stored under."""

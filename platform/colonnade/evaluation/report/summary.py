@@ -149,6 +149,8 @@ class Summary:
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the means."""
         found, overall = [*self._cautions], self.overall
+        for method in (method for method in self.results.seeds if method not in self.results.repeated):
+            found.append(f"{method} has one seed, so its intervals do not cover the luck of the training.")
         if self.disagreements:
             names = ", ".join(self.disagreements[:3]) + (", ..." if len(self.disagreements) > 3 else "")
             found.append(f"The methods DISAGREE about the LP value of {_count(len(self.disagreements))}: {names}.")

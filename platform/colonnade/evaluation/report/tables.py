@@ -91,7 +91,7 @@ def comparison(summary: Summary, groups: Sequence[Group], brief: bool = False) -
         ]
 
     caption = f"Means over the instances, and ratios to {base} with paired 95% bootstrap intervals. Lower is better."
-    if summary.results.seeds:
+    if summary.results.repeated:
         caption += " For a method of several seeds, means and intervals cover the seeds too."
     headings = ["solved", "iterations", f"vs {base}", *([] if brief else ["columns"]), "seconds", f"vs {base}"]
     return _by_method("Comparison", caption, headings, summary, groups, cells)
@@ -130,7 +130,7 @@ def seeds(summary: Summary, groups: Sequence[Group]) -> Table:
 
     caption = "The mean and standard deviation of the seeds' own means, and the ratios of the best and the worst seed."
     headings = ["seeds", "iterations", f"vs {base}", "seconds", f"vs {base}"]
-    return _by_method("Spread between seeds", caption, headings, summary, groups, cells, list(summary.results.seeds))
+    return _by_method("Spread between seeds", caption, headings, summary, groups, cells, summary.results.repeated)
 
 
 def phases(summary: Summary) -> Table:
@@ -185,7 +185,7 @@ def time_to_proof(summary: Summary, groups: Sequence[Group]) -> Table:
 
 def further_tables(summary: Summary, groups: Sequence[Group]) -> list[Table]:
     """Those that follow the comparison, if the runs have figures for them."""
-    wanted = {seeds: bool(summary.results.seeds), shifted_means: True}
+    wanted = {seeds: bool(summary.results.repeated), shifted_means: True}
     wanted |= {integer: summary.has_integer, time_to_proof: summary.has_tree}
     return [table(summary, groups) for table, shown in wanted.items() if shown]
 

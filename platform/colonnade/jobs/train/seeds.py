@@ -42,7 +42,7 @@ def run(composition: Composition, config: Config) -> Path:
         open_job("train", record, name=composition.name, may_change=MAY_CHANGE, upgrade=upgraded) as job,
     ):
         verb = "Resuming" if job.resumed else "Training"
-        say(f"{verb} {len(seeds)} seeds of {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
+        say(f"{verb} seeds {seeds} for {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
         try:
             _train(job, plans, at_once)
         except KeyboardInterrupt:
