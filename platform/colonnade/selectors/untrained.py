@@ -1,5 +1,6 @@
 """A selector's policy as it is before any training: the baseline that shows what was learned."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -24,7 +25,7 @@ def untrained(policy: Policy, seed: int = 0) -> Policy:
 
     if policy.kind == "ppo":
         features, architecture, subsets = described(policy, Architecture, Subsets)
-        build: partial[torch.nn.Module] = partial(architecture.build, features, subsets)
+        build: Callable[[], torch.nn.Module] = partial(architecture.build, features, subsets)
     else:
         features, shape, _ = described(policy, PickerShape if policy.kind == "gnn" else ScorerShape, dict)
         build = partial(shape.build, features)  # type: ignore[attr-defined]

@@ -3,7 +3,7 @@
 import tempfile
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,7 +82,7 @@ class SeedTrainer:
 
 def train_seeds(
     plans: Mapping[int, TrainingPlan], checkpoint_of: Callable[[int], Files], at_once: int, commit: str | None
-) -> Iterator[tuple[int, Report]]:
+) -> Generator[tuple[int, Report], None, None]:
     """Each seed's reports as they come. With `at_once=0` the seeds train in this process, one after another.
 
     A seed whose actor dies starts again from `checkpoint_of(seed)`.

@@ -30,7 +30,7 @@ class Group:
             for method in results.methods
         }
         measured = {
-            method: results.table(instances, method, lambda run: run["status"] in MEASURED).all(axis=0)
+            method: results.table(instances, method, lambda run: run["status"] in MEASURED).min(axis=0) > 0
             for method in results.methods
         }
         self.methods = [method for method in results.methods if measured[method].any()]

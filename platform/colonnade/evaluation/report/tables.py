@@ -43,7 +43,7 @@ def results_csv(results: Results) -> str:
         lines += [
             (name, method, *map(run.get, _FIELDS), *shared, run.get("nodes"), seed)
             for method in results.methods
-            for seed, run in zip(results.seeds.get(method) or [None], results.of(name, method), strict=True)
+            for seed, run in zip(results.seeds.get(method, (None,)), results.of(name, method), strict=True)
         ]
     return as_csv(("instance", "method", *_FIELDS, "group", "lp_disagreement", "nodes", "seed"), lines)
 
