@@ -65,6 +65,9 @@ def compose(command: str, overrides: Sequence[str], config_dir: str | Path | Loa
             if presets[-1:] == ["preset=fast"] or (command == "solve" and not presets):
                 with suppress(HydraException):
                     return load(command, [*overrides, f"preset={FIRST_FAST_PRESET}"], loader)
+                if {"problem=scp", "size=large"} <= {*overrides} and "selector" not in map(key_of, overrides):
+                    with suppress(HydraException):  # the second release had gnn here, whose keys name a policy
+                        return load(command, [*overrides, "selector=gnn"], loader)
             raise
 
 

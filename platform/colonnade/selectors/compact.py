@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.state import State
+from colonnade.errors import notice
 from colonnade.policies.compact import KIND, CompactPolicy
 from colonnade.policies.folder import Policy
 from colonnade.selectors.learned import SHIPPED, Learned, PolicySource
@@ -40,9 +41,15 @@ class Compact(Learned[CompactPolicy]):
         return built if self.k is None else replace(built, rule=replace(built.rule, k=self.k))
 
 
-def stored_weights(policy: str) -> FloatArray:
-    """The weights of a compact policy: a shipped one by its name, such as compact_csp, or any by its folder."""
+def stored_weights(policy: str, lookahead: int = 0) -> FloatArray:
+    """The weights of a compact policy: a shipped one by its name, such as compact_csp, or any by its folder.
+
+    `lookahead` is that of the rule that will use them.
+    """
     shipped = policy in (folder.name for folder in SHIPPED.iterdir())
     stored = Compact(SHIPPED / policy if shipped else policy).policy
     assert stored is not None
-    return CompactPolicy.of(stored).weights
+    found = CompactPolicy.of(stored)
+    if bool(found.rule.lookahead) != bool(lookahead):
+        notice(f"{policy} was trained with trainer.lookahead={found.rule.lookahead}: one feature changes its meaning")
+    return found.weights

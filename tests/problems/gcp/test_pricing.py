@@ -135,3 +135,5 @@ def test_a_dense_graph_a_node_and_the_exact_pool_get_no_wide_pool():
     sizes = [len(pricer.price(duals, 200, Effort()).columns) for pricer in (dense, sparse.under([]), sparse)]
     assert 0 < max(sizes[:2]) <= 10 < sizes[2]
     assert GraphColouring(sparse.graph, wide_above=10).price(duals, 200, Effort()).exact
+    small = GraphColouring(random_graph(12, 0.5, 0), wide_above=2)
+    assert len(small.cpsat_pricer().price(duals[:12], 200, Effort()).columns) == 2

@@ -13,12 +13,12 @@ from colonnade.problems.gcp.pricing import dual_bound
 
 
 class CpSatPricer:
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+    def __init__(self, graph: Graph, largest_pool: int | None = None) -> None:
+        self._graph, self._largest_pool = graph, largest_pool
         self._cliques = _edge_cover(graph)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        allowed = duals >= 0
+        allowed, k = duals >= 0, min(k, self._largest_pool or k)
         if not allowed.any():
             return Pricing(Columns.empty(), lower_bound=0.0)
         model = cp_model.CpModel()

@@ -109,7 +109,7 @@ class GraphColouring:
     def cpsat_pricer(self) -> Pricer:
         from colonnade.problems.gcp.cpsat import CpSatPricer
 
-        return CpSatPricer(self.core)
+        return CpSatPricer(self.core, self._wide_above)
 
     def dual_guess(self) -> FloatArray:
         """Somewhat fewer colours than DSATUR needs, shared out by degree: many neighbours make a vertex expensive."""

@@ -41,7 +41,9 @@ class CompactAlgorithm(SearchSettings):
     @cached_property
     def first_weights(self) -> FloatArray:
         """Read by `check`, so that they travel to a node that lacks the folder."""
-        return first_weights(self.stops, self.lookahead) if self.start_from is None else stored_weights(self.start_from)
+        if self.start_from is None:
+            return first_weights(self.stops, self.lookahead)
+        return stored_weights(self.start_from, self.lookahead)
 
     def cost(self, run: ColumnGeneration, policy: CompactPolicy) -> float:
         if self.reward is None:

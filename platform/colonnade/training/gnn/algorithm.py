@@ -53,7 +53,9 @@ class GnnAlgorithm(PpoSettings):
     @cached_property
     def first_weights(self) -> FloatArray:
         """Read by `check`, so that they travel to a node that lacks the folder."""
-        return first_weights(self.stops, self.lookahead) if self.start_from is None else stored_weights(self.start_from)
+        if self.start_from is None:
+            return first_weights(self.stops, self.lookahead)
+        return stored_weights(self.start_from, self.lookahead)
 
     def rule(self, task: Task) -> Rule:
         return Rule(task.k, self.stops, self.guess, self.lookahead)
