@@ -104,7 +104,7 @@ def compare(name: str, count: int, split: str, seconds: float) -> list[tuple]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sets", nargs="*", default=["vrptw_l:10", "vrptw_xl:6"])
+    parser.add_argument("sets", nargs="*", default=["vrptw_l:10", "vrptw_xl:5"])
     parser.add_argument("--split", default="validation")
     parser.add_argument("--seconds", type=float, default=15, help="for one run")
     options = parser.parse_args()

@@ -9,8 +9,9 @@ defaults:
 
 data: vrptw_normal
 pool_size: 50
-problem: # the start and the pool that it was trained with
+problem: # the pricing that it was trained with
   pool: best
+  warm_start: false
 preset:
   k: 20
 train:
