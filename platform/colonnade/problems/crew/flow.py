@@ -57,7 +57,8 @@ class FlowStart:
     def __init__(self, instance: Instance, duties: Duties, duals: FloatArray) -> None:
         network, count = duties.network, len(duals)
         self._duties, self._count, self._search = duties, count, Search(instance, network)
-        self._best, self._steps = as_followers(*first_come(network), count), 0
+        starts, trips = first_come(network)
+        self._best, self._steps = as_followers(starts, trips, count), 0
         with _share_of_time(_TIME_SHARE):
             with _share_of_time(0.5):
                 relaxed = circulation.relax(network, clock.deadline())

@@ -43,7 +43,8 @@ class Search:
 
         Chains that are too long for a duty are cut first.
         """
-        schedule, network = Schedule(after.copy(), *np.full((3, len(after)), NONE), *self._times), self._network
+        before, firsts, lasts = np.full((3, len(after)), NONE)
+        schedule, network = Schedule(after.copy(), before, firsts, lasts, *self._times), self._network
         self._seed += 1
         _search(network.starts, network.heads, schedule, goal, patience, self._seed, clock.deadline())
         return schedule.after
