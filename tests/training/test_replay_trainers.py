@@ -75,8 +75,8 @@ def test_ffcg_learns_which_columns_to_take_and_when_to_stop():
 
 
 def test_ffcg_learns_to_stop_once_no_candidate_would_still_improve():
-    before, after = choices(FfcgAlgorithm(reward=StillImproving(), **QUICK), crowd, updates=6)
-    assert before != after and all(4 in chosen and 0 in chosen and len(chosen) < 5 for chosen in after)
+    before, after = choices(FfcgAlgorithm(reward=StillImproving(), best_first=True, **QUICK), crowd, updates=6)
+    assert before != after == {(0, 4)}
 
 
 def test_imitation_learns_the_experts_choice():
