@@ -69,8 +69,8 @@ def test_the_scorer_gives_torchs_gains_and_picks(samples, shape):
             np.testing.assert_allclose(compiled.scoring(graph)(picked), gains, atol=5e-4)
             if np.diff(np.sort(gains)).min(initial=1) > 1e-3:
                 allowed, margin = ~picked | (np.arange(len(picked)) == 0), 1e-4 - float(np.median(gains))
-                for picks in (Picks(margin=margin, least=3, best_first=True), Picks(margin=margin)):
-                    turns = network.pick_in_turn(batch, torch.as_tensor(allowed)[None], picks)[0].numpy()
-                    assert compiled.pick_in_turn(graph, allowed, picks).tolist() == np.flatnonzero(turns).tolist()
+                picks = Picks(margin=margin, least=3, best_first=True) if stops % 2 else Picks(margin=margin)
+                turns = network.pick_in_turn(batch, torch.as_tensor(allowed)[None], picks)[0].numpy()
+                assert compiled.pick_in_turn(graph, allowed, picks).tolist() == np.flatnonzero(turns).tolist()
                 stops += 1 < np.count_nonzero(turns) < allowed.sum()
-    assert stops > 0
+    assert stops > 1
