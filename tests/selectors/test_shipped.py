@@ -61,6 +61,8 @@ def loop(name, data=None, count=None):
     config, (kind, problem, *suffix) = job_config(name), name.split("_")
     if data is None:
         data, count = "csp_normal" if problem == "csp" and kind != "dqn" else f"{problem}_easy", 10
+        if kind == "compact":  # its first weights are a good rule already, so its gain takes more instances to show
+            data, count = "gcp_normal" if problem == "gcp" else data, 15
         if kind == "gnn" or suffix in (["wide"], ["lookahead"]):
             data, count = config["data"], 10 if problem == "csp" or name == "gnn_gcp" else 3
     problem_type = build_problem_type(config)
