@@ -26,7 +26,7 @@ from colonnade.selectors.untrained import untrained
 
 BPPLIB = ("a*i/csp_format/402_*", "a*i/csp_format/600_*", "scholl/csp_format/HARD*")
 LOOPS = {
-    "csp": ("large", 600, 100),
+    "csp": ("large", 600, 250),
     "gcp": ("small", 750, 50),
     "scp": ("large", 2500, 170),
     "spp": ("large", 1500, 250),
@@ -60,11 +60,11 @@ def contenders(problem: str, seeds: Path | None) -> dict[tuple[str, int], tuple]
         return configured(*tuned, f"selector={name}", f"selector.k={k}", f"pool_size={pool_size}", *keys)
 
     found = {(TUNED, 0): configured(*tuned)}
-    if problem == "gcp":  # elsewhere the two presets are the same
+    if problem == "gcp":  # elsewhere it is one of the others
         found["preset=fast", 0] = configured(*tuned[:1], "preset=fast", *tuned[2:])
     if problem in NARROW:
         found["narrow pool", 0] = configured(*tuned, *NARROW[problem].split())
-    for rule in ("diverse_m", "spread_m", *(() if problem in NARROW else ("lookahead",))):
+    for rule in ("diverse_m",) if problem in NARROW else ("diverse_m", "spread_m", "lookahead"):
         found[rule, 0] = with_selector(rule)
     kind, method = with_selector("compact")
     found["untrained", 0] = kind, replace(method, selector=Compact(untrained(method.selector.policy_for(problem)), k))

@@ -3,7 +3,9 @@ preset:
   branching: fractional
   branch_dives: 20
   from_rows: 150
-  selector: all
+  selector: compact
+  compact_policy: wide
+  compact_k: 250
   stabilizer: smoothing
   elimination: age
   smoothing_schedule: auto
