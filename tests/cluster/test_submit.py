@@ -125,6 +125,8 @@ def test_keys_reach_the_heads_shell_as_text(tmp_path):
         (JobFile("evaluate", ("wrkers=2",)), "unknown key 'wrkers'"),
         (JobFile("evaluate", ("+wrkers=2",)), "did you mean workers"),
         (JobFile("evaluate", ("out=ftp://host/run",)), "ftp"),
+        (JobFile("evaluate", ("out=s3://me:secret@bucket/run",)), "cannot hold a key"),
+        (JobFile("evaluate", ("methods=[ppo]", "selector.policy=s3://me:secret@bucket/run")), "cannot hold a key"),
         (JobFile("evaluate", ("resume=true",)), "needs out="),
     ],
 )

@@ -27,7 +27,7 @@ from colonnade.errors import ColonnadeError, InputError, notice, require
 from colonnade.jobs.submitted import Origin
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.source import Source, user_path
-from colonnade.storage import is_remote
+from colonnade.storage import check_address, is_remote
 from colonnade.tracking import commit, store_uri
 from colonnade.tracking.registry import resolve_policy
 from colonnade.tracking.store import ROOT_VARIABLE
@@ -58,6 +58,9 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     with config_errors():  # evaluate's methods can take any of the user's own options
         files = [] if config_dir is None else sorted(user_path(config_dir).glob("*/**/*.yaml"))
         options = [yaml.safe_load(Source.read(file).text()) for file in files]
+    root = os.environ.get(ROOT_VARIABLE)
+    for address in filter(is_remote, (out, root, *named_inputs([plain, *options]))):
+        check_address(str(address))  # one that holds a key must not reach the job's log
     # A policy's file must not be able to make the submitter send a module that the user did not ask for.
     trusted = re.search(r"trust'?[=:] ?true", str([job.keys, plain, options]), re.IGNORECASE)
     for module in own_modules([plain, *options], _policy_imports(work, [plain, *options]) if trusted else ()):
@@ -69,7 +72,6 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     require_sendable(filter(Path.is_file, work.rglob("*")), work)
 
     store = store_uri() if os.environ.get("MLFLOW_TRACKING_URI") else None
-    root = os.environ.get(ROOT_VARIABLE)
     if credentials := own_credentials(store, uses_s3="s3://" in str([out, root, plain, options])):
         notice(f"The job takes along {', '.join(credentials)}.")
     variables = {
