@@ -12,6 +12,7 @@ import pytest
 from ray._private import ray_constants
 from ray._private.runtime_env.packaging import create_package
 from ray._private.utils import update_envs
+from ray.exceptions import AuthenticationError
 from ray.job_submission import JobStatus
 
 from colonnade.cli import main
@@ -241,6 +242,12 @@ def test_submit_exits_with_the_jobs_status(monkeypatch, capsys, status, code, ex
     printed = capsys.readouterr()
     assert printed.out == "first\n?[2Jsecond\n"
     assert ("why" in printed.err) == (code is None)
+
+
+def test_without_a_cluster_a_missing_token_is_not_blamed(monkeypatch, capsys):
+    monkeypatch.setattr(job_api, "client", Mock(side_effect=AuthenticationError("no token")))
+    assert main(["jobs", f"--address=http://127.0.0.1:{free_ports(1)[0]}"]) == 2
+    assert "no job API answers" in capsys.readouterr().err
 
 
 def test_following_ends_when_the_head_falls_silent(monkeypatch, capsys):

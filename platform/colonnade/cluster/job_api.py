@@ -9,8 +9,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import urlsplit
 
 from colonnade.cluster import hooks
+from colonnade.cluster.connection import answers
 from colonnade.errors import ConfigError, notice, printable, require
 
 _DEFAULT_ADDRESS = f"http://{hooks.LOOPBACK}:8265"
@@ -40,16 +42,27 @@ def errors(address: str, advice: str = "start one with `colonnade node`") -> Ite
     from aiohttp import ClientError
     from ray.exceptions import AuthenticationError
 
+    silence = ConfigError(f"no job API answers at {address}: {advice}")
     try:
         yield
     except AuthenticationError as error:
+        if not _listens(address):  # without a token, Ray gives up before it connects
+            raise silence from None
         raise ConfigError(f"the cluster at {address} {hooks.token_advice(error)}") from None
     except BrokenPipeError:
         raise
     except (OSError, ClientError):
-        raise ConfigError(f"no job API answers at {address}: {advice}") from None
+        raise silence from None
     except RuntimeError as error:
         raise ConfigError(f"the job API at {address} failed: {str(error).strip().splitlines()[-1]}") from None
+
+
+def _listens(address: str) -> bool:
+    try:
+        url = urlsplit(address)
+        return answers(url.hostname or "", url.port or (443 if url.scheme == "https" else 80))
+    except ValueError:
+        return False
 
 
 def commands(address: str, name: str) -> str:

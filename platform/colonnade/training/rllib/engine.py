@@ -102,7 +102,7 @@ class RllibEngine:
         self._lr, self._anneal, self._reward_scale, self._curves = settings.lr, settings.anneal, reward_scale, curves
         self._template, self._sampled = template, 0
         self._watch = LearnerWatch(self.algorithm.learner_group) if resources.learners else None
-        self._kept = self._fetch_state()
+        self._last_state = self._fetch_state()
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         return self._on_learners(partial(self._update, steps, progress))
@@ -166,7 +166,7 @@ class RllibEngine:
                 if attempt:
                     self._restart_learners()
                 result = action()
-                self._kept = self._fetch_state()
+                self._last_state = self._fetch_state()
                 return result
             except Exception as error:  # RLlib has no one kind for it
                 if isinstance(error, ColonnadeError) or not self._watch.explains(error):
@@ -184,7 +184,7 @@ class RllibEngine:
             spec = algorithm.learner_group._module_spec
             algorithm.learner_group = algorithm.config.build_learner_group(rl_module_spec=spec)
         self._watch = LearnerWatch(algorithm.learner_group)
-        self._load(self._kept["rl_module"][DEFAULT_MODULE_ID], optimizer=_plain(self._kept["optimizer"]))
+        self._load(self._last_state["rl_module"][DEFAULT_MODULE_ID], optimizer=_plain(self._last_state["optimizer"]))
         self._sampled = int(algorithm.metrics.peek(("env_runners", _SAMPLED), default=0))  # nothing learned from these
 
     def _load(self, module: Weights, **others: Any) -> None:
@@ -196,7 +196,7 @@ class RllibEngine:
         self.algorithm.learner_group.foreach_learner(partial(_set_rate, rate=self._lr))
 
     def _learner_state(self) -> dict[str, Any]:
-        return self._fetch_state() if self._watch is None else self._kept
+        return self._fetch_state() if self._watch is None else self._last_state
 
     def _fetch_state(self) -> dict[str, Any]:
         return self.algorithm.learner_group.get_state(components=["learner/rl_module", "learner/optimizer"])["learner"]
