@@ -17,26 +17,26 @@ class ImitationEngine(ReplayEngine):
     def __init__(self, settings: ReplaySettings, task: Task, resources: Resources, stored: list[Demonstration]) -> None:
         super().__init__(settings, task, resources, ImitationModule, capacity=None)
         self._task = task
-        self._kept: dict[Path, int] = {}
+        self._stored: dict[Path, int] = {}
         self._replay(stored)
 
     def keep(self, folder: Path | str) -> None:
         """Adds a file with the decisions that the folder lacks."""
         folder = Path(folder) / demonstrations.FOLDER
-        first = self._kept.get(folder, 0)
+        first = self._stored.get(folder, 0)
         if new := [(each.graph, each.credits[: each.graph.candidates] > 0) for each in self.buffer.items[first:]]:
             folder.mkdir(parents=True, exist_ok=True)
             unfinished = folder / ".partial"
             unfinished.write_bytes(demonstrations.encode(self._task.problem, self._task.features, new))
             unfinished.replace(folder / demonstrations.file_name(first))
-            self._kept[folder] = first + len(new)
+            self._stored[folder] = first + len(new)
 
     def recall(self, folder: Path | str) -> None:
         folder = Path(folder) / demonstrations.FOLDER
         if folder.is_dir():
             self.buffer.items.clear()
             self._replay(demonstrations.read(folder)[2])
-            self._kept[folder] = len(self.buffer.items)
+            self._stored[folder] = len(self.buffer.items)
 
     def _replay(self, stored: list[Demonstration]) -> None:
         positions = np.arange(self._task.method.pool_size)
