@@ -17,6 +17,7 @@ from statistics import median
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from benchmarks.common import configured, data_folder
+from colonnade.config.compose import compose, resolved
 from colonnade.problems.spp import Instance
 from colonnade.source import Source
 from tests.truth import references
@@ -54,14 +55,16 @@ def glop(model: linear_solver_pb2.MPModelProto, settings: str) -> tuple[float, f
 
 
 def against_glop() -> None:
-    problem_type, method = configured("problem=spp", "integer=none")
+    small, large = (configured("problem=spp", "integer=none", f"size={size}") for size in ("small", "large"))
+    from_rows = resolved(compose("solve", ["problem=spp", "size=large"]))["preset"]["from_rows"]
     print("| file | rows | columns | LP | preset=fast s | GLOP's defaults s | GLOP's best s | best / fast |")
     for name in FILES:
         source = Source.read(data_folder() / "spp" / name)
+        instance = small[0].load(source).instance
+        problem_type, method = large if instance.row_count >= from_rows else small
         # Each run gets a newly read problem, so that it pays for its own start and index.
         results = [method.run(problem_type.load(source)).result() for _ in range(REPEATS)]
         ours, value = median(result.seconds for result in results), results[0].lp_objective
-        instance = problem_type.load(source).instance
         model = whole_matrix(instance)
         runs = {settings: glop(model, settings) for settings in GLOP_SETTINGS}
         best = min(runs, key=runs.get)
