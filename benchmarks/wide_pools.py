@@ -60,8 +60,6 @@ def contenders(problem: str, seeds: Path | None) -> dict[tuple[str, int], tuple]
         return configured(*tuned, f"selector={name}", f"selector.k={k}", f"pool_size={pool_size}", *keys)
 
     found = {(TUNED, 0): configured(*tuned)}
-    if problem == "gcp":  # elsewhere it is one of the others
-        found["preset=fast", 0] = configured(*tuned[:1], "preset=fast", *tuned[2:])
     if problem in NARROW:
         found["narrow pool", 0] = configured(*tuned, *NARROW[problem].split())
     for rule in ("diverse_m",) if problem in NARROW else ("diverse_m", "spread_m", "lookahead"):

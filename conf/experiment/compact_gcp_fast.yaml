@@ -11,7 +11,6 @@ data: gcp_75
 pool_size: 200
 problem: # the start and the pool that it was trained with
   reduce: false
-  wide_above: null
 preset:
   k: 40
 stabilizer:

@@ -4,9 +4,8 @@ preset:
   compact_k: 25
   elimination: age
   keep: 8.0
-pool_size: 750
+pool_size: 100
 problem:
   start: tabu
   heuristic: true
-  wide_above: 100
   reduce: true
