@@ -55,7 +55,8 @@ def policies():
     shipped, found = Policy.read(SHIPPED / "compact_csp"), {}
     for seed in (0, 2, 10):
         weights = np.random.default_rng(seed).normal(size=shipped.weights["weights"].shape).astype(np.float32)
-        found[seed] = replace(shipped, weights={"weights": weights}, training={"config": {"seed": seed}})
+        training = {"steps": 9, "config": {"seed": seed, "train": {"steps": 9}}}
+        found[seed] = replace(shipped, weights={"weights": weights}, training=training)
         write(found[seed], f"run/seeds/{seed}" + "/policy" * (seed > 0))
     write_instances("data", [14, 15, 16])
     return found

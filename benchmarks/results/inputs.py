@@ -1,0 +1,70 @@
+"""The public instances and the policies that a job file names under outputs/results, made when they are missing."""
+
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+import colonnade
+from benchmarks.common import data_folder
+from colonnade.config.datasets import read_files
+from colonnade.config.job_file import JobFile
+from colonnade.errors import require
+from colonnade.source import Source
+
+JOBS = Path(__file__).parents[2] / "jobs" / "results"
+WORK = Path("outputs/results")
+_KEYS = "keys.txt"
+
+
+def prepare(keys: Iterable[str], workers: int) -> None:
+    """Each folder gets its name only when it is whole."""
+    for kind, name in dict.fromkeys(re.findall(rf"{WORK}/(data|policies)/(\w+)", " ".join(keys))):
+        folder, unfinished = WORK / kind / name, WORK / kind / f"{name}.unfinished"
+        if not folder.exists():
+            _copy(name, unfinished) if kind == "data" else _train(name, unfinished, workers)
+            unfinished.rename(folder)
+        elif (folder / _KEYS).exists():
+            same = (folder / _KEYS).read_text() == "\n".join(training_keys(name))
+            require(same, f"{folder} was trained with other keys than its job file has now: delete it")
+
+
+def training_keys(name: str) -> tuple[str, ...]:
+    return JobFile.read(JOBS / "policies" / f"{name}.yaml").keys
+
+
+def _train(name: str, folder: Path, workers: int) -> None:
+    keys = training_keys(name)
+    prepare(keys, workers)
+    colonnade.train(*keys, f"workers={workers}", f"out={folder}", f"resume={(folder / 'job.json').exists()}")
+    (folder / _KEYS).write_text("\n".join(keys))
+
+
+def _copy(name: str, folder: Path) -> None:
+    files = {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon}[name]()
+    shutil.rmtree(folder, ignore_errors=True)
+    for group, source in files:
+        (folder / group).mkdir(parents=True, exist_ok=True)
+        (folder / group / source.name).write_bytes(source.data)
+
+
+def _rl4cg() -> list[tuple[str, Source]]:
+    """The files behind Table 1 of Yuan, Fang and Song, in the folders Easy, Normal and Hard."""
+    return [(Path(each.path).parent.name, each) for each in read_files(str(data_folder() / "csp/rl4cg_eval.zip"))]
+
+
+def _rlcg() -> list[tuple[str, Source]]:
+    """The distinct files of the test lists of Chi et al., in the folders items_50, items_200 and items_750."""
+    folder = data_folder() / "csp/rlcg"
+    lists = {size: (folder / f"Name_files/TestName{size}.txt").read_text().split() for size in (50, 200, 750)}
+    return [(f"items_{size}", Source.read(folder / "Test" / name)) for size, names in lists.items() for name in names]
+
+
+def _solomon() -> list[tuple[str, Source]]:
+    """Series 1, each file cut to 15, 20, 25 or 30 customers in turn."""
+    found = []
+    for place, path in enumerate(sorted((data_folder() / "vrptw/solomon").glob("*1??.txt"))):
+        lines = path.read_bytes().splitlines(keepends=True)
+        depot = next(number for number, line in enumerate(lines) if line.split()[:1] == [b"0"])
+        found.append(("series_1", Source(path.name, b"".join(lines[: depot + 16 + 5 * (place % 4)]))))
+    return found

@@ -1,0 +1,84 @@
+"""Running one job of jobs/results, and keeping what the page needs of it."""
+
+import platform
+import time
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas
+import yaml
+
+import colonnade
+from benchmarks.results.inputs import JOBS, WORK, prepare, training_keys
+from benchmarks.results.rows import Measured
+from colonnade.config.job_file import JobFile
+from colonnade.errors import require
+from colonnade.evaluation.report.results import MEASURED
+from colonnade.policies.folder import DESCRIPTION, Policy
+from colonnade.selectors.learned import SHIPPED
+from colonnade.tracking import commit
+from colonnade.tracking.registry import policy_digest
+
+_LIBRARIES = ("ortools", "numba", "numpy", "scipy", "torch", "ray")
+_FURTHER_FIELDS = {"times": ["seconds"], "ffcg": ["columns_added"], "routing": ["columns_added"]}
+"""Besides the iterations. A job whose seconds are kept runs in this process, one run at a time."""
+
+
+def job_names() -> list[str]:
+    return sorted(path.stem for path in JOBS.glob("*.yaml"))
+
+
+def measure(name: str, workers: int) -> Measured:
+    """A job that was stopped goes on where it was."""
+    keys, fields = JobFile.read(JOBS / f"{name}.yaml").keys, ["iterations", *_FURTHER_FIELDS.get(name, [])]
+    prepare(keys, workers)
+    out = WORK / f"{name}.unfinished"
+    here = [f"workers={0 if 'seconds' in fields else workers}", f"out={out}", f"resume={(out / 'job.json').exists()}"]
+    measured = kept(colonnade.evaluate(*keys, *here), list(keys), fields)
+    out.rename(WORK / f"{name}-{time.strftime('%Y%m%d-%H%M%S')}")
+    return measured
+
+
+def kept(table: pandas.DataFrame, keys: list[str], fields: list[str]) -> Measured:
+    """Raises ConfigError if a run failed or the methods disagree, since then no figure can be trusted."""
+    folder = Path(table.attrs["folder"])
+    sound = table.status.isin(MEASURED).all() and not table.lp_disagreement.any()
+    require(sound, f"a run failed, or the methods disagree about an LP value: see {folder / 'report.html'}")
+    runs = [
+        {
+            "method": method,
+            "seed": None if pandas.isna(seed) else int(seed),
+            "statuses": {str(place): status for place, status in enumerate(own.status) if status != "optimal"},
+            "fields": {field: own[field].round(5).tolist() for field in fields},
+        }
+        for (method, seed), own in table.groupby(["method", "seed"], sort=False, dropna=False)
+    ]
+    groups = table.drop_duplicates("instance").groupby("group", sort=False).size().to_dict()
+    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _LIBRARIES}
+    return Measured(keys, commit(), versions, groups, _trainings(folder), runs)
+
+
+def _trainings(folder: Path) -> dict[str, dict[str, Any]]:
+    found = {}
+    for method, settings in yaml.safe_load((folder / "methods.yaml").read_text()).items():
+        if "policy" in settings and not settings.get("untrained"):
+            place, digests = settings["selector"]["policy"], settings["policy"]["digest"]
+            if "seeds" in settings:
+                policies = [Policy.read(f"{place}/seeds/{seed}") for seed in settings["seeds"]]
+            else:
+                offered = [place] if place else [path.parent for path in SHIPPED.glob(f"*/{DESCRIPTION}")]
+                policies = [each for each in map(Policy.read, offered) if policy_digest(each) == digests]
+            found[method] = {
+                "digests": [*map(policy_digest, policies)],
+                "steps": _steps(place, policies[0]),
+                "best": [policy.training["steps"] for policy in policies],
+            }
+    return found
+
+
+def _steps(place: str | None, policy: Policy) -> int:
+    """A job file has the last word, since a training that was stopped records the steps that it was meant to take."""
+    keys = training_keys(Path(place).name) if str(place).startswith(str(WORK)) else ()
+    given = [int(key.partition("=")[2]) for key in keys if key.startswith("train.steps=")]
+    return given[-1] if given else policy.training["config"]["train"]["steps"]

@@ -1,0 +1,103 @@
+"""Filling in page.md.jinja. Every statistic is the platform's own, computed from the stored rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+from scipy import stats
+
+from benchmarks.results.rows import Measured
+from colonnade.evaluation.report import Summary
+from colonnade.evaluation.report.intervals import Ratio
+from colonnade.evaluation.report.summary import OVERALL
+
+FILE = Path(__file__).parents[2] / "docs" / "results.md"
+TEMPLATE = Path(__file__).with_name("page.md.jinja")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A ratio. As text it has its interval."""
+
+    ratio: Ratio
+    decimals: int
+
+    def __str__(self) -> str:
+        if self.ratio.interval is None:
+            return self.plain
+        low, high = (f"{end:.{self.decimals}f}" for end in self.ratio.interval)
+        return f"{self.plain} [{low}, {high}]"
+
+    @property
+    def plain(self) -> str:
+        return f"{self.ratio.sign}{self.ratio.value:.{self.decimals}f}"
+
+    @property
+    def short(self) -> str:
+        return f"{self.ratio.sign}{self.ratio.value:.2f}"
+
+    @property
+    def unmarked(self) -> str:
+        """For runs that were meant to stop early."""
+        return f"{self.ratio.value:.2f}"
+
+    def against(self, claim: float, alike: str = "consistent") -> str:
+        """Better or worse only if the whole interval is."""
+        low, high = self.ratio.interval or (-math.inf, math.inf)
+        return "better" if high < claim else "worse" if low > claim else alike
+
+
+class Job:
+    """What the template can ask of one evaluation."""
+
+    def __init__(self, measured: Measured) -> None:
+        results = measured.results()
+        self.counts, self._policies = measured.groups, measured.policies
+        self._groups = {group.name: group for group in Summary(results, results.methods[0]).groups}
+
+    def mean(self, method: str, group: str = OVERALL, field: str = "iterations") -> float:
+        return self._groups[group].mean(method, field)
+
+    def ratio(self, method: str, other: str, group: str = OVERALL, field: str = "iterations") -> Figure:
+        ratio = self._groups[group].ratio(method, other, field)
+        return Figure(ratio, 3 if field != "seconds" and ratio.value < 2 else 2)
+
+    def effect(self, method: str, other: str) -> str:
+        """A single seed must also lie outside the 95% prediction interval that the other's seeds give for one more."""
+        one, several = sorted(
+            (self._groups[OVERALL].seed_means(each, "iterations") for each in (method, other)), key=len
+        )
+        if len(one) == 1:
+            count = len(several)
+            reach = (
+                stats.t.ppf(0.975, count - 1) * several.std(ddof=1) * math.sqrt(1 + 1 / count)
+                if count > 1
+                else math.inf
+            )
+            if abs(one[0] - several.mean()) <= reach:
+                return "no effect found"
+        return self.ratio(method, other).against(1, "no effect found")
+
+    def best(self, methods: Sequence[str], group: str = OVERALL) -> str:
+        return min(methods, key=lambda method: self.mean(method, group))
+
+    def training(self, method: str) -> str:
+        """Its seeds and the steps of each; nothing for a method that was not trained."""
+        policy = self._policies.get(method)
+        return f"{len(policy['best'])} × {policy['steps']:,}" if policy else ""
+
+    def best_steps(self, method: str) -> str:
+        return "; ".join(f"{steps:,}" for steps in self._policies[method]["best"])
+
+    def spread(self, method: str, other: str) -> str:
+        """The ratios of its best and its worst seed."""
+        means = self._groups[OVERALL].seed_means(method, "iterations")
+        return "" if means is None else " to ".join(f"{end / self.mean(other):.3f}" for end in (min(means), max(means)))
+
+
+def render(jobs: dict[str, Measured]) -> str:
+    environment = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
+    return template.render({name: Job(measured) for name, measured in jobs.items()})
