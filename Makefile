@@ -26,7 +26,7 @@ test: install
 	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-slow: install
-	$(PYTEST) -m slow $(ARGS)
+	$(PYTEST) -m slow $(SLOW) $(ARGS)
 
 results: install
 	$(BIN)/python -m benchmarks.results $(ARGS)

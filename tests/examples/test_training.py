@@ -11,6 +11,7 @@ from colonnade.cli import main
 from colonnade.cluster.connection import Needs, connect
 from colonnade.config.compose import compose, resolved
 from colonnade.config.training import plan_training
+from colonnade.evaluation.report import plots
 from colonnade.problems.detect import BUILT_IN
 from colonnade.tracking import job
 
@@ -34,6 +35,7 @@ def cluster(examples, tmp_path_factory):
         patch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{tmp_path_factory.mktemp('store')}/mlflow.db")
         for delivery in ("_start_sender", "_await_delivery"):  # seconds a job, and tested with tracking
             patch.setattr(job, delivery, lambda *_: None)
+        patch.setattr(plots, "draw_all", lambda summary: [])  # likewise, and tested with the report
         with connect(
             resolved(compose("train", ["problem=gap", "data=gap_easy"], str(examples / "conf"))), Needs(workers=1)
         ):
