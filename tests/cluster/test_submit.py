@@ -179,7 +179,7 @@ def driver_environment(tmp_path, monkeypatch, own, head, keys=()):
 
 URI, USER, PASSWORD, TOKEN = (f"MLFLOW_TRACKING_{part}" for part in ("URI", "USERNAME", "PASSWORD", "TOKEN"))
 LOGIN = {URI: "http://own", USER: "me", PASSWORD: "secret $HOME ${X}"}
-DATABASE = {URI: "postgresql://me:secret@own/runs", "PGPASSWORD": "secret"}
+DATABASE = {URI: "postgresql+psycopg2://me:secret@own/runs", "PGPASSWORD": "secret"}
 KEYS = {"AWS_ACCESS_KEY_ID": "me", "AWS_SECRET_ACCESS_KEY": "secret"}
 
 

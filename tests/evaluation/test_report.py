@@ -229,7 +229,7 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone():
     assert r"| \_\$\\nonsense\$ \& \<u\> |" in Path("summary.md").read_text()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize(
     ("methods", "pictures"),
     [

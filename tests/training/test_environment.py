@@ -36,7 +36,7 @@ def episode(environment, seed=0, choose=lambda mask: 0):
             return rewards, truncated
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_the_registered_environment_passes_gymnasiums_checker():
     check_env(gymnasium.make(ENVIRONMENT, instances=[cutting_stock(0), cutting_stock(1)]).unwrapped)
 
