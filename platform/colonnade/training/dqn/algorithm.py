@@ -12,7 +12,7 @@ from colonnade.settings import NonNegative
 from colonnade.training.algorithm import Task
 from colonnade.training.environment import typical_reward
 from colonnade.training.replay.look_ahead import LookAhead
-from colonnade.training.replay.settings import QSettings
+from colonnade.training.replay.q_learning import QSettings
 from colonnade.training.rewards import Reward, RewardFunction, rewarded
 
 

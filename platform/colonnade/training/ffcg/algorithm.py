@@ -11,7 +11,7 @@ from colonnade.settings import Count
 from colonnade.training.algorithm import Task
 from colonnade.training.ffcg.reward import SetReward, StillImproving
 from colonnade.training.replay.look_ahead import LookAhead
-from colonnade.training.replay.settings import QSettings
+from colonnade.training.replay.q_learning import QSettings
 
 
 class SetTeacher:
