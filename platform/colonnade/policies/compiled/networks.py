@@ -9,6 +9,7 @@ from colonnade.policies.actions import Picks, Subsets
 from colonnade.policies.compact import Offer
 from colonnade.policies.compiled import layers
 from colonnade.policies.compiled.compact import MASTER_FEATURES
+from colonnade.policies.compiled.scaling import standardised
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
@@ -174,12 +175,6 @@ class CompiledPicker:
         own = self._encoder.candidates(graph.rows, graph.columns, graph.edges, count)
         parts = own, offer.standard_features(), graph.globals[None].repeat(count, 0)
         return _through(self._head, np.concatenate(parts, 1)) @ self._readout
-
-
-def standardised(graph: Graph) -> Graph:
-    """Late in a run, duals and reduced costs differ too little for a network to tell them apart as they are."""
-    rows, columns = layers.standardise(graph.rows.copy()), layers.standardise(graph.columns.copy())
-    return Graph(rows, columns, graph.edges, graph.pairs, graph.globals, graph.coefficients)
 
 
 def _min_max(table: Matrix) -> Matrix:

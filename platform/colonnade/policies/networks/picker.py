@@ -10,7 +10,7 @@ from torch_geometric.utils import scatter
 
 from colonnade.policies.compact import SHAPE, Offer
 from colonnade.policies.compiled.compact import MASTER_FEATURES
-from colonnade.policies.compiled.networks import standardised
+from colonnade.policies.compiled.scaling import standardised
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.networks.batch import Batch
 from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
