@@ -12,6 +12,8 @@ Keys are those of the command line, as strings. `colonnade COMMAND --help` lists
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.2.0"
+
 if TYPE_CHECKING:
     from colonnade.api import evaluate as evaluate
     from colonnade.api import load as load

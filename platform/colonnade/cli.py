@@ -8,8 +8,9 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 
+from colonnade import __version__
 from colonnade.errors import ColonnadeError, did_you_mean, printable
 
 _HYDRA_APPS = {
@@ -61,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command. Returns 0, or 2 for bad input or configuration, or 130 after Ctrl-C."""
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if command in ("-h", "--help", "--version"):
-        print(f"colonnade {metadata.version('colonnade')}" if command == "--version" else _usage())
+        print(f"colonnade {__version__}" if command == "--version" else _usage())
         return 0
     if command not in _HYDRA_APPS | _PLAIN_COMMANDS:
         hint = did_you_mean(command, _HYDRA_APPS | _PLAIN_COMMANDS)
