@@ -13,7 +13,7 @@ from colonnade.cli import main
 from colonnade.config.compose import compose
 from colonnade.config.overrides import quote_paths
 from colonnade.output import write_atomically
-from colonnade.problems.csp import knapsack
+from colonnade.problems import knapsack
 from colonnade.selectors.heuristics import Greedy
 from tests.cg.listed import Listed
 

@@ -80,3 +80,8 @@ def without_tail(value: Fraction) -> Fraction:
         nearest = Fraction(f"{single:.6g}")
         return nearest if abs(nearest - value) <= abs(value) / 2**22 else value
     return value
+
+
+def plain(number: int | Fraction) -> int | float:
+    """Converts an exact number to an int if it is whole, and else to a float."""
+    return int(number) if number.denominator == 1 else float(number)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from colonnade.problems.csp.knapsack import TABLE_CELLS, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, k_best
 
 items = st.lists(
     st.tuples(st.integers(1, 40), st.sampled_from([0, 0.25, 0.5, -1]) | st.floats(0.01, 1), st.integers(1, 4)),

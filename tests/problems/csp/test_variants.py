@@ -15,7 +15,7 @@ from colonnade import ColumnGeneration, Columns, ConfigError, InvalidPlan
 from colonnade.cg.problem import Effort, Infeasible
 from colonnade.problems.csp import CuttingStockType, diverse
 from colonnade.problems.csp.arrays import cutting_stock
-from colonnade.problems.csp.knapsack import TABLE_CELLS, Knapsack, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, Knapsack, k_best
 from colonnade.selectors.heuristics import All
 from tests.cg.tree.proofs import METHODS, check_proof
 from tests.truth import optimum

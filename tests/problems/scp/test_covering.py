@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from colonnade.cg.method import Method
 from colonnade.cg.result import Status
 from colonnade.errors import InputError
+from colonnade.problems.listed import branching
 from colonnade.problems.scp import SetCoveringType, recognises
 from colonnade.problems.scp.arrays import set_covering
-from colonnade.problems.spp import branching
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.cg.tree.proofs import check_instance

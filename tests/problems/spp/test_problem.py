@@ -9,8 +9,8 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Effort, InvalidPlan
 from colonnade.cg.result import Status
+from colonnade.problems.listed.instance import common_step
 from colonnade.problems.spp import Instance, SetPartitioning, SetPartitioningType
-from colonnade.problems.spp.instance import common_step
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.truth import optimum, references

@@ -16,6 +16,9 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Pricer
 from colonnade.cg.rows import AT_LEAST, AT_MOST, Rows
 
+INTEGRALITY = 1e-6
+"""A value within this distance of an integer counts as integral."""
+
 
 @dataclass(frozen=True, slots=True)
 class Constraint:

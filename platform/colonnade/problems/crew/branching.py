@@ -18,7 +18,7 @@ from colonnade.cg.tree.protocol import Candidate, Constraint
 from colonnade.problems.crew.contraction import Contraction
 from colonnade.problems.crew.instance import NONE
 from colonnade.problems.crew.pricing import GraphPricer
-from colonnade.problems.spp.branching import fractional_pairs
+from colonnade.problems.listed.branching import fractional_pairs
 
 
 class GraphNode:

@@ -11,7 +11,7 @@ from colonnade.problems.cpsat import k_minima
 from colonnade.problems.crew.duties import Duties
 from colonnade.problems.crew.instance import Instance
 from colonnade.problems.crew.pricing import split_duals
-from colonnade.problems.spp.listing import partition_bound
+from colonnade.problems.listed.listing import partition_bound
 
 MAX_SIZE = 100_000
 """Trips and connections together."""

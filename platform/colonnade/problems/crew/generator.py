@@ -9,7 +9,7 @@ import numpy as np
 
 from colonnade.errors import require
 from colonnade.problems.crew.instance import MAX_TRIPS, clock_time
-from colonnade.problems.spp.generator import drawn_counts
+from colonnade.problems.sizes import drawn_counts
 from colonnade.settings import validate
 
 _FIRST_MINUTE = 6 * 60

@@ -17,7 +17,7 @@ from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.problems.crew import paths
 from colonnade.problems.crew.duties import Duties
-from colonnade.problems.spp.kernels import pack
+from colonnade.problems.listed.kernels import pack
 
 _NOISE = 1e-13
 

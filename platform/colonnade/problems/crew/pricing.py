@@ -12,7 +12,7 @@ from colonnade.cg.rows import Rows
 from colonnade.problems.crew import paths
 from colonnade.problems.crew.contraction import Contraction
 from colonnade.problems.crew.duties import Duties, distinct
-from colonnade.problems.spp.listing import Pool, partition_bound
+from colonnade.problems.listed.listing import Pool, partition_bound
 
 
 @dataclass(frozen=True, eq=False)

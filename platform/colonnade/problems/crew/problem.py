@@ -20,9 +20,9 @@ from colonnade.problems.crew.duties import MAX_DUTIES, MAX_DUTY_TRIPS, Duties
 from colonnade.problems.crew.flow import FlowStart
 from colonnade.problems.crew.instance import Instance, Network
 from colonnade.problems.crew.pricing import GraphPricer
-from colonnade.problems.spp.branching import ListedNode
-from colonnade.problems.spp.instance import common_step
-from colonnade.problems.spp.listing import Listing, Pool, as_solution, named
+from colonnade.problems.listed.branching import ListedNode
+from colonnade.problems.listed.instance import common_step
+from colonnade.problems.listed.listing import Listing, Pool, as_solution, named
 from colonnade.settings import Count, Natural, Settings
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class CrewScheduling:
 
     def cpsat_pricer(self) -> Pricer:
         from colonnade.problems.crew.cpsat import CpSatPricer
-        from colonnade.problems.spp.cpsat import CpSatPricer as ListedCpSatPricer
+        from colonnade.problems.listed.cpsat import CpSatPricer as ListedCpSatPricer
 
         if isinstance(self._pricer, Listing):
             return ListedCpSatPricer(self._pricer)

@@ -18,13 +18,12 @@ from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, Rows
-from colonnade.cg.tree.protocol import Candidate, Constraint
+from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.csp.bundles import Bundles, Pair
 from colonnade.problems.csp.conflicts import best_by_first_item
-from colonnade.problems.csp.knapsack import TABLE_CELLS, best_distinct, value_table
 from colonnade.problems.csp.pricing import Material
+from colonnade.problems.knapsack import TABLE_CELLS, best_distinct, value_table
 
-_WHOLE = 1e-6
 _PAIRS = 16
 """Only so many pairs are offered. The wider a pair, the more its decision settles."""
 
@@ -131,7 +130,9 @@ class Node:
             for a, b in product(np.flatnonzero(counts).tolist(), repeat=2):
                 if single[a] and (a <= b or not single[b]):
                     shared[a, b] += value
-        pairs = [(a, b) for (a, b), value in shared.items() if _WHOLE < value < min(shared[a, a], 1.0) - _WHOLE]
+        pairs = [
+            (a, b) for (a, b), value in shared.items() if INTEGRALITY < value < min(shared[a, a], 1.0) - INTEGRALITY
+        ]
         widest = heapq.nlargest(_PAIRS, pairs, key=lambda pair: widths[pair[0]] + widths[pair[1]])
         return [Candidate(Pair(names[a], names[b]), shared[a, b]) for a, b in widest]
 
@@ -206,4 +207,4 @@ def _columns(patterns: Sequence[Uses]) -> Columns:
 
 
 def _is_fractional(candidate: Candidate) -> bool:
-    return abs(candidate.value - round(candidate.value)) > _WHOLE
+    return abs(candidate.value - round(candidate.value)) > INTEGRALITY

@@ -5,7 +5,7 @@ from ortools.sat.python import cp_model
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.problems.cpsat import k_minima
-from colonnade.problems.csp.knapsack import Knapsack, Patterns
+from colonnade.problems.knapsack import Knapsack, Patterns
 
 
 def cpsat_patterns(knapsack: Knapsack, values: FloatArray, k: int, deadline: float) -> Patterns:

@@ -13,7 +13,7 @@ from numba import njit
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
-from colonnade.problems.csp.knapsack import TABLE_CELLS, Knapsack, Patterns, allow_item, best_distinct, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, Knapsack, Patterns, allow_item, best_distinct, k_best
 
 _PATTERNS_PER_WIDTH = 6
 _WORK = 2.0

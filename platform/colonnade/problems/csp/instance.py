@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colonnade.cg.arrays import IntArray
+from colonnade.problems.numerals import plain
 
 MAX_CAPACITY = 1_000_000
 """In units of the largest length that divides every width."""
@@ -129,7 +130,3 @@ def common_unit(amounts: Sequence[Length]) -> Fraction:
     """The largest number of which all are whole multiples."""
     numerators, denominators = zip(*(amount.as_integer_ratio() for amount in amounts), strict=True)
     return Fraction(math.gcd(*numerators), math.lcm(*denominators))
-
-
-def plain(length: Length) -> int | float:
-    return int(length) if length.denominator == 1 else float(length)

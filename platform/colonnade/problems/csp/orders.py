@@ -10,9 +10,9 @@ from itertools import chain
 from colonnade.cg.problem import Reading
 from colonnade.errors import ConfigError, require
 from colonnade.problems.csp.contents import PIECES
-from colonnade.problems.csp.instance import MAX_DEMAND, MAX_STOCKS, MAX_WIDTHS, Instance, Length, Order, Stock, plain
+from colonnade.problems.csp.instance import MAX_DEMAND, MAX_STOCKS, MAX_WIDTHS, Instance, Length, Order, Stock
 from colonnade.problems.csp.options import Cell, CutList, ReadingOptions, Row
-from colonnade.problems.numerals import Stored, decimal_mark, exact, ungrouped
+from colonnade.problems.numerals import Stored, decimal_mark, exact, plain, ungrouped
 from colonnade.problems.text import is_number, quoted, whole
 from colonnade.problems.units import MILLIMETRES, Measure, measure
 from colonnade.source import Source

@@ -11,7 +11,8 @@ from colonnade.cg.arrays import IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import InvalidPlan, Plan
 from colonnade.errors import printable
-from colonnade.problems.csp.instance import Instance, Length, plain
+from colonnade.problems.csp.instance import Instance, Length
+from colonnade.problems.numerals import plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,7 +13,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.problems.csp.diverse import diverse_patterns
 from colonnade.problems.csp.instance import Instance
-from colonnade.problems.csp.knapsack import TABLE_CELLS, Knapsack, Patterns, best_distinct, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, Knapsack, Patterns, best_distinct, k_best
 
 Search = Callable[[Knapsack, FloatArray, int, float], Patterns]
 """Takes a knapsack, the value of each item, the number of patterns wanted, and a deadline."""

@@ -15,9 +15,10 @@ from colonnade.cg.rows import AT_LEAST, Rows
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.problems.csp import exchanges, plans
 from colonnade.problems.csp.branching import Node
-from colonnade.problems.csp.instance import Instance, common_unit, plain
+from colonnade.problems.csp.instance import Instance, common_unit
 from colonnade.problems.csp.packing import first_fit_decreasing, single_widths
 from colonnade.problems.csp.pricing import SEARCHES, PatternPricer, materials, shifted
+from colonnade.problems.numerals import plain
 from colonnade.settings import validate
 
 if TYPE_CHECKING:

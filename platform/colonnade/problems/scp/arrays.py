@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from colonnade.problems.listed.arrays import from_arrays
+from colonnade.problems.listed.problem import ListedProblem
 from colonnade.problems.scp.settings import SetCoveringType
-from colonnade.problems.spp.arrays import from_arrays
-from colonnade.problems.spp.problem import ListedProblem
 
 
 def set_covering(costs: ArrayLike, matrix: Any, **settings: Any) -> ListedProblem:

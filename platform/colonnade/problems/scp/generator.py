@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from colonnade.errors import require
-from colonnade.problems.spp.generator import drawn_counts
-from colonnade.problems.spp.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
+from colonnade.problems.listed.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
+from colonnade.problems.sizes import drawn_counts
 
 
 def generate(

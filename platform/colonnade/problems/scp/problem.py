@@ -9,11 +9,11 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
 from colonnade.cg.rows import AT_LEAST
+from colonnade.problems.listed import kernels
+from colonnade.problems.listed.instance import Instance
+from colonnade.problems.listed.listing import Listing, Pool
+from colonnade.problems.listed.problem import ListedProblem
 from colonnade.problems.scp.search import Cover, search
-from colonnade.problems.spp import kernels
-from colonnade.problems.spp.instance import Instance
-from colonnade.problems.spp.listing import Listing, Pool
-from colonnade.problems.spp.problem import ListedProblem
 
 _STEPS_PER_ROW = 100
 _MOST_STEPS = 200_000

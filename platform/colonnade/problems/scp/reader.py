@@ -9,10 +9,10 @@ import numpy as np
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.rows import AT_LEAST
 from colonnade.errors import InputError
+from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.problems.spp import models, scan
 from colonnade.problems.spp import reader as by_columns
 from colonnade.problems.spp.fields import Fields, is_count
-from colonnade.problems.spp.instance import Instance, from_entries
 from colonnade.problems.text import is_number
 from colonnade.source import Source
 

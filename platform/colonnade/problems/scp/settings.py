@@ -7,11 +7,11 @@ import numpy as np
 
 from colonnade.cg.rows import AT_LEAST
 from colonnade.errors import require
+from colonnade.problems.listed.instance import Instance
+from colonnade.problems.listed.listing import Pool
 from colonnade.problems.scp import generator, reader
 from colonnade.problems.scp.problem import SetCovering
 from colonnade.problems.spp import models
-from colonnade.problems.spp.instance import Instance
-from colonnade.problems.spp.listing import Pool
 from colonnade.settings import Settings
 from colonnade.source import Source
 

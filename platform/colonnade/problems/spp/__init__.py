@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from colonnade.problems.exports import on_first_use
-from colonnade.problems.spp.instance import Instance
+from colonnade.problems.listed.instance import Instance
 from colonnade.problems.spp.reader import recognises
 
 if TYPE_CHECKING:

@@ -5,18 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from colonnade.errors import require
-from colonnade.problems.spp.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
-from colonnade.settings import Count, validate
+from colonnade.problems.listed.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
+from colonnade.problems.sizes import drawn_counts
 
 _FIXED_COST, _WAITING_COST, _NOISE = 150, 12, 0.6
-
-
-def drawn_counts(rng: np.random.Generator, **options: int | Sequence[int]) -> list[int]:
-    """One whole number from each list, in order."""
-    drawn = [rng.choice(np.atleast_1d(choices)).item() for choices in options.values()]
-    for key, value in zip(options, drawn, strict=True):
-        validate(key, value, Count)
-    return drawn
 
 
 def generate(

@@ -11,7 +11,7 @@ import numpy as np
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.rows import AT_LEAST, EXACTLY
 from colonnade.errors import InputError, notice
-from colonnade.problems.spp.instance import Instance, from_entries
+from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.problems.text import is_number, lines, quoted
 from colonnade.source import Source
 

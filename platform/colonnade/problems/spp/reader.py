@@ -13,9 +13,9 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Reading
 from colonnade.cg.rows import EXACTLY
 from colonnade.errors import InputError, notice
+from colonnade.problems.listed.instance import MAX_COST, Instance
 from colonnade.problems.spp import models, scan
 from colonnade.problems.spp.fields import Fields, is_count
-from colonnade.problems.spp.instance import MAX_COST, Instance
 from colonnade.problems.text import lines
 from colonnade.source import Source
 

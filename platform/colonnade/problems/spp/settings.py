@@ -7,10 +7,10 @@ import numpy as np
 
 from colonnade.cg.rows import EXACTLY
 from colonnade.errors import require
+from colonnade.problems.listed.instance import Instance
+from colonnade.problems.listed.listing import Pool
 from colonnade.problems.spp import generator, models, reader
 from colonnade.problems.spp.fields import Fields
-from colonnade.problems.spp.instance import Instance
-from colonnade.problems.spp.listing import Pool
 from colonnade.problems.spp.problem import SetPartitioning
 from colonnade.settings import Settings
 from colonnade.source import Source

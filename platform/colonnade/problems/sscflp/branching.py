@@ -16,13 +16,11 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.integer import uses
 from colonnade.cg.problem import Effort, Infeasible, Pricing
 from colonnade.cg.rows import EXACTLY, Rows
-from colonnade.cg.tree.protocol import Candidate, Constraint
+from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.sscflp import heuristics, knapsack
 from colonnade.problems.sscflp.decisions import COUNT, Decisions
 from colonnade.problems.sscflp.instance import Instance
 from colonnade.problems.sscflp.pricing import make_columns
-
-_WHOLE = 1e-6
 
 
 class LocationNode:
@@ -128,4 +126,4 @@ class LocationNode:
 
 
 def _is_fractional(amounts: FloatArray) -> BoolArray:
-    return np.abs(amounts - np.round(amounts)) > _WHOLE
+    return np.abs(amounts - np.round(amounts)) > INTEGRALITY

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
-from colonnade.problems.csp.instance import plain
+from colonnade.problems.numerals import plain
 
 MAX_FACILITIES = 5_000
 MAX_CUSTOMERS = 20_000

@@ -5,7 +5,7 @@ from numba import njit
 
 from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
-from colonnade.problems.csp.knapsack import TABLE_CELLS, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, k_best
 
 
 @njit(cache=True)

@@ -9,7 +9,7 @@ import numpy as np
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import InvalidPlan, Plan
-from colonnade.problems.csp.instance import plain
+from colonnade.problems.numerals import plain
 from colonnade.problems.sscflp.instance import Instance
 
 if TYPE_CHECKING:

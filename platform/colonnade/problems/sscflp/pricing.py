@@ -10,7 +10,7 @@ from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.cg.rows import Rows
-from colonnade.problems.csp.knapsack import TABLE_CELLS, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, k_best
 from colonnade.problems.sscflp import knapsack
 from colonnade.problems.sscflp.instance import Instance
 

@@ -17,7 +17,7 @@ from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.cg.rows import AT_MOST, EXACTLY, Rows
-from colonnade.cg.tree.protocol import Candidate, Constraint
+from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.vrptw import cuts, ruin
 from colonnade.problems.vrptw.cuts import Entries, SubsetRow, SubsetRows
 from colonnade.problems.vrptw.network import Network, Route, routes_of
@@ -26,7 +26,6 @@ from colonnade.problems.vrptw.pricing import Search, first_relaxation
 from colonnade.problems.vrptw.reduction import Experience, Reduction, reduced
 from colonnade.problems.vrptw.routes import Routes
 
-_WHOLE = 1e-6
 _QUICK_LABELS = 60
 """For each customer. Above this many in a pass of exact pricing, the heuristics go first."""
 _AFFORDABLE_LABELS = 60_000
@@ -186,10 +185,10 @@ class RoutingNode:
         """Once the flows between customers are whole, each customer's neighbours and so its route are settled."""
         flows = self._flows(columns, values)
         vehicles = float(values.sum())
-        if abs(vehicles - round(vehicles)) > 100 * _WHOLE:
+        if abs(vehicles - round(vehicles)) > 100 * INTEGRALITY:
             return [Candidate(Entries(tuple(range(1, self._nodes))), vehicles)]
         flows = np.triu(flows + flows.T) if self._network.symmetric else flows
-        arcs = 1 + np.argwhere((flows[1:, 1:] > _WHOLE) & (flows[1:, 1:] < 1 - _WHOLE))
+        arcs = 1 + np.argwhere((flows[1:, 1:] > INTEGRALITY) & (flows[1:, 1:] < 1 - INTEGRALITY))
         return [Candidate(Arc(tail, head), float(flows[tail, head])) for tail, head in arcs.tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:

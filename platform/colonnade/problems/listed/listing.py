@@ -10,7 +10,7 @@ from colonnade.cg.bounds import block_bound, farley_bound, lagrangian_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, Rows
-from colonnade.problems.spp import kernels
+from colonnade.problems.listed import kernels
 
 Pool = Literal["best", "spread", "diverse"]
 

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from colonnade.cg.problem import InvalidPlan, Plan
-from colonnade.problems.spp.instance import Instance
+from colonnade.problems.listed.instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

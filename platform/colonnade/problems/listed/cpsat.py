@@ -10,7 +10,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.errors import require
 from colonnade.problems.cpsat import k_minima
-from colonnade.problems.spp.listing import Listing, partition_bound
+from colonnade.problems.listed.listing import Listing, partition_bound
 
 MAX_COLUMNS = 150_000
 

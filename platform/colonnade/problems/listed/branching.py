@@ -16,10 +16,9 @@ from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.cg.rows import AT_MOST, Rows
-from colonnade.cg.tree.protocol import Candidate, Constraint
-from colonnade.problems.spp.listing import Listing
+from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
+from colonnade.problems.listed.listing import Listing
 
-_WHOLE = 1e-6
 _MOST_CANDIDATES = 100
 _WORTH_FIXING = 0.8
 """Columns are fixed only if at most this share of them remains."""
@@ -79,7 +78,7 @@ class ListedNode:
             return candidates
         for rows in sorted(members, key=len, reverse=True):
             value = float(values[self._held(columns, tuple(rows)) == len(rows)].sum())
-            if abs(value - round(value)) > _WHOLE:
+            if abs(value - round(value)) > INTEGRALITY:
                 return [Candidate(tuple(rows.tolist()), value)]
         return []
 
@@ -125,5 +124,5 @@ def fractional_pairs(pairs: IntArray, amounts: FloatArray, count: int) -> list[C
     distinct, places = np.unique(pairs, return_inverse=True)
     values = np.bincount(places, amounts, len(distinct))
     distances = np.abs(values - np.round(values))
-    chosen = np.argsort(-distances, kind="stable")[: min(_MOST_CANDIDATES, np.count_nonzero(distances > _WHOLE))]
+    chosen = np.argsort(-distances, kind="stable")[: min(_MOST_CANDIDATES, np.count_nonzero(distances > INTEGRALITY))]
     return [Candidate(divmod(int(distinct[at]), count), float(values[at])) for at in chosen]

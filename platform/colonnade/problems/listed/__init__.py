@@ -1,0 +1,1 @@
+"""Problems whose columns are all listed. Set partitioning, set covering and crew scheduling build on this."""

@@ -1,0 +1,115 @@
+"""Masters whose columns are all listed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from colonnade.cg.arrays import FloatArray, IntArray
+from colonnade.cg.columns import Columns
+from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
+from colonnade.cg.rows import Rows
+from colonnade.cg.tree.protocol import Constraint, NodeProblem
+from colonnade.problems.listed import plans
+from colonnade.problems.listed.branching import ListedNode
+from colonnade.problems.listed.instance import Instance, common_step
+from colonnade.problems.listed.listing import Listing, Pool
+from colonnade.settings import validate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ListedProblem:
+    """What set partitioning and set covering share. See `Listing` for `pool`.
+
+    Attributes:
+        given: the settings that came with the arrays; None for an instance from a file.
+    """
+
+    name: str
+    sense: int
+    given: dict[str, Any] | None = None
+
+    def __init__(self, instance: Instance, *, pool: Pool = "best") -> None:
+        validate("problem.pool", pool, Pool)
+        self.instance, self.reading = instance, instance.reading
+        count = instance.row_count
+        self.rows = Rows(np.ones(count), np.full(count, self.sense), [f"row {row}" for row in instance.row_labels])
+        self._listing = Listing(self.rows, instance.columns, pool)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self.rows):,} rows, {len(self.instance.columns):,} columns)"
+
+    def configured(self, problem_type: Any) -> "ListedProblem":
+        """The same instance under other settings. Those that came with its arrays stay."""
+        problem: ListedProblem = replace(problem_type, **self.given or {}).make(self.instance)
+        problem.given = self.given
+        return problem
+
+    def initial_columns(self) -> Columns:
+        self._listing.require_cover()
+        return self._listing.greedy()
+
+    def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
+        return self._listing.price(duals, k, effort)
+
+    def under(self, constraints: Sequence[Constraint]) -> NodeProblem:
+        return ListedNode(self._listing, constraints)
+
+    def cpsat_pricer(self) -> Pricer:
+        from colonnade.problems.listed.cpsat import CpSatPricer
+
+        return CpSatPricer(self._listing)
+
+    def listed_columns(self) -> Columns:
+        return self.instance.columns
+
+    def dual_guess(self) -> FloatArray:
+        """The least that a column through each row costs for each of its rows. These duals are feasible."""
+        return self._least_shares
+
+    def instance_features(self) -> dict[str, float]:
+        columns = self.instance.columns
+        return {
+            "rows": math.log10(len(self.rows)) - 2,
+            "columns": math.log10(len(columns)) - 4,
+            "density": len(columns.rows) / (len(columns) * len(self.rows)),
+        }
+
+    def row_features(self) -> dict[str, FloatArray]:
+        uses = np.bincount(self.instance.columns.rows, minlength=len(self.rows))
+        return {"choice": np.log1p(uses) / np.log1p(uses.max()), "least_share": self._least_shares / self._highest_cost}
+
+    def column_features(self, columns: Columns) -> dict[str, FloatArray]:
+        return {
+            "excess_share": columns.reduced_costs(self._least_shares) / np.diff(columns.starts) / self._highest_cost
+        }
+
+    @cached_property
+    def objective_step(self) -> float:
+        return common_step(self.instance.columns.costs)
+
+    def plan(self, columns: Columns, counts: IntArray) -> Plan:
+        return plans.make_plan(self.instance, np.repeat(self._listing.positions(columns), counts).tolist())
+
+    def check(self, plan: Plan) -> float:
+        return plans.check_plan(self.instance, plan, self._listing.covering)
+
+    def draw(self, plan: Plan, axes: "Axes") -> None:
+        plans.draw_plan(self.instance, plan, axes)
+
+    @cached_property
+    def _highest_cost(self) -> float:
+        return float(np.abs(self.instance.columns.costs).max()) or 1.0
+
+    @cached_property
+    def _least_shares(self) -> FloatArray:
+        columns = self.instance.columns
+        sizes = np.diff(columns.starts)
+        shares = np.full(len(self.rows), self._highest_cost)
+        np.minimum.at(shares, columns.rows, np.repeat(columns.costs / sizes, sizes))
+        return shares
