@@ -52,6 +52,8 @@ Natural = Annotated[int, Range(least=0)]
 Positive = Annotated[float, Range(above=0)]
 NonNegative = Annotated[float, Range(least=0)]
 Share = Annotated[float, Range(least=0, most=1)]
+PathText = Annotated[str, "path"]
+"""Text that may name a file or folder. `colonnade submit` sends that file along with the job."""
 
 
 class Settings:
