@@ -1,15 +1,15 @@
 """An instance file held in memory, so that it can travel to workers that share no disk."""
 
-import codecs
 import gzip
 import io
 import os
 import re
 import zlib
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 from urllib.parse import unquote
+
+import charset_normalizer
 
 from colonnade.errors import InputError
 
@@ -18,17 +18,14 @@ MAX_BYTES = 2**30
 _FILE_ADDRESS = re.compile(r"file:(?://(?:localhost)?|(?!//))(/.*)", re.IGNORECASE | re.DOTALL)
 # pathlib turns s3://bucket into s3:/bucket.
 _OTHER_ADDRESS = re.compile(r"[a-z][a-z0-9+.-]*://|(s3a?|gs|gcs|hdfs|abfss?|https?):/", re.IGNORECASE)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
+_NAME_THE_ENCODING = "name its encoding with the top-level key encoding, such as encoding=cp932 or encoding=utf-16-le"
 
 
 def user_path(path: object) -> Path:
-    """With a leading ~ expanded. Where it names no user, as in Excel's ~$orders.csv, it is part of the name.
+    """Turns what a user typed into a local path, and expands a leading ~.
+
+    A ~ that names no user, as in Excel's ~$orders.csv, stays part of the name.
 
     Raises:
         InputError: it is an address, and not one of the form file:///PATH.
@@ -46,16 +43,23 @@ def user_path(path: object) -> Path:
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content. `path` is for messages only."""
+    """The content of a file.
+
+    Attributes:
+        path: the file's name in messages. It is never opened.
+        data: the file's bytes.
+        encoding: the Python name of the text's encoding. None stands for the usual ones: see `text`.
+    """
 
     path: str
     data: bytes
+    encoding: str | None = None
 
     def __repr__(self) -> str:
         return f"<Source {self.path!r}: {len(self.data):,} bytes>"
 
     @classmethod
-    def read(cls, path: str | Path) -> "Source":
+    def read(cls, path: str | Path, encoding: str | None = None) -> "Source":
         """Reads a file, unpacking gzip.
 
         Raises:
@@ -68,14 +72,14 @@ class Source:
                 data = file.read()
         except OSError as error:
             raise InputError(str(path), f"cannot be read: {error.strerror}") from None
-        return cls(str(path), data).unpacked()
+        return cls(str(path), data, encoding).unpacked()
 
     @property
     def name(self) -> str:
         return PurePath(self.path).name
 
     def unpacked(self) -> "Source":
-        """The content of a gzip file; any other file as it is."""
+        """Returns the content of a gzip file, and any other file as it is."""
         if not self.data.startswith(b"\x1f\x8b"):
             return self
         try:
@@ -84,7 +88,7 @@ class Source:
                 while file.read(2**22):
                     if file.tell() > MAX_BYTES:
                         raise self.error(f"unpacks to more than the limit of {MAX_BYTES:,} bytes")
-            return Source(self.path, gzip.decompress(self.data))
+            return replace(self, data=gzip.decompress(self.data))
         except (OSError, EOFError, zlib.error) as error:
             raise self.error(f"the gzip data is damaged or cut short ({error})") from None
 
@@ -92,47 +96,47 @@ class Source:
     def is_zip(self) -> bool:
         return self.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
+    def member(self, name: str, data: bytes) -> "Source":
+        """Returns a file that was unpacked from this archive. It has the archive's `encoding`."""
+        return replace(self, path=f"{self.path}/{name}", data=data)
+
     def head(self, size: int) -> "Source":
-        """About the first `size` bytes, cut between two characters."""
-        for end in range(size, size - 4, -1):
-            with suppress(UnicodeDecodeError):
-                self.data[:end].decode(self._marked_encoding() or "utf-8")
-                return Source(self.path, self.data[:end])
-        return Source(self.path, self.data[:size])
+        """Returns about the first `size` bytes, cut between two characters."""
+        if len(self.data) <= size:
+            return self
+        # In every encoding, a character ends after two ASCII bytes at a multiple of four.
+        ends = (end for end in range(size - size % 4, 0, -4) if self.data[end - 2 : end].isascii())
+        return replace(self, data=self.data[: next(ends, size)])
 
     def text(self) -> str:
-        """The decoded content with "\\n" line ends, less any end-of-file padding (NUL, Ctrl-Z).
+        """Returns the content as text with "\\n" line ends, without end-of-file padding (NUL, Ctrl-Z).
 
-        What is neither marked nor UTF-8 is read as Windows-1252. Digits and separators are the
-        same in every legacy code page, so that choice can change a label but never a number.
+        Unless `encoding` is set, it is UTF-16 or UTF-32 with a byte order mark, else UTF-8, else Windows-1252.
+
+        Raises:
+            InputError: `encoding` is unknown, or the bytes are not text in it.
         """
-        encoding = self._marked_encoding()
-        try:
-            text = self.data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding:
-                raise self.error(f"is not valid {encoding} text: {error.reason}") from None
-            text = _decode_legacy(self.data)
-        return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+        text = self._decoded().removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+        if "\0" in text[:8]:
+            raise self.error(f"starts with NUL characters. If it is a text file, {_NAME_THE_ENCODING}")
+        return text
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(self.path, cause, line)
 
-    def _marked_encoding(self) -> str | None:
-        for mark, encoding in _MARKS:
-            if self.data.startswith(mark):
-                return encoding
-        # Unmarked UTF-16 shows as a NUL in every other byte of its leading ASCII.
-        even, odd = self.data[0:8:2], self.data[1:8:2]
-        if len(odd) == 4 and all(even) and not any(odd):
-            return "utf-16-le"
-        if len(odd) == 4 and all(odd) and not any(even):
-            return "utf-16-be"
-        return None
-
-
-def _decode_legacy(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    def _decoded(self) -> str:
+        if self.encoding is not None:
+            try:
+                return self.data.decode(self.encoding)
+            except LookupError:
+                raise self.error(f"encoding={self.encoding} is not a text encoding that Python knows") from None
+            except ValueError as error:
+                raise self.error(f"is not text in encoding={self.encoding}: {error}") from None
+        # An empty sample makes the library take the first encoding that fits. Judged by how much they
+        # look like prose, valid UTF-8 files such as "30½;2" or a graph6 string would be misread.
+        match = charset_normalizer.from_bytes(
+            self.data, cp_isolation=_USUAL_ENCODINGS, steps=1, chunk_size=0, preemptive_behaviour=False
+        ).best()
+        if match is None:
+            raise self.error(f"is not UTF-8, UTF-16 or Windows-1252. If it is a text file, {_NAME_THE_ENCODING}")
+        return str(match)

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,7 @@ def _read_binary(source: Source, opening: re.Match[bytes]) -> Listing:
     start = opening.end() + int(opening[1])
     if start > len(source.data):
         raise source.error(f"the file ends within the preamble of {int(opening[1])} bytes", 1)
-    header = _read_header(source, _statements(Source(source.path, b"\n" + source.data[opening.end() : start])))
+    header = _read_header(source, _statements(replace(source, data=b"\n" + source.data[opening.end() : start])))
     matrix = np.frombuffer(source.data, np.uint8, offset=start)
     row_ends = np.cumsum(np.arange(header.vertices) // 8 + 1)
     if len(matrix) != row_ends[-1]:
