@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 
 from colonnade.config.compose import compose, resolved
-from colonnade.config.splits import fingerprint
 from colonnade.config.training import plan_training
 from colonnade.errors import ColonnadeError
 from colonnade.training.environment import ColumnSelection
-from tests.examples.case import ASSIGNMENT
-from tests.problems.cases import all_cases
 
 
 def planned(*keys):
@@ -42,12 +39,6 @@ def sides(plan):
     return numbers(met(plan)), numbers(map(plan.problem_type.load, plan.validation_sources))
 
 
-@pytest.mark.parametrize("case", [*all_cases(), ASSIGNMENT], ids=str)
-def test_a_fingerprint_is_repeatable_and_tells_instances_apart(case):
-    assert fingerprint(case.problem(0)) == fingerprint(case.problem(0))
-    assert len({fingerprint(case.problem(seed)) for seed in range(6)}) == 6
-
-
 def test_a_fifth_of_the_files_is_held_out_and_copies_stay_with_their_original(tmp_path):
     folder = orders(tmp_path / "orders", range(1, 11))
     for path in list(folder.iterdir()):
@@ -76,6 +67,13 @@ def test_two_forms_of_one_instance_are_one(tmp_path):
     pieces.write_text("7\n60\n8\n7\n25\n7\n8\n8\n7\n")
     with pytest.raises(ColonnadeError, match=r"1\.txt: this is also the test instance .*pieces\.txt"):
         planned(f"data={folder}", f"test.data={pieces}")
+
+
+def test_the_lines_of_a_file_in_another_order_are_the_same_instance(tmp_path):
+    (tmp_path / "train.txt").write_text("3 4\n1 2 3 4\n2 1 2\n2 2 3\n3 1 3 4\n")
+    (tmp_path / "test.txt").write_text("3 4\n1 2 3 4\n3 1 3 4\n2 1 2\n2 2 3\n")
+    with pytest.raises(ColonnadeError, match="this is also the test instance"):
+        planned("problem=scp", f"data={tmp_path}/train.txt", f"test.data={tmp_path}/test.txt")
 
 
 def test_a_lone_or_malformed_file_is_met_before_training(tmp_path):

@@ -1,4 +1,4 @@
-"""The instances to train on, those to validate on and those kept for the test, which never overlap."""
+"""Splits the data of a training into training, validation and test instances that do not overlap."""
 
 import hashlib
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.problem import Problem, ProblemType
 from colonnade.config.datasets import GeneratedSet, generated_set, load_sources
+from colonnade.config.identity import identity
 from colonnade.errors import InputError, notice, require, require_choice
 from colonnade.settings import Count, validate
 from colonnade.source import Source
@@ -21,19 +22,24 @@ class Known:
 
     Attributes:
         size: its number of rows.
-        content: its `fingerprint`.
+        identity: equal for two forms of one instance.
+        fingerprint: decides which files are held out.
     """
 
     source: Source
     size: int
-    content: bytes
+    identity: str
+    fingerprint: bytes
 
 
 Entry = GeneratedSet | list[Known]
 
 
 def fingerprint(problem: Problem) -> bytes:
-    """A digest of the rows, the starting columns and the first pool: the same whatever form the file has."""
+    """Returns a digest of the rows, the starting columns and the first pool.
+
+    Unlike `identity`, it changes with the order of the rows and with the preset. Stored jobs depend on it.
+    """
     run, rows = ColumnGeneration(problem), problem.rows
     columns = run.master.columns if run.finished else run.master.columns + run.state.pool
     return hashlib.sha256(
@@ -42,14 +48,19 @@ def fingerprint(problem: Problem) -> bytes:
 
 
 def file_digest(source: Source) -> str:
-    """Of the file's bytes. Unlike `fingerprint`, it stays the same under other settings and in other releases."""
+    """Returns a digest of the file's bytes."""
     return hashlib.sha256(source.data).hexdigest()[:16]
 
 
-def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry], list[Source]]:
-    """The entries of `data` that are left to train on, and the validation instances.
+def source_identity(source: Source, problem_type: ProblemType) -> str:
+    """Reads the file and returns the `identity` of its instance."""
+    return identity(problem_type.load(source))
 
-    Every file is read, so that a bad one is met now.
+
+def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry], list[Source]]:
+    """Returns the entries of `data` that are left to train on, and the validation instances.
+
+    Every file is read, so that a malformed one is reported before the training starts.
 
     Raises:
         ColonnadeError: a name stands for nothing, a file is malformed, or an instance is in two splits.
@@ -65,9 +76,12 @@ def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry
         return [*sets], load_sources(validating, datasets, problem_type, "validation", count)
 
     def read(names: list[str], part: str, most: int | None = None) -> list[Known]:
-        sources = load_sources(names, datasets, problem_type, part, most)
+        sources = load_sources(names, datasets, problem_type, part, most, encoding=config.get("encoding"))
         problems = map(problem_type.load, sources)
-        return [Known(source, len(p.rows), fingerprint(p)) for source, p in zip(sources, problems, strict=True)]
+        return [
+            Known(source, len(problem.rows), identity(problem), fingerprint(problem))
+            for source, problem in zip(sources, problems, strict=True)
+        ]
 
     drop, test = config["overlap"] == "drop", read(testing, "test")
     validation = _apart(read(validating, "validation", count), test, "test", drop)
@@ -81,7 +95,7 @@ def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry
         held_out = _held_out(files, count)
         validation += held_out.values()
         entries = [
-            [k for k in each if k.content not in held_out] if isinstance(each, list) else each for each in entries
+            [k for k in each if k.identity not in held_out] if isinstance(each, list) else each for each in entries
         ]
     entries = [entry for entry in entries if entry]
     require(entries and validation, "overlap=drop leaves nothing to train on, or nothing to validate on")
@@ -93,7 +107,7 @@ def files_of(entries: list[Entry]) -> list[Known]:
 
 
 def names_in(data: object) -> list[str]:
-    """The entries of a key that holds a name, a list of names or nothing."""
+    """Returns the entries of a key that holds a name, a list of names or nothing."""
     return [] if data is None else [str(name) for name in (data if isinstance(data, list) else [data])]
 
 
@@ -103,23 +117,23 @@ def _names(data: object, key: str) -> list[str]:
 
 
 def _apart(instances: list[Known], others: list[Known], role: str, drop: bool) -> list[Known]:
-    """The instances that are not among the others. Unless `drop`, one that is raises InputError."""
-    twins = {known.content: known.source for known in others}
-    shared = [known for known in instances if known.content in twins]
+    """Returns the instances that are not among the others. Without `drop`, a shared one raises InputError."""
+    twins = {known.identity: known.source for known in others}
+    shared = [known for known in instances if known.identity in twins]
     if shared and not drop:
-        cause = f"this is also the {role} instance {twins[shared[0].content].path} ({len(shared)} such in all)"
+        cause = f"this is also the {role} instance {twins[shared[0].identity].path} ({len(shared)} such in all)"
         raise InputError(
             shared[0].source.path, f"{cause}: remove them, or add overlap=drop to leave them to the {role}"
         )
     if shared:
         notice(f"{len(shared)} of {len(instances)} instances are left out, since they are also {role} instances")
-    return [known for known in instances if known.content not in twins]
+    return [known for known in instances if known.identity not in twins]
 
 
-def _held_out(files: list[Known], most: int) -> dict[bytes, Known]:
-    """Chosen by content, so that copies stay together and the choice survives a renaming."""
-    distinct = {known.content: known for known in files}
+def _held_out(files: list[Known], most: int) -> dict[str, Known]:
+    """Picks validation files by their content, so that copies stay together and renaming a file changes nothing."""
+    distinct = {known.identity: known for known in files}
     require(len(distinct) > 1, "data holds one instance, and validation needs another: add validation.data=...")
     count = min(max(len(distinct) // _HELD_OUT, 1), most)
     notice(f"{count} of the {len(distinct)} distinct instances are held out to validate (see validation.data)")
-    return {content: distinct[content] for content in sorted(distinct)[:count]}
+    return {known.identity: known for known in sorted(distinct.values(), key=lambda known: known.fingerprint)[:count]}
