@@ -51,6 +51,13 @@ def test_a_file_of_several_instances_is_split_before_it_is_counted(folder):
     assert instance_names(sources) == ["one.txt/0", "1", "two.txt/0"]
 
 
+def test_only_the_files_that_are_counted_are_read(folder, monkeypatch):
+    opened, read = [], Source.read
+    monkeypatch.setattr(Source, "read", lambda path, encoding: opened.append(path.name) or read(path, encoding))
+    (source,) = load_sources(folder, {}, KIND, count=1, encoding="cp1251")
+    assert (opened, source.encoding) == (["one.txt"], "cp1251")
+
+
 def test_splits_and_seeds_share_no_instance_and_repeat_exactly():
     draws = [load_sources("small", SETS, KIND, split, seed=seed) for split in SPLITS for seed in (0, 1)]
     assert len({source.data for sources in draws for source in sources}) == 120

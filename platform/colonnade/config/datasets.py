@@ -1,4 +1,4 @@
-"""What `data=` names: a generated set, or a file, folder, glob or zip of instances."""
+"""Reads the instances that `data=` names: a generated set, or a file, folder, glob or zip."""
 
 import glob
 import io
@@ -6,8 +6,10 @@ import re
 import zipfile
 import zlib
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -50,8 +52,14 @@ class GeneratedSet:
         return [self.source(split, index, seed) for index in range(self.count if count is None else count)]
 
 
+def stream_of(source: Source) -> tuple[str, str] | None:
+    """Returns the set and the split that a generated instance's file name states, or None for any other name."""
+    match = re.match(rf"(.+)_({'|'.join(SPLITS)})_[0-9]{{4,}}(\.|$)", source.name)
+    return (match[1], match[2]) if match else None
+
+
 def generated_set(name: str, datasets: dict[str, Any], problem_type: ProblemType) -> GeneratedSet | None:
-    """The set of that name in the config's `datasets`, if there is one."""
+    """Returns the set of that name in the config's `datasets`, if there is one."""
     if name not in datasets:
         return None
     entry = datasets[name]
@@ -67,8 +75,9 @@ def load_sources(
     split: str = "test",
     count: int | None = None,
     seed: int = 0,
+    encoding: str | None = None,
 ) -> list[Source]:
-    """The instances that `data`, one name or a list of them, stands for; at most `count` of each.
+    """Returns the first `count` instances of each entry of `data`, which is a name or a list. No further file is read.
 
     Raises:
         ColonnadeError: a name stands for nothing, or a file cannot be read.
@@ -78,8 +87,10 @@ def load_sources(
     for name in map(str, data if isinstance(data, list) else [data]):
         if generated := generated_set(name, datasets, problem_type):
             sources += generated.sources(split, count, seed)
-        elif found := read_files(name):
-            sources += [each for source in found[:count] for each in _instances_in(source, problem_type)][:count]
+            continue
+        in_files = (each for source in _files(name, encoding) for each in _instances_in(source, problem_type))
+        if found := list(islice(in_files, count)):
+            sources += found
         else:
             known = [key for key, entry in datasets.items() if entry.get("problem") == problem_type.name]
             hint = did_you_mean(name, known) or f" ({', '.join(known)})"
@@ -88,7 +99,7 @@ def load_sources(
 
 
 def instance_names(sources: list[Source]) -> list[str]:
-    """Each file's name, or as much of its path as tells it from the others.
+    """Returns each file's name, or as much of its path as tells it from the others.
 
     Raises:
         InputError: a file is given twice.
@@ -104,11 +115,11 @@ def instance_names(sources: list[Source]) -> list[str]:
     return names
 
 
-def read_instance(path: str | Path) -> Source:
-    """One instance. A folder, such as a GTFS feed, arrives as a zip of its files."""
+def read_instance(path: str | Path, encoding: str | None = None) -> Source:
+    """Reads one instance. The folder of a GTFS feed becomes a zip of its files."""
     path = user_path(path)
     if not path.is_dir():
-        return Source.read(path)
+        return Source.read(path, encoding)
     if not (path / _FEED_FILE).is_file():
         raise InputError(str(path), f"this is a folder, and no GTFS feed: it has no {_FEED_FILE}")
     files = sorted(path.glob("*.txt"))
@@ -118,38 +129,43 @@ def read_instance(path: str | Path) -> Source:
     with zipfile.ZipFile(buffer, "w") as archive:
         for file in files:
             archive.writestr(zipfile.ZipInfo(file.name), Source.read(file).data)
-    return Source(str(path), buffer.getvalue())
+    return Source(str(path), buffer.getvalue(), encoding)
 
 
 def _instances_in(source: Source, problem_type: ProblemType) -> list[Source]:
-    """A problem whose files may hold several instances has `split`."""
+    """Splits a file that holds several instances, if the problem has the method `split`."""
     if hasattr(problem_type, "split"):
-        with suppress(InputError):  # reading it will tell
+        with suppress(InputError):  # the error is reported when the file is loaded
             return list(problem_type.split(source))
     return [source]
 
 
-def read_files(pattern: str) -> list[Source]:
-    """The instances in a file, folder, glob or zip; none if nothing is there."""
+def read_files(pattern: str, encoding: str | None = None) -> list[Source]:
+    return list(_files(pattern, encoding))
+
+
+def _files(pattern: str, encoding: str | None = None) -> Iterator[Source]:
+    """Yields the instances of a file, folder, glob or zip, and reads each only when it is asked for."""
     path = user_path(pattern)
-    if path.exists():
-        return _read_path(path)
-    matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-    paths = [match for match in matches if not _CLUTTER.fullmatch(match.name)]
-    # A recursive pattern matches folders and their files alike.
-    return list({source.path: source for each in paths for source in _read_path(each)}.values())
+    matches = [path] if path.exists() else _without_clutter(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    # A recursive pattern matches both a folder and the files in it.
+    for file in dict.fromkeys(file for match in matches for file in _instance_paths(match)):
+        source = read_instance(file, encoding)
+        yield from _unzip(source) if source.is_zip else [source]
 
 
-def _read_path(path: Path) -> list[Source]:
+def _instance_paths(path: Path) -> list[Path]:
     if path.is_dir() and not (path / _FEED_FILE).is_file():
-        entries = [entry for entry in sorted(path.iterdir()) if not _CLUTTER.fullmatch(entry.name)]
-        return [source for entry in entries for source in _read_path(entry)]
-    source = read_instance(path)
-    return _unzip(source) if source.is_zip else [source]
+        return [file for entry in _without_clutter(path.iterdir()) for file in _instance_paths(entry)]
+    return [path]
 
 
-def _unzip(source: Source) -> list[Source]:
-    """The instances in an archive. A GTFS feed or a workbook is itself one instance."""
+def _without_clutter(paths: Iterable[Path]) -> list[Path]:
+    return sorted(path for path in paths if not _CLUTTER.fullmatch(path.name))
+
+
+def _unzip(source: Source) -> Iterator[Source]:
+    """Yields the instances in an archive. A GTFS feed or a workbook is itself one instance."""
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             members = [
@@ -158,9 +174,11 @@ def _unzip(source: Source) -> list[Source]:
                 if not member.is_dir() and not any(map(_CLUTTER.fullmatch, PurePosixPath(member.filename).parts))
             ]
             if any(PurePosixPath(member.filename).name in (_FEED_FILE, _WORKBOOK_FILE) for member in members):
-                return [source]
+                yield source
+                return
             if sum(member.file_size for member in members) > MAX_BYTES:
                 raise source.error(f"unpacks to more than the limit of {MAX_BYTES:,} bytes")
-            return [Source(f"{source.path}/{member.filename}", archive.read(member)).unpacked() for member in members]
+            for member in members:
+                yield source.member(member.filename, archive.read(member)).unpacked()
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise source.error(f"the zip archive is damaged, cut short or encrypted ({error})") from None

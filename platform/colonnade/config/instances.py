@@ -37,8 +37,8 @@ def load_instances(config: Config, problem_type: ProblemType | None, objects: Se
     for entry in entries:
         require(problem_type is not None, "data: only a problem with a config of its own can read files")
         assert problem_type is not None
-        found = load_sources(entry, config["datasets"], problem_type, config["split"], config["count"], config["seed"])
-        found = _smallest_folder_first(found)
+        choice = config["split"], config["count"], config["seed"], config.get("encoding")
+        found = _smallest_folder_first(load_sources(entry, config["datasets"], problem_type, *choice))
         sources += found
         homes += [entry if entry in config["datasets"] else Path(source.path).absolute().parent for source in found]
     folders = {home for home in homes if isinstance(home, Path)}

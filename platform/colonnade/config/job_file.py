@@ -37,8 +37,12 @@ class JobFile:
     small: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, path: str | Path) -> "JobFile":
-        """Raises InputError if the file is missing or malformed."""
+    def read(cls, path: str | Path, small: bool = False) -> "JobFile":
+        """Reads a job file. With `small`, its small keys are appended to its keys.
+
+        Raises:
+            InputError: the file is missing or malformed, or it has no small keys although they are asked for.
+        """
         source = Source.read(user_path(path))
         try:
             root = yaml.compose(source.text(), Loader=yaml.SafeLoader)
@@ -78,6 +82,13 @@ class JobFile:
                 if not isinstance(item, yaml.ScalarNode) or not item.value:
                     raise refuse(item, f"an entry of {name} must be plain text, such as {_LISTS[name]}")
             lists[name] = tuple(item.value for item in items)
+        if small:
+            if not lists["small"]:
+                remedy = "add a list `small` to the file, or drop --small and give smaller keys yourself"
+                raise refuse(
+                    fields.get("small"), f"this job has no small settings, so --small cannot shrink it: {remedy}"
+                )
+            lists["keys"] += lists["small"]
         return cls(fields["command"].value, **lists)
 
 
