@@ -1,5 +1,5 @@
 _target_: colonnade.problems.sscflp.FacilityLocationType
-layout: auto # holmberg, diaz_fernandez or orlib, where the line breaks do not tell
+layout: auto # holmberg, diaz_fernandez, orlib or vectors_first, where the line breaks do not tell
 # best: the best of all columns; facility: the best column of each facility, if it improves;
 # diverse: those, and the columns that differ from them in one customer
 pool: best

@@ -1,48 +1,84 @@
-"""From one instance, in a file or in memory, to its problem and the config that suits it."""
+"""Building the problem of an instance, in a file or in memory, and the config that suits it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
 
 from colonnade.cg.problem import Problem
 from colonnade.config.compose import CONFIG_FOLDER, Config, build_problem_type
 from colonnade.config.composition import Composition
 from colonnade.config.datasets import read_files
-from colonnade.config.overrides import key_of
+from colonnade.config.overrides import key_of, quote_paths
 from colonnade.errors import InputError, notice, require
-from colonnade.problems.detect import BUILT_IN, detect
+from colonnade.problems.detect import BUILT_IN, ambiguity, detect, fitting_problems
 from colonnade.problems.in_memory import InMemory, build, remember_file
 from colonnade.source import Source, user_path
 
 _DEFAULT = "csp"
-_FILES_TO_DETECT = 5
 
 
 def with_problem(keys: Sequence[str], kind: str, config_dir: str | Path | None) -> list[str]:
-    """The keys with `problem=` for objects of that kind. Without a config of that name, no preset applies."""
+    """Adds `problem=` for objects of that kind. If there is no config of that name, no preset applies."""
     folders = [CONFIG_FOLDER, *([] if config_dir is None else [user_path(config_dir)])]
     known = str(kind).isidentifier() and any((folder / "problem" / f"{kind}.yaml").is_file() for folder in folders)
     return [*keys] if _names_problem(keys) else [f"problem={kind if known else 'none'}", *keys]
 
 
 def with_problem_of_data(keys: Sequence[str]) -> list[str]:
-    """The keys with `problem=` if they leave it open, and the first files of `data` are all of one other problem."""
-    given = {key_of(key): key.partition("=")[2] for key in keys if isinstance(key, str)}
+    """Adds `problem=` for the files in `data`, if the keys leave the problem open.
+
+    It looks at the files that the job will use, so `count` limits them. A file that fits no problem is passed over
+    here, and the job reports it.
+
+    Raises:
+        InputError: a file fits several problems, or two files are of different problems.
+    """
+    given = {key_of(key): key for key in keys if isinstance(key, str)}
     if "data" not in given or given.keys() & {"problem", "problem._target_", "experiment"}:
         return [*keys]
-    first = given["data"][1:-1].split(",")[0] if given["data"].startswith("[") else given["data"]
-    first, kinds = first.strip(" '\""), set()
-    with suppress(InputError):  # the job will tell
-        for source in read_files(first)[:_FILES_TO_DETECT] if first else ():
-            with suppress(InputError):
-                kinds.add(detect(source))
-    if len(kinds) != 1 or kinds == {_DEFAULT}:
+    first_files: dict[str, str] = {}
+    for source in _files_in_use(given):
+        kinds = fitting_problems(source)
+        if len(kinds) > 1:
+            raise ambiguity(source, kinds)
+        if kinds:
+            first_files.setdefault(kinds[0], source.path)
+        if len(first_files) > 1:
+            (kind, path), (other, _) = first_files.items()
+            raise source.error(
+                f"this file fits problem={other}, but {path} fits problem={kind}: "
+                "give data of one problem, or add the key that holds for all of it"
+            )
+    if first_files.keys() <= {_DEFAULT}:
         return [*keys]
-    key = f"problem={kinds.pop()}"
+    key = f"problem={next(iter(first_files))}"
     notice(f"the files in data are read as {key}")
     return [key, *keys]
+
+
+def _files_in_use(given: dict[str, str]) -> Iterator[Source]:
+    """Reads the job's files one at a time. Whatever cannot be read is left for the job to report."""
+    encoding = _value(given.get("encoding"))
+    for key, limit in (("data", "count"), ("validation.data", "validation.count")):
+        entries, count = _value(given.get(key)), _value(given.get(limit))
+        for entry in filter(None, entries if isinstance(entries, list) else [entries]):
+            with suppress(InputError):
+                for source in islice(read_files(str(entry)), max(count, 0) if isinstance(count, int) else None):
+                    yield replace(source, encoding=encoding and str(encoding))
+
+
+def _value(override: str | None) -> Any:
+    """Returns the value that an override sets, or None if there is no override or it is malformed."""
+    with suppress(HydraException):
+        return override and OverridesParser.create().parse_overrides(quote_paths([override]))[0].value()
+    return None
 
 
 def require_settable(instance: InMemory, config: Config, keys: Sequence[str]) -> None:

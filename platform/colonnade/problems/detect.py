@@ -1,10 +1,10 @@
-"""Telling the problem from a file."""
+"""Detecting the problem of an instance file from its layout."""
 
 import logging
 from importlib import import_module
 from types import ModuleType
 
-from colonnade.errors import ColonnadeError
+from colonnade.errors import ColonnadeError, InputError
 from colonnade.source import Source
 
 _TYPES = {
@@ -18,37 +18,70 @@ _TYPES = {
 }
 BUILT_IN = tuple(_TYPES)
 
+_HEAD_BYTES = 2**16
+_SAME_LAYOUT = ["spp", "scp"]
+"""These two share the layout by columns, so reading the whole file cannot tell them apart."""
+
 
 def detect(source: Source) -> str:
-    """The one built-in problem whose `recognises` accepts the file.
-
-    That function looks only at the layout of the first lines. Where several accept the file, each reads
-    all of it, and the answer is the only one that finds no fault.
+    """Returns the name of the one built-in problem that the file fits.
 
     Raises:
         InputError: the file fits no problem, or several.
     """
     if not source.data.strip():
         raise source.error("the file is empty")
-    matches = [name for name in BUILT_IN if _package(name).recognises(source)]
+    matches = fitting_problems(source)
     if len(matches) > 1:
-        matches = [name for name in matches if _reads(name, source)] or matches
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        raise source.error(f"the layout fits several problems: add problem={' or problem='.join(matches)}")
-    raise source.error(
-        "the layout fits no known problem, or the file is cut short or damaged. "
-        f"Add problem=NAME ({', '.join(BUILT_IN)}) to learn which line is at fault"
-    )
+        raise ambiguity(source, matches)
+    if not matches:
+        if not source.is_zip:
+            source.head(_HEAD_BYTES).text()  # raises if the encoding is at fault
+        raise source.error(
+            "the layout fits no known problem, or the file is cut short or damaged. "
+            f"Add problem=NAME ({', '.join(BUILT_IN)}) to learn which line is at fault"
+        )
+    return matches[0]
+
+
+def fitting_problems(source: Source) -> list[str]:
+    """Lists the built-in problems whose layouts the file fits.
+
+    Each package's `recognises` looks at the first lines. If several accept the file, each of them reads all of it,
+    and those that find a fault drop out.
+    """
+    matches = [name for name in BUILT_IN if _recognises(name, source)]
+    if len(matches) < 2 or matches == _SAME_LAYOUT:
+        return matches
+    readers = [name for name in matches if _reads(name, source)]
+    if "spp" in readers:
+        readers.append("scp")  # it refuses a negative cost, which does not make the file a partitioning file
+    return [name for name in matches if name in readers] or matches
+
+
+def ambiguity(source: Source, matches: list[str]) -> InputError:
+    """Makes the error for a file that fits several problems."""
+    if matches == _SAME_LAYOUT:
+        return source.error(
+            "the layout fits several problems: add problem=spp if each row must be covered exactly once, "
+            "or problem=scp if at least once"
+        )
+    return source.error(f"the layout fits several problems: add problem={' or problem='.join(matches)}")
 
 
 def _package(name: str) -> ModuleType:
     return import_module(f"colonnade.problems.{name}")
 
 
+def _recognises(name: str, source: Source) -> bool:
+    try:
+        return bool(_package(name).recognises(source))
+    except InputError:
+        return False
+
+
 def _reads(name: str, source: Source) -> bool:
-    """Whether the problem reads the file, or only lacks a key to do so. It gives no notice meanwhile."""
+    """Tells whether the problem reads the file, or only lacks a key to do so. Its notices are held back."""
 
     def silence(record: logging.LogRecord) -> bool:
         return False

@@ -29,9 +29,9 @@ def columns_of(problem):
     return [(columns.costs[j], columns.entries(j)[0].tolist()) for j in range(len(columns))]
 
 
-def test_both_layouts_are_read_and_only_the_one_by_rows_is_claimed():
+def test_both_layouts_are_recognised_and_read():
     assert columns_of(load(BY_ROWS)) == columns_of(load(BY_COLUMNS)) == COLUMNS
-    assert [recognises(Source("in.txt", text.encode())) for text in (BY_ROWS, BY_COLUMNS)] == [True, False]
+    assert [recognises(Source("in.txt", text.encode())) for text in (BY_ROWS, BY_COLUMNS)] == [True, True]
 
 
 def test_a_file_that_fits_both_layouts_is_not_guessed():

@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from colonnade.errors import InputError
 from colonnade.problems import scp, spp
-from colonnade.problems.spp import models
+from colonnade.problems.listed import models
 from colonnade.source import Source
+from tests.truth import optimum
 
 LP = """\\ a comment with = in it
 Minimize
@@ -39,6 +40,7 @@ BOUNDS
  BV bnd c
 ENDATA
 """
+TWO_OBJECTIVES = MPS.replace(" N obj", " N time\n N obj").replace(" b south 1", " b time 70 south 1")
 RECORDS = [
     {"column": "a", "cost": 3, "rows": ["north"]},
     {"column": "b", "cost": 2.5, "rows": ["north", "south"]},
@@ -66,6 +68,15 @@ def records(problem):
         LP.replace("Minimize", "Minimize:").replace("Subject To", "ST.").replace(">=", ">"),
         LP.replace("a + b >= 1", "-2 a - 2 b <= -2"),
         LP.replace("Binaries", "Bounds\n 0 <= a <= 1\nGenerals"),
+        LP.replace("\nEnd\n", ""),
+        LP.replace("obj", "min"),
+        LP.replace("Binaries", " c_e_ONE_VAR_CONSTANT: ONE_VAR_CONSTANT = 1.0\nBinaries"),
+        LP.replace("4 c", "4 c + 3 __dummy").replace("Binaries", "Bounds\n __dummy = 0\nBinaries"),
+        "*SENSE:Minimize\n" + MPS,
+        MPS.replace("ROWS", "OBJSENSE MINIMIZE\nROWS"),
+        MPS.replace("BOUNDS", " rhs spare 5\nBOUNDS").replace(" G north", " N spare\n G north"),
+        TWO_OBJECTIVES.replace("ROWS", "OBJSENSE\n  MIN\nOBJNAME\n  obj\nROWS"),
+        TWO_OBJECTIVES.replace("ROWS", "OBJNAME obj\nROWS"),
     ],
 )
 def test_a_covering_model_is_detected_and_keeps_its_names(content):
@@ -79,6 +90,40 @@ def test_a_partitioning_model_is_told_from_a_covering_one(content):
     assert records(spp.SetPartitioningType().load(source(content))) == RECORDS
     with pytest.raises(InputError, match="row north is a set partitioning row: use problem=spp"):
         scp.SetCoveringType().load(source(content))
+
+
+def test_without_objname_the_first_free_row_is_the_objective():
+    problem = scp.SetCoveringType().load(source(TWO_OBJECTIVES))
+    assert problem.listed_columns().costs.tolist() == [0, 70, 0]
+    assert [each["what"] for each in problem.reading.skipped] == ["row obj"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LP.replace("4 c", "4 c + 9"),
+        LP.replace("4 c", "4 c + 4.5 Constant").replace("Binaries", "Bounds\n Constant = 2\nBinaries"),
+        LP.replace("4 c", "4 c + 9 ONE_VAR_CONSTANT").replace("Binaries", " one: ONE_VAR_CONSTANT = 1\nBinaries"),
+        MPS.replace("BOUNDS", " rhs obj -9\nBOUNDS"),
+    ],
+)
+def test_the_objectives_constant_counts_in_every_value(content):
+    partitioning = content.replace(">=", "=").replace(" G ", " E ")
+    for problem in (scp.SetCoveringType().load(source(content)), spp.SetPartitioningType().load(source(partitioning))):
+        assert optimum(problem.rows, problem.listed_columns()) == pytest.approx(2.5 + 9)
+        assert problem.check(problem.plan(*problem.incumbent())) == 2.5 + 9
+
+
+def test_a_name_is_not_read_as_infinity_or_nan():
+    problem = scp.SetCoveringType().load(source(LP.replace(" c", " Nancy").replace("south", "inflow")))
+    assert records(problem)[2] == {"column": "Nancy", "cost": 4, "rows": ["inflow"]}
+
+
+@pytest.mark.parametrize("text", [LP, MPS])
+def test_a_file_cut_anywhere_is_refused_or_whole(text):
+    for end in range(len(text)):
+        with suppress(InputError):
+            assert records(scp.SetCoveringType().load(source(text[:end]))) == RECORDS
 
 
 def test_indices_in_square_brackets_are_read():
@@ -108,9 +153,31 @@ def test_a_variable_in_no_row_is_skipped_and_a_relaxation_is_pointed_out(caplog)
         (LP.replace("b + c", "1 + b + c"), "line 7: the row has the constant '1'"),
         (LP.replace("south", "north"), "two rows have the same name"),
         (LP.replace("2.5", "2,5"), "line 3: expected a number, not '2,5'"),
-        (LP.replace("Minimize", "Maximize"), "it maximises"),
+        (LP.replace("Minimize", "Maximize"), "the model maximises"),
         (LP.replace("4 c", "4 c + 2e+0a"), "the objective names 'a' twice"),
-        (LP.replace("4 c", "4 c + 9"), "the objective has the constant 9"),
+        (LP.replace("4 c", "4 c - 9"), "the objective has the negative constant -9"),
+        (LP.replace("4 c", "4 000 c"), "line 4: expected a number, not '4 000'"),
+        (LP.replace("Subject", "Maximize\n 5 z\nSubject"), "line 5: the section 'Maximize'"),
+        (LP.replace("Minimize", "Minimize multi-objectives"), "'multi-objectives' is not supported"),
+        (LP.replace("Binaries", "Lazy Constraints\n l: a >= 1\nBinaries"), "line 8: the section 'Lazy Constraints'"),
+        (LP.replace("End", "Semi\n a\nEnd"), "variable a is semi-continuous"),
+        (LP + "Bounds\n b = 0\n", "line 10: the file goes on after End"),
+        (LP[: LP.index(" c\nEnd")], "no End"),
+        ("*SENSE:Maximize\n" + MPS, "line 1: the model maximises"),
+        (MPS.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS"), "line 3: the model maximises"),
+        (MPS.replace("ROWS", "objsense\n* why\n    max\nROWS"), "line 5: the model maximises"),
+        (MPS.replace("ENDATA", "OBJSENSE\n MAX\nENDATA"), "maximises"),
+        (MPS.replace("ROWS", "OBJSENSE -1\nROWS"), "OBJSENSE must be MIN or MAX"),
+        (MPS.replace("ROWS", "OBJNAME north\nROWS"), "OBJNAME names 'north', which is no row of type N"),
+        (MPS.replace("COLUMNS", "OBJNAME obj\nCOLUMNS"), "OBJNAME must come before ROWS"),
+        (MPS.replace("COLUMNS", "LAZYCONS\n G late\nCOLUMNS"), "line 7: the section 'LAZYCONS'"),
+        (MPS.replace("ENDATA", "INDICATORS\n IF north a 1\nENDATA"), "the section 'INDICATORS'"),
+        (MPS.replace("ENDATA", "QCMATRIX north\n a b 1\nENDATA"), "'QCMATRIX' is a section"),
+        (MPS + "QUADOBJ\n a a 2\nENDATA\n", "line 19: the file goes on after ENDATA"),
+        (MPS.replace(" c obj", " name obj"), "line 11: 'name' .* cannot be a name"),
+        (MPS.replace("north 1 south 1", "north 1\n other south 1"), "line 14: RHS has two sets"),
+        (MPS.replace("bnd c", "other c"), "line 17: BOUNDS has two sets"),
+        (MPS.replace("BV bnd b", "UI bnd b 1x"), "line 16: expected a number"),
         (LP.replace("4 c", "4 c + [ a ^ 2 ] / 2"), "quadratic"),
         (LP.replace("+ 4 c", "- 4 c"), "column c has a negative cost"),
         (LP.replace("4 c", "1e15 c"), "column c costs 1e.15"),

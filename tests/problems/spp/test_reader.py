@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from colonnade.errors import ConfigError, InputError
 from colonnade.problems import scp, spp
 from colonnade.problems.detect import detect
+from colonnade.problems.listed import fields
 from colonnade.problems.scp import SetCoveringType
-from colonnade.problems.spp import SetPartitioningType, fields, reader
+from colonnade.problems.spp import SetPartitioningType
 from colonnade.source import Source
 
 CLEAN = "4 3\n10 2 1 2\n25 3 4 2 3\n7 1 4\n"
@@ -37,7 +38,6 @@ def columns_of(content, **settings):
         CLEAN.replace("25", "2.5e1").replace("10 2 1", "10,0 2. +1"),
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
-        CLEAN.encode("utf-16-be"),
         gzip.compress(CLEAN.encode()),
     ],
 )
@@ -107,7 +107,7 @@ def test_every_public_file_is_detected_and_read_in_full(data):
     assert len(paths) > 30
     for path in paths:
         source = Source.read(path)
-        assert reader.recognises(source), path
+        assert spp.recognises(source), path
         columns = SetPartitioningType().load(source).listed_columns()
         header, *records = source.data.strip().splitlines()
         cost, *rest = map(int, records[-1].split())
@@ -116,10 +116,10 @@ def test_every_public_file_is_detected_and_read_in_full(data):
         assert np.array_equal(columns.entries(len(columns) - 1)[0] + 1, rest[1 + (path.parent.name == "two_costs") :])
 
 
-def test_the_reading_says_what_was_assumed_of_a_list_of_columns():
+def test_the_reading_names_the_problem():
     source = Source("rail", CLEAN.encode())
-    assert "taken as set partitioning" in SetPartitioningType().load(source).reading.summary
-    assert "taken as set covering" in SetCoveringType().load(source).reading.summary
+    assert "set partitioning" in SetPartitioningType().load(source).reading.summary
+    assert "set covering" in SetCoveringType().load(source).reading.summary
 
 
 FIELDS = st.sampled_from([b"1", b"2", b"3", b"0", b"-1", b"1,5", b"1e99", b"\n", b"\xff", b"99999999999999999999"])

@@ -1,6 +1,7 @@
 import codecs
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -68,6 +69,38 @@ def test_without_telling_line_breaks_the_layout_must_be_named(layout, separator)
             read(flat)
 
 
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        (
+            "3 3\n9 8 7\n50 60 70\n3 4 5\n11 21 31\n12 22 32\n13 23 33\n",
+            "diaz_fernandez or problem.layout=vectors_first",
+        ),
+        (
+            "3 3\n9 8\n7\n50 60\n70\n3 4\n5\n11 21\n31\n12 22\n32\n13 23\n33\n",
+            "diaz_fernandez or problem.layout=vectors_first",
+        ),
+        ("3 2\n9 8 7\n50 60 70\n3 4\n11 21 31\n12 22 32\n", "vectors_first for capacities"),
+        ("2 4\n9 8\n50 60\n3 4 5 6\n11 21\n12 22\n13 23\n14 24\n", "holmberg or problem.layout=vectors_first"),
+    ],
+)
+def test_a_file_that_may_give_its_vectors_first_needs_the_key(text, keys):
+    assert recognises(source(text))
+    with pytest.raises(InputError, match=f"add problem.layout={keys}"):
+        read(source(text))
+    m, n = map(int, text.split()[:2])
+    instance = read(source(text), "vectors_first")
+    costs = [[10 * f + u for u in range(1, n + 1)] for f in range(1, m + 1)]
+    assert content(instance)[:3] == ([50, 60, 70][:m], costs, [3, 4, 5, 6][:n])
+    assert instance.stated_capacities == (9, 8, 7)[:m]
+
+
+@pytest.mark.parametrize(("m", "n"), list(product(range(1, 7), range(3, 7))))
+def test_a_generated_file_of_any_shape_needs_no_key(m, n):
+    text = FacilityLocationType().generate(np.random.default_rng(0), facilities=m, customers=n)
+    assert read(source(text)).costs.shape == (m, n)
+
+
 def test_a_named_layout_that_the_lines_contradict_gets_a_notice(caplog):
     assert content(read(source(HOLMBERG), "orlib")) != CONTENT
     assert "its line breaks fit holmberg" in caplog.text
@@ -90,7 +123,7 @@ PIECES = st.binary(max_size=3) | st.sampled_from([b"\n", b" ", b",", b"0", b"-1"
 
 
 @settings(max_examples=200)
-@given(st.sampled_from(LAYOUTS), st.lists(st.tuples(st.integers(0, 55), st.integers(0, 4), PIECES), max_size=3))
+@given(st.sampled_from(list(FILES)), st.lists(st.tuples(st.integers(0, 55), st.integers(0, 4), PIECES), max_size=3))
 def test_any_bytes_give_an_instance_or_an_input_error(layout, edits):
     data = bytearray(FILES[layout].encode())
     for at, length, piece in edits:
@@ -144,6 +177,6 @@ def test_the_generator_follows_the_paper_in_any_layout():
 
 def test_every_public_file_opens_in_its_own_layout(data):
     paths = sorted((data / "sscflp").glob("*/*"))
-    assert {path.parent.name for path in paths} == set(LAYOUTS)
+    assert {path.parent.name for path in paths} == set(FILES)
     for path in paths:
         assert content(read(Source.read(path))) == content(read(Source.read(path), path.parent.name)), path

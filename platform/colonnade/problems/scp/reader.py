@@ -9,22 +9,19 @@ import numpy as np
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.rows import AT_LEAST
 from colonnade.errors import InputError
+from colonnade.problems.listed import by_columns, models, scan
+from colonnade.problems.listed.fields import Fields, is_count
 from colonnade.problems.listed.instance import Instance, from_entries
-from colonnade.problems.spp import models, scan
-from colonnade.problems.spp import reader as by_columns
-from colonnade.problems.spp.fields import Fields, is_count
 from colonnade.problems.text import is_number
 from colonnade.source import Source
 
 _HEAD_BYTES = 2**16
 _BYTES_PER_COLUMN = 48
 _HEAD_RECORDS = 6
-_ASSUMED = "taken as set covering (a partitioning file has the same layout and needs problem=spp)"
 
 
 def recognises(source: Source) -> bool:
-    """A file that lists its columns is left to set partitioning, whose files look the same."""
-    return _lists_rows(source) or models.first_sense(source) == AT_LEAST
+    return _lists_rows(source) or by_columns.recognises(source, costs=1) or models.first_sense(source) == AT_LEAST
 
 
 def _lists_rows(source: Source) -> bool:
@@ -77,7 +74,7 @@ def read(source: Source, layout: str) -> Instance:
         by_rows = fault == scan.SOUND or not (column_fault == scan.SOUND or opens_with_column)
         layout = "rows" if by_rows else "columns"
     if layout == "columns":
-        return by_columns.read(fields, 1, _ASSUMED)
+        return by_columns.read(fields, 1, "set covering")
     if fault != scan.SOUND:
         raise _explain(fields, heads, fault, field)
     columns = np.delete(fields.values[heads[0] :], heads[:-1] - heads[0]).astype(np.int64) - 1

@@ -7,11 +7,11 @@ import numpy as np
 
 from colonnade.cg.rows import AT_LEAST
 from colonnade.errors import require
+from colonnade.problems.listed import models
 from colonnade.problems.listed.instance import Instance
 from colonnade.problems.listed.listing import Pool
 from colonnade.problems.scp import generator, reader
 from colonnade.problems.scp.problem import SetCovering
-from colonnade.problems.spp import models
 from colonnade.settings import Settings
 from colonnade.source import Source
 
@@ -28,7 +28,7 @@ class SetCoveringType(Settings, section="problem"):
 
     def load(self, source: Source) -> SetCovering:
         try:
-            if models.form_of(source):
+            if models.is_model(source):
                 return self.make(models.read(source, AT_LEAST))
             return SetCovering(reader.read(source, self.layout), pool=self.pool)
         except ValueError as fault:

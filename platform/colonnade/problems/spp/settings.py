@@ -7,15 +7,14 @@ import numpy as np
 
 from colonnade.cg.rows import EXACTLY
 from colonnade.errors import require
+from colonnade.problems.listed import by_columns, models
+from colonnade.problems.listed.fields import Fields
 from colonnade.problems.listed.instance import Instance
 from colonnade.problems.listed.listing import Pool
-from colonnade.problems.spp import generator, models, reader
-from colonnade.problems.spp.fields import Fields
+from colonnade.problems.spp import generator
 from colonnade.problems.spp.problem import SetPartitioning
 from colonnade.settings import Settings
 from colonnade.source import Source
-
-_ASSUMED = "taken as set partitioning (a rail file has the same layout and needs problem=scp)"
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,10 @@ class SetPartitioningType(Settings, section="problem"):
         super().__post_init__()
 
     def load(self, source: Source) -> SetPartitioning:
-        if models.form_of(source):
+        if models.is_model(source):
             return self.make(models.read(source, EXACTLY))
         costs = None if self.costs == "auto" else int(self.costs)
-        return SetPartitioning(reader.read(Fields(source), costs, _ASSUMED), pool=self.pool)
+        return SetPartitioning(by_columns.read(Fields(source), costs, "set partitioning"), pool=self.pool)
 
     def make(self, instance: Instance) -> SetPartitioning:
         """The problem on an instance that does not come from an OR-Library file."""

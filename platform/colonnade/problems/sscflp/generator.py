@@ -32,6 +32,8 @@ def generate(
     validate("fixed_cost", fixed_cost, Positive)
     validate("spread", spread, Annotated[float, Range(least=0, below=1)])
     validate("side", side, Count | None)
+    if layout_name == "auto":  # choose one whose line breaks fit no other
+        layout_name = "orlib" if facilities == customers else "diaz_fernandez"
     layout = Layout(layout_name, facilities, customers)
     require(layout.within_limits, f"{facilities:,} facilities and {customers:,} customers are past the size limits")
     sites, homes = rng.random((facilities, 1, 2)), rng.random((customers, 2))

@@ -1,7 +1,9 @@
-"""The layouts of Holmberg, of Díaz and Fernández, and of the OR-Library.
+"""Reading facility-location files.
 
-All three are two counts and then plain numbers, and two of them hold equally many. They differ in
-where their records end, and a record ends at the end of a line.
+Every layout is two counts and then plain numbers, and most hold equally many. They differ in where their records
+end, and a record ends at the end of a line. The layouts of Holmberg, of Díaz and Fernández and of the OR-Library
+are detected in this way. Users' own files often give the vectors before the cost matrix, but in no standard order,
+so `vectors_first` is read only if it is named.
 """
 
 import re
@@ -18,7 +20,7 @@ from colonnade.problems.sscflp.instance import MAX_CUSTOMERS, MAX_FACILITIES, MA
 from colonnade.problems.text import is_number, lines, quoted, real, whole
 from colonnade.source import Source
 
-LAYOUTS = ("holmberg", "diaz_fernandez", "orlib")
+LAYOUTS = ("holmberg", "diaz_fernandez", "orlib", "vectors_first")
 
 _END_OF_FILE = re.compile("[\0\x1a]")
 _NO_PART_OF_A_NUMBER = re.compile(r"[^0-9.eE+\- ]")
@@ -62,8 +64,13 @@ class Layout:
 
     def record_ends(self) -> IntArray:
         m, n = self.facilities, self.customers
-        lengths = {"holmberg": [2] * m + [n] * (m + 1), "orlib": [2] * m + [m + 1] * n}
-        return np.cumsum(lengths.get(self.name, [m] * n + [n, m, m]))
+        lengths = {
+            "holmberg": [2] * m + [n] * (m + 1),
+            "diaz_fernandez": [m] * n + [n, m, m],
+            "orlib": [2] * m + [m + 1] * n,
+            "vectors_first": [m, m, n] + [m] * n,
+        }
+        return np.cumsum(lengths[self.name])
 
     def places(self) -> Places:
         m, n = self.facilities, self.customers
@@ -72,6 +79,8 @@ class Layout:
             return Places(m * n + n + f, m * u + f[:, None], m * n + u, m * n + n + m + f, self.record_ends())
         if self.name == "holmberg":
             return Places(2 * f + 1, 2 * m + n + n * f[:, None] + u, 2 * m + u, 2 * f, self.record_ends())
+        if self.name == "vectors_first":
+            return Places(m + f, 2 * m + n + m * u + f[:, None], 2 * m + u, f, self.record_ends())
         demands = 2 * m + (m + 1) * u
         return Places(2 * f + 1, demands + 1 + f[:, None], demands, 2 * f, self.record_ends())
 
@@ -211,14 +220,21 @@ def _layouts(source: Source, names: tuple[str, ...]) -> list[Layout]:
 
 
 def _choose(body: _Body, layouts: list[Layout]) -> Layout:
-    fitting = [layout for layout in layouts if body.fits(layout)]
-    if len(fitting) > 1 and body.blanks:  # only the OR-Library writes the word
-        fitting = [layout for layout in fitting if layout.name == "orlib"] or fitting
-    if len(fitting) == 1:
-        return fitting[0]
+    """Returns the named layout, or else the only one that the line breaks fit."""
     complete = [layout for layout in layouts if body.holds(layout)]
     if complete and len(layouts) == 1:
         return complete[0]
+    fitting = [layout for layout in complete if body.fits(layout)]
+    if body.blanks:  # only the OR-Library writes the word
+        fitting = [layout for layout in fitting if layout.name == "orlib"] or fitting
+    if any(layout.name in ("holmberg", "orlib") and layout.facilities > 2 for layout in fitting):
+        # Their short lines of a capacity and a fixed cost are no wrapped vectors.
+        fitting = [layout for layout in fitting if layout.name != "vectors_first"]
+    if [layout.name for layout in fitting] == ["vectors_first"]:
+        order = "capacities, fixed costs, demands, and then each customer's costs"
+        raise body.source.error(f"the order of the numbers is ambiguous: add problem.layout=vectors_first for {order}")
+    if len(fitting) == 1:
+        return fitting[0]
     if complete:
         keys = " or ".join(f"problem.layout={layout.name}" for layout in fitting or complete)
         cause = "the line breaks fit several layouts" if fitting else "the line breaks fit no layout"

@@ -17,7 +17,7 @@ from colonnade.source import Source
 class FacilityLocationType(Settings, section="problem"):
     """See conf/problem/sscflp.yaml for the settings."""
 
-    layout: Literal["auto", "holmberg", "diaz_fernandez", "orlib"] = "auto"
+    layout: Literal["auto", "holmberg", "diaz_fernandez", "orlib", "vectors_first"] = "auto"
     pool: Pool = "best"
     start: Start = "greedy"
     subtree_nodes: Natural = 0
@@ -33,5 +33,4 @@ class FacilityLocationType(Settings, section="problem"):
         return problem
 
     def generate(self, rng: np.random.Generator, **parameters: Any) -> bytes:
-        # Of the three layouts, only this one is never mistaken for another.
-        return generator.generate(rng, "diaz_fernandez" if self.layout == "auto" else self.layout, **parameters)
+        return generator.generate(rng, self.layout, **parameters)

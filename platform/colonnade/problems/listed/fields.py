@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from colonnade.errors import InputError
+from colonnade.problems.listed import scan
 from colonnade.problems.listed.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
-from colonnade.problems.spp import scan
 from colonnade.problems.text import is_number, quoted, whole
 from colonnade.source import Source
 
