@@ -1,5 +1,6 @@
 """The `colonnade` command. Each subcommand imports only what it needs."""
 
+import errno
 import gc
 import io
 import logging
@@ -12,6 +13,7 @@ from importlib import import_module
 
 from colonnade import __version__
 from colonnade.errors import ColonnadeError, did_you_mean, printable
+from colonnade.interrupts import raise_on_signals
 
 _HYDRA_APPS = {
     "train": "train a column selector on Ray",
@@ -26,6 +28,10 @@ _PLAIN_COMMANDS = {
     "node": "start a node of a Ray cluster",
     "ui": "open the MLflow UI on the store that jobs write to",
 }
+_DISK_FULL = {
+    errno.ENOSPC: "the disk is full: free some space, or write to another disk",
+    errno.EDQUOT: "your disk quota is used up: free some space, or write to another disk",
+}
 
 
 class _Note(logging.Formatter):
@@ -33,7 +39,7 @@ class _Note(logging.Formatter):
         return f"note: {printable(record.getMessage())}"
 
 
-class _Sparing(logging.Filter):
+class _FewOfAKind(logging.Filter):
     """Lets through three notices of a kind. A job on a thousand files would otherwise print one for each."""
 
     def __init__(self) -> None:
@@ -58,8 +64,17 @@ def _usage() -> str:
     )
 
 
+def _report(error: OSError) -> int:
+    """Prints one line for the error, unless the reader of the output has gone. Returns the exit code."""
+    if error.errno == errno.EPIPE:
+        return 141
+    place = "" if error.filename is None else f"{printable(error.filename)}: "
+    print(f"error: {place}{_DISK_FULL.get(error.errno or 0, error.strerror)}", file=sys.stderr)
+    return 2
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs a command. Returns 0, or 2 for bad input or configuration, or 130 after Ctrl-C."""
+    """Runs a command. Returns 0, or 2 for bad input or configuration, or 130 after Ctrl-C or SIGTERM."""
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if command in ("-h", "--help", "--version"):
         print(f"colonnade {__version__}" if command == "--version" else _usage())
@@ -71,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     handler = logging.StreamHandler()
     handler.setFormatter(_Note())
-    handler.addFilter(_Sparing())
+    handler.addFilter(_FewOfAKind())
     logger = logging.getLogger("colonnade")
     logger.addHandler(handler)
     try:
@@ -82,13 +97,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ColonnadeError as error:
         print(f"error: {printable(error)}", file=sys.stderr)
         return 2
-    except BrokenPipeError:
-        return 141
     except OSError as error:
-        if error.filename is None:
+        if error.filename is None and error.errno not in (errno.EPIPE, *_DISK_FULL):
             raise
-        print(f"error: {printable(error.filename)}: {error.strerror}", file=sys.stderr)
-        return 2
+        return _report(error)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
@@ -102,8 +114,15 @@ def run() -> None:
     gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text
+    raise_on_signals()
     status = main()
-    if status == 141:  # the reader of the output has gone, and Python would try again at exit
+    try:
+        sys.stdout.flush()
+    except OSError as error:  # Python would try again at exit, and print a traceback
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = status or _report(error)
+    if status == 130:
+        sys.stderr.flush()
+        os._exit(status)  # the work is saved, and a normal exit would wait for threads and unload large libraries
     gc.freeze()
     sys.exit(status)

@@ -34,19 +34,11 @@ class Stubborn:
         return True
 
 
-class Proposing:
-    """The released form of a stabiliser, which returns a copy of the duals."""
+class Copying(Stubborn):
+    def __init__(self):
+        super().__init__(np.copy)
 
-    def start(self, problem, master):
-        self.master = master
-        return self
-
-    def propose(self):
-        solution = self.master.solve()
-        return solution, solution.duals.copy()
-
-    def observe(self, duals, pricing, improving):
-        return True
+    observe = None
 
 
 class Boxed(Stubborn):
@@ -60,7 +52,6 @@ STABILIZERS = {
     "nearly": Stubborn(lambda duals: duals * (1 - 1e-12)),
     "zero": Stubborn(np.zeros_like),
     "negated": Stubborn(np.negative),
-    "proposing": Proposing(),
 }
 
 
@@ -73,7 +64,7 @@ def test_any_stabiliser_ends_as_highs_says(seed, name):
 
 
 def test_a_copy_of_the_duals_costs_no_extra_pricing():
-    plain, copied = (ColumnGeneration(TEXTBOOK, stabilizer=each).solve(Greedy(1)) for each in (None, Proposing()))
+    plain, copied = (ColumnGeneration(TEXTBOOK, stabilizer=each).solve(Greedy(1)) for each in (None, Copying()))
     assert (copied.status, copied.pricing_calls) == ("optimal", plain.pricing_calls)
 
 

@@ -17,6 +17,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from colonnade.cg import clock
 from colonnade.cg import problem as protocols
+from colonnade.cg.abilities import offers
 from colonnade.cg.master import Master
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Effort, InvalidPlan, Plan
@@ -97,7 +98,7 @@ def truth_of(label, seed):
 
 
 def having(protocol):
-    return [label for label, case in CASES.items() if isinstance(case.problem(0), protocol)]
+    return [label for label, case in CASES.items() if offers(case.problem(0), protocol)]
 
 
 PRICERS = [(label, "native") for label in CASES] + [(label, "cpsat") for label in having(protocols.HasCpSatPricer)]
@@ -133,7 +134,7 @@ def odd_duals(label, seed):
 
 def test_every_built_in_problem_has_a_case_with_every_promised_ability():
     assert set(BUILT_IN_CASES) >= set(BUILT_IN)
-    for ability in (protocols.HasCpSatPricer, protocols.HasFeatures, protocols.HasPlans, protocols.HasPicture):
+    for ability in (protocols.HasCpSatPricer, protocols.HasColumnFeatures, protocols.HasPlans, protocols.HasPicture):
         assert {CASES[label].problem_type.name for label in having(ability)} >= set(BUILT_IN), ability
 
 
@@ -222,7 +223,7 @@ def test_generated_files_are_detected(label):
     assert {detect(case.source(seed)) for seed in range(10)} == {case.problem_type.name}
 
 
-@pytest.mark.parametrize("label", having(protocols.HasFeatures))
+@pytest.mark.parametrize("label", having(protocols.HasColumnFeatures))
 def test_features_are_about_one_and_keep_their_names(label):
     names = set()
     for seed in SEEDS:

@@ -1,60 +1,119 @@
-"""Making sure that no method of a user's class goes unnoticed, whether it is misspelt or lacks a companion."""
+"""Finding the optional methods of a problem or a part, and checking their spelling.
+
+An ability is a protocol, such as `HasPlans`. An object offers it if it has all of the protocol's members.
+"""
 
 import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any, TypeGuard, TypeVar
 
+from colonnade.cg import problem as root
+from colonnade.cg.tree import protocol as tree
 from colonnade.errors import ConfigError, did_you_mean, notice
 
-_PROBLEM_OPTIONS = (
-    *("cpsat_pricer", "dual_guess", "project", "project_wide", "listed_columns", "incumbent", "residual_pricer"),
-    *("instance_features", "row_features", "column_features", "objective_step", "plan", "check", "draw"),
-    *("exchange_columns", "without_exchanges", "under", "ascend"),
-)
-_PLANS = ("objective_step", "plan", "check")
-_COMPANIONS = {
-    **dict.fromkeys(("plan", "incumbent", "draw", "residual_pricer", "under"), _PLANS),
-    "project_wide": ("project",),
-    "exchange_columns": ("without_exchanges",),
-}
-_told: set[tuple[type, str]] = set()
 _Protocol = TypeVar("_Protocol")
+Ability = Callable[..., Any]
+
+PROBLEM_ABILITIES: Mapping[Ability, Sequence[Ability]] = {
+    root.HasCpSatPricer: (),
+    root.HasInstanceFeatures: (),
+    root.HasRowFeatures: (),
+    root.HasColumnFeatures: (),
+    root.HasReading: (),
+    root.HasExchangeColumns: (),
+    root.HasDualGuess: (),
+    root.HasFamilies: (),
+    root.HasWideFamilies: (root.HasFamilies,),
+    root.HasListedColumns: (),
+    root.HasPlans: (),
+    root.HasIncumbent: (root.HasPlans,),
+    root.HasResidualPricer: (root.HasPlans,),
+    root.HasPicture: (root.HasPlans,),
+    tree.HasBranching: (root.HasPlans,),
+    tree.HasAscent: (tree.HasBranching,),
+}
+"""Every ability of a problem, with the other abilities that it needs."""
+
+NODE_ABILITIES: Mapping[Ability, Sequence[Ability]] = dict.fromkeys(
+    (tree.HasExtraRows, tree.HasIntegerSolution, tree.HasRounding, tree.HasCuts, tree.HasFixing), ()
+)
+"""Every ability of the node problem that `under` returns."""
+
+_told: set[tuple[type, str]] = set()
 
 
-def offers(part: object, protocol: Callable[..., _Protocol]) -> TypeGuard[_Protocol]:
-    """As `isinstance` for a protocol that has only methods and no base. That takes as long as a small pricing call."""
-    return all(getattr(part, name, None) is not None for name in vars(protocol) if name[0] != "_")
+def offers(part: object, ability: Callable[..., _Protocol]) -> TypeGuard[_Protocol]:
+    """Returns whether the object has every member of the protocol. A member that is None counts as missing.
+
+    Use it in place of `isinstance`, which takes as long for a protocol as a small pricing call.
+    """
+    for name in _members(ability):  # noqa: SIM110 (`all` takes twice as long)
+        if getattr(part, name, None) is None:
+            return False
+    return True
 
 
-def require_methods(part: object, role: str, required: Sequence[str], optional: tuple[str, ...] = ()) -> None:
-    """Raises ConfigError if a required member is missing, and gives a notice of one that looks like a misspelling."""
+def check_members(
+    part: object, role: str, required: Ability, optional: Sequence[Ability] | Mapping[Ability, Sequence[Ability]] = ()
+) -> None:
+    """Checks a user's object, and gives a notice of each method that is misspelt or unused for lack of another.
+
+    Args:
+        role: what messages call the object, such as "the selector".
+        required: the protocol that it must offer.
+        optional: the abilities that it may offer, each perhaps with the others that it needs.
+
+    Raises:
+        ConfigError: a required member is missing.
+    """
     if isinstance(part, type):
         raise ConfigError(f"{role} is the class {part.__name__}: pass an object, {part.__name__}()")
-    for name in required:
+    kind: Any = type(part)
+    for name in _members(required):
         if not hasattr(part, name):
             hint = did_you_mean(name, dir(part)).replace("did you mean", "is that meant by")
-            raise ConfigError(f"{role} ({type(part).__name__}) has no {name}{hint}")
-    kind: Any = type(part)
-    for own, known in _near_misses(kind, optional):
+            raise ConfigError(f"{role} ({kind.__name__}) has no {name}{hint}")
+    for own, known in _misspellings(kind, (required, *optional)):
         _tell_once(part, f"has {own}, which Colonnade never calls (did you mean {known}?)")
+    for ability in optional:
+        methods = (name for name in _members(ability) if callable(getattr(ability, name)))
+        if (present := next((name for name in methods if _has(part, name)), None)) is not None:
+            others = optional[ability] if isinstance(optional, Mapping) else ()
+            if missing := [name for each in (ability, *others) for name in _members(each) if not _has(part, name)]:
+                _tell_once(part, f"has {present}, which is not used without {' and '.join(missing)}")
 
 
-def check_abilities(problem: object) -> None:
-    """As `require_methods`, for a problem. An ability that lacks one of its members gets a notice too."""
-    require_methods(problem, "the problem", ("name", "rows", "initial_columns", "price"), _PROBLEM_OPTIONS)
-    for name, companions in _COMPANIONS.items():
-        if hasattr(problem, name) and (missing := [each for each in companions if not hasattr(problem, each)]):
-            _tell_once(problem, f"has {name}, which is not used without {' and '.join(missing)}")
+def check_problem_members(problem: object) -> None:
+    """Calls `check_members` on a problem."""
+    check_members(problem, "the problem", root.Problem, PROBLEM_ABILITIES)
+
+
+def check_node_members(problem: object, node: object) -> None:
+    """Calls `check_members` on what the problem's `under` has returned, and finds node methods left on the problem."""
+    check_members(node, "what the problem's under returns", tree.NodeProblem, NODE_ABILITIES)
+    for name in (name for ability in NODE_ABILITIES for name in _members(ability)):
+        if _has(problem, name) and not _has(node, name):
+            _tell_once(problem, f"has {name}, which is used only on what under returns ({type(node).__name__})")
 
 
 @cache
-def _near_misses(kind: type, optional: tuple[str, ...]) -> list[tuple[str, str]]:
-    absent = [name for name in optional if not hasattr(kind, name)]
-    own = [
-        name for name in dir(kind) if name[0] != "_" and name not in optional and callable(getattr(kind, name, None))
-    ]
-    return [(name, near) for name in own for near in difflib.get_close_matches(name, absent, n=1, cutoff=0.85)]
+def _members(protocol: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for base in protocol.__mro__ for name in vars(base) if name[0] != "_"))
+
+
+def _has(part: object, name: str) -> bool:
+    """Looks at the class first, so that a costly property is not evaluated."""
+    return getattr(type(part), name, None) is not None or getattr(part, name, None) is not None
+
+
+@cache
+def _misspellings(kind: type, protocols: tuple[Ability, ...]) -> list[tuple[str, str]]:
+    """Returns each public member of the class whose name is close to that of a missing member, with that name."""
+    known = {name for protocol in protocols for name in _members(protocol)}
+    missing = sorted(name for name in known if not hasattr(kind, name))
+    own = [name for name in dir(kind) if name[0] != "_" and name not in known]
+    return [(name, near) for name in own for near in difflib.get_close_matches(name, missing, n=1, cutoff=0.85)]
 
 
 def _tell_once(part: object, fact: str) -> None:

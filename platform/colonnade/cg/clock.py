@@ -2,17 +2,23 @@
 
 import ctypes
 import math
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import llvmlite.binding
+from llvmlite import ir
 from numba import types
-from numba.core import event
-from numba.extending import overload
+from numba.core import cgutils, event
+from numba.extending import intrinsic, overload
+
+from colonnade.interrupts import CatchInterrupt
+
+_PAST_ALL_DEADLINES = 1e12
+_Answer = TypeVar("_Answer")
 
 
 class _Compilation(event.Listener):
@@ -34,7 +40,6 @@ class _Compilation(event.Listener):
             self.seconds += time.perf_counter() - self._since
 
 
-_PAST_ALL_DEADLINES = 1e12
 _jump = 0.0
 _compilation = _Compilation()
 event.register("numba:compiler_lock", _compilation)
@@ -51,39 +56,64 @@ def paused() -> Iterator[None]:
 
 
 def now() -> float:
-    """Seconds since an arbitrary moment. Numba kernels may call it too, at about a microsecond a call."""
+    """Returns the seconds since an arbitrary moment.
+
+    Numba kernels may call it too, at about a microsecond a call. Ctrl-C can end a kernel only at such a call, so a
+    kernel that may run long should make one regularly, even if it has no deadline.
+    """
     return time.perf_counter() - _compilation.seconds + _jump
 
 
 @contextmanager
-def interruptible() -> Iterator[threading.Event]:
-    """Inside, a first Ctrl-C sets the event and makes every deadline pass, so that the work ends in good order."""
-    global _jump
-    interrupted = threading.Event()
+def interruptible() -> Iterator[CatchInterrupt]:
+    """Lets an interrupt make every finite deadline pass, so that the work inside ends as at a time limit.
 
-    def interrupt(*_: object) -> None:
+    Work that still goes on is ended by KeyboardInterrupt, which does not leave the block.
+    """
+
+    def jump(seconds: float) -> None:
         global _jump
-        _jump = _PAST_ALL_DEADLINES
-        interrupted.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _jump = seconds
 
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
+    interrupt = CatchInterrupt(hurry=lambda: jump(_PAST_ALL_DEADLINES))
     try:
-        yield interrupted
+        with interrupt:
+            yield interrupt
     finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            _jump = 0.0
+        if interrupt.caught:
+            jump(0.0)
+
+
+def solve_in_thread(solve: Callable[[], _Answer], stop: Callable[[], object], deadline: float = math.inf) -> _Answer:
+    """Calls a native solver so that Ctrl-C and the deadline can stop it, and returns its answer.
+
+    Python handles a signal only while its main thread runs Python code, so that thread waits for another.
+
+    Args:
+        solve: runs the solver, which must release the GIL, as those of OR-Tools do.
+        stop: asks the solver to return soon.
+    """
+    with ThreadPoolExecutor(1) as threads:
+        try:
+            answer = threads.submit(solve)
+        except KeyboardInterrupt:  # it came while the thread was starting
+            stop()
+            raise
+        try:
+            while not answer.done() and now() < deadline:
+                wait([answer], timeout=0.05)
+        finally:
+            while not answer.done():
+                stop()
+                wait([answer], timeout=0.02)
+    return answer.result()
 
 
 _deadline = ContextVar("deadline", default=math.inf)
 
 
 def deadline() -> float:
-    """The `now()` at which a problem's heuristics should stop and return what they have."""
+    """Returns the `now()` at which a problem's heuristics should stop and return what they have."""
     return _deadline.get()
 
 
@@ -100,12 +130,37 @@ class until:
         _deadline.reset(self._token)
 
 
-# Kernels reach the clock through a named symbol: a raw address would keep them out of numba's cache.
-_callback = ctypes.CFUNCTYPE(ctypes.c_double)(now)
-llvmlite.binding.add_symbol("colonnade_now", ctypes.cast(_callback, ctypes.c_void_p).value)
-_symbol = types.ExternalFunction("colonnade_now", types.float64())
+@intrinsic
+def _call_now(_: Any) -> Any:
+    """Calls Python's `now` from a kernel. An exception that a signal handler raises there ends the kernel.
+
+    A ctypes callback would drop that exception. The function is looked up by name, since an address would keep the
+    kernel out of numba's cache.
+    """
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        python = context.get_python_api(builder)
+        gil = python.gil_ensure()
+        signature = ir.FunctionType(python.pyobj, [python.cstring])
+        find_module = cgutils.get_or_insert_function(builder.module, signature, "PyImport_AddModule")
+        module = builder.call(find_module, [context.insert_const_string(builder.module, __name__)])
+        answer = python.call_method(module, "now")
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, answer)):
+            python.gil_release(gil)
+            context.call_conv.return_exc(builder)
+        seconds = python.float_as_double(answer)
+        python.decref(answer)
+        python.gil_release(gil)
+        return seconds
+
+    return types.float64(), generate
 
 
 @overload(now)
 def _now_in_kernels() -> Callable[[], float]:
-    return lambda: _symbol()
+    return lambda: _call_now()
+
+
+# Kernels that numba cached under release 0.1 name this symbol, and LLVM aborts the process if it is missing.
+_callback = ctypes.CFUNCTYPE(ctypes.c_double)(now)
+llvmlite.binding.add_symbol("colonnade_now", ctypes.cast(_callback, ctypes.c_void_p).value)

@@ -9,10 +9,10 @@ import numpy as np
 from colonnade.cg import clock
 from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, Positions, as_positions
+from colonnade.cg.candidates import Candidates, new_candidates
 from colonnade.cg.elimination.guard import guarded
-from colonnade.cg.feasibility import restore_feasibility
-from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, OutOfTime
-from colonnade.cg.offer import Offer, offer_from
+from colonnade.cg.feasibility import PhaseOne
+from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, OutOfTime, UnboundedMaster
 from colonnade.cg.parts import Elimination, HasOpening, Selector, Stabilizer
 from colonnade.cg.problem import Effort, HasExchangeColumns, Infeasible, Pricer, Pricing, Problem
 from colonnade.cg.progress import Progress
@@ -23,9 +23,9 @@ from colonnade.settings import Count, Natural, Positive, validate
 
 _GRACE_SECONDS = 0.3
 _ROUNDING_ERROR = 1e-10
-"""As a share of the duals. It matters in phase one, whose duals dwarf the costs."""
+"""As a share of the duals. It matters in phase one, whose duals are far larger than the costs."""
 _ARTIFICIAL_PRICE = 10.0
-"""In units of the most expensive column so far. If that is too cheap, phase one takes over."""
+"""In units of the most expensive column so far. If that is too cheap, the run goes on with phase one."""
 
 
 class _CutOff(Exception):
@@ -36,8 +36,8 @@ class ColumnGeneration:
     """One run of column generation on one instance.
 
     Each round solves the restricted master, chooses the duals, prices, tests optimality, and stops with
-    a pool on offer in `state`. `add` takes the chosen columns and moves to the next round. The time in
-    between counts as selection.
+    a pool of candidates in `state`. `add` takes the chosen columns and moves to the next round. The time in
+    between counts as selection. The rounds of phase one work in the same way.
 
         run = ColumnGeneration(problem, pool_size=10)
         while not run.finished:
@@ -45,12 +45,13 @@ class ColumnGeneration:
         result = run.result()
 
     Args:
-        pool_size: the most candidates that a round offers.
+        pool_size: the most candidates in a round.
         pricer: prices in place of the problem's own `price`.
         time_limit: in seconds.
         early_stop: end, short of the optimum, once progress tails off.
         cutoff: end as soon as the lower bound reaches this value.
         closed_gap: the LP counts as solved once the bounds differ by at most this share.
+        begin: go on to the first round at once. Otherwise that waits for `begin()`.
 
     Attributes:
         master: the restricted master.
@@ -72,6 +73,7 @@ class ColumnGeneration:
         early_stop: bool = False,
         cutoff: float = math.inf,
         closed_gap: float = 1e-9,
+        begin: bool = True,
     ) -> None:
         validate("pool_size", pool_size, Count)
         if time_limit is not None:
@@ -86,13 +88,15 @@ class ColumnGeneration:
         self._history = History(problem)
         self._pricer_memo: dict[object, object] = {}
         self._stabilization: Stabilization | None = None
+        self._phase_one: PhaseOne | None = None
         self._state: State | None = None
         self._result: Result | None = None
 
         self.eliminator = rule = None if elimination is None else elimination.start(problem)
         self._stale = None if rule is None else guarded(rule)
         self._opening = rule.opening(self.master, self.progress, pool_size) if offers(rule, HasOpening) else iter(())
-        self._advance(first=True)
+        if begin:
+            self.begin()
 
     def __repr__(self) -> str:
         stage = self._result.status.value if self._result else f"round {len(self.trace)}"
@@ -129,6 +133,10 @@ class ColumnGeneration:
         """The completed rounds."""
         return self.progress.trace
 
+    def begin(self) -> None:
+        """Adds the starting columns and moves to the first round, in a run that was made with `begin=False`."""
+        self._advance(first=True)
+
     def add(self, chosen: Positions) -> None:
         """Adds candidates, given by their positions in the pool or by a boolean mask, and moves to the next round.
 
@@ -142,8 +150,8 @@ class ColumnGeneration:
             raise ValueError("choose at least one column")
         columns = state.pool.take(positions)
         selection_seconds = self.progress.lap()
-        columns = self._offer.entering(columns)
-        if self._stale is not None:
+        columns = self._candidates.entering(columns)
+        if self._stale is not None and self._phase_one is None:
             stale = self._stale(state)
             self.master.remove(stale)
             self._history.forget(stale)
@@ -157,38 +165,55 @@ class ColumnGeneration:
         return self.result()
 
     def result(self) -> Result:
-        """Raises RuntimeError until the run has finished."""
+        """Returns the result. Raises RuntimeError until the run has finished."""
         if self._result is None:
             raise RuntimeError("the run has not finished")
         return self._result
 
-    def _round(self) -> Offer | None:
-        """Solves and prices until there is an improving column to offer; None if the LP is solved."""
+    def _round(self) -> Candidates | None:
+        """Solves and prices until there is an improving column. Returns None if the LP is solved."""
         if self._stabilization is None:
             self._stabilization = Stabilization(self._stabilizer, self.problem, self.master, self._price)
         stabilization, progress = self._stabilization, self.progress
         while True:
-            solution = self._solve_master(stabilization)
+            if self._phase_one is not None:
+                if (candidates := self._phase_one.candidates()) is not None:
+                    progress.solved(candidates.solution)
+                    return candidates
+                self._phase_one = None
+                self.master.clear_box()
+            try:
+                solution = self._solve_master(stabilization)
+            except UnboundedMaster:
+                if not self.master.boxed:
+                    raise
+                # A column of negative cost gains more than the artificial variables cost that make room for it.
+                stabilization.suspend()
+                self._begin_phase_one()
+                continue
             if progress.gap_closed:
                 return None
             duals = stabilization.choose_duals(solution)
             at_master_duals = duals is solution.duals or np.array_equal(duals, solution.duals)
 
             pricing = self._price(duals)
-            offer = offer_from(pricing.columns, self.master, solution)
-            if offer is None and at_master_duals and not pricing.exact:
+            candidates = new_candidates(pricing.columns, self.master, solution)
+            if candidates is None and at_master_duals and not pricing.exact:
                 pricing = self._price(duals, exact=True)
-                offer = offer_from(pricing.columns, self.master, solution)
+                candidates = new_candidates(pricing.columns, self.master, solution)
 
-            if offer is None and at_master_duals and solution.feasible:
+            if candidates is None and at_master_duals and solution.feasible:
                 progress.prove(solution)  # the duals are feasible for every column, and the master's value is theirs
             if progress.gap_closed:
                 return None
-            tries_again = stabilization.observe(duals, pricing, improving=offer is not None)
-            if offer is not None:
-                return offer
+            tries_again = stabilization.observe(duals, pricing, improving=candidates is not None)
+            if candidates is not None:
+                return candidates
             if at_master_duals and not tries_again:
-                restore_feasibility(self.master, partial(self._price, magnified=True))
+                self._begin_phase_one()  # artificial variables are in use, and no column is cheaper than they are
+
+    def _begin_phase_one(self) -> None:
+        self._phase_one = PhaseOne(self.master, partial(self._price, scaled_up=True))
 
     def _solve_master(self, stabilization: Stabilization) -> MasterSolution:
         try:
@@ -200,10 +225,10 @@ class ColumnGeneration:
             solution = self.master.solve()
         return self.progress.solved(solution)
 
-    def _price(self, duals: FloatArray, exact: bool = False, magnified: bool = False) -> Pricing:
+    def _price(self, duals: FloatArray, exact: bool = False, scaled_up: bool = False) -> Pricing:
         deadline = self.progress.deadline
         effort = Effort(exact, deadline, self.master.tolerance, self._pricer_memo)
-        error = _ROUNDING_ERROR * float(np.abs(duals) @ (1 + np.abs(self.problem.rows.rhs))) if magnified else 0.0
+        error = _ROUNDING_ERROR * float(np.abs(duals) @ (1 + np.abs(self.problem.rows.rhs))) if scaled_up else 0.0
         pricing = self.progress.priced(duals, lambda: self.pricer.price(duals, self.pool_size, effort), error)
         if self.lower_bound >= self._cutoff and self._cutoff < math.inf:
             raise _CutOff
@@ -219,22 +244,24 @@ class ColumnGeneration:
             with clock.until(self.progress.deadline):
                 if first:
                     self._add_starting_columns()
-                offer = next(self._opening, None) or self._round()
+                candidates = next(self._opening, None) or self._round()
         except OutOfTime:
             self._finish(Status.OPTIMAL if self.progress.gap_closed else Status.TIME_LIMIT)
         except Infeasible as cause:
             self._finish(Status.INFEASIBLE, str(cause))
+        except UnboundedMaster:
+            self._finish(Status.UNBOUNDED)
         except _CutOff:
             self._finish(Status.CUTOFF)
         else:
-            if offer is None:
+            if candidates is None:
                 self._finish(Status.OPTIMAL)
             elif len(self.trace) == self._iteration_limit:
                 self._finish(Status.ITERATION_LIMIT)
-            elif self._early_stop and self._tailing_off(offer):
+            elif self._early_stop and self._tailing_off(candidates):
                 self._finish(Status.EARLY_STOP)
             else:
-                self._offer, self._state = offer, self._history.state(self.master, offer, self.progress)
+                self._candidates, self._state = candidates, self._history.state(self.master, candidates, self.progress)
                 self.progress.charge_master()
 
     def _add_starting_columns(self) -> None:
@@ -242,18 +269,18 @@ class ColumnGeneration:
         if offers(self.problem, HasExchangeColumns):
             self.master.add(self.problem.exchange_columns())
 
-    def _tailing_off(self, offer: Offer) -> bool:
-        """The rule in the code of Chi et al.: no candidate gains 1% of its cost, or ten rounds gained nothing."""
-        if not offer.solution.feasible:
+    def _tailing_off(self, candidates: Candidates) -> bool:
+        """Tests the rule in the code of Chi et al.: no candidate gains 1% of its cost, or ten rounds gained nothing."""
+        if not candidates.solution.feasible:
             return False
-        flat = len(self.trace) >= 10 and self.trace[-10].upper_bound - self.upper_bound <= offer.solution.tolerance
-        return flat or bool(np.all(offer.reduced_costs > -0.01 * np.abs(offer.pool.costs)))
+        flat = len(self.trace) >= 10 and self.trace[-10].upper_bound - self.upper_bound <= candidates.solution.tolerance
+        return flat or bool(np.all(candidates.reduced_costs > -0.01 * np.abs(candidates.pool.costs)))
 
     def _finish(self, status: Status, reason: str | None = None) -> None:
         if status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) and not (self.solution and self.solution.feasible):
             # A boxed master's value is no upper bound. One quick solve without the box may give one.
             self.master.clear_box()
             self.master.deadline = clock.now() + _GRACE_SECONDS
-            with suppress(OutOfTime, InfeasibleMaster):
+            with suppress(OutOfTime, InfeasibleMaster, UnboundedMaster):
                 self.progress.solved(self.master.solve())
         self._state, self._result = None, self.progress.result(status, len(self.master.columns), reason)

@@ -18,6 +18,8 @@ ZERO = 1e-9
 _ORDINARY_COSTS = (2.0**-7, 2.0**24)
 """GLOP's tolerances are absolute, and suit costs in this range. Others reach it divided by a power of two."""
 _MOST_RESCALINGS = 4
+_LARGE_LP = 5e7
+"""From this many coefficients times rows, one solve can take so long that Ctrl-C must be able to stop it."""
 
 # Presolve and scaling change the matrix GLOP sees, which costs it the basis.
 _WARM = "use_preprocessing:false use_scaling:false"
@@ -35,6 +37,10 @@ class OutOfTime(Exception):
 
 class InfeasibleMaster(Exception):
     """The master's columns cannot satisfy its rows, and no box makes up for them."""
+
+
+class UnboundedMaster(Exception):
+    """The master's value has no lower limit. With a box, that need not hold for the LP itself."""
 
 
 class SolverError(RuntimeError):
@@ -115,6 +121,11 @@ class Master:
         """The size of the most expensive column, or one unit if that is more."""
         return float(np.abs(self.columns.costs).max(initial=min(self._unit, 1.0)))
 
+    @property
+    def boxed(self) -> bool:
+        """Whether it has a box or artificial variables."""
+        return bool(self._box.any())
+
     def add(self, columns: Columns) -> int:
         """Appends those columns that the master lacks, and returns how many they are."""
         new = []
@@ -179,7 +190,7 @@ class Master:
         """Solves the LP, unless nothing has changed since the last solve.
 
         Raises:
-            InfeasibleMaster, OutOfTime, SolverError
+            InfeasibleMaster, UnboundedMaster, OutOfTime, SolverError
         """
         if self._solution is None:
             solution = self._optimise_in_any_unit()
@@ -213,15 +224,20 @@ class Master:
     def _optimise(self) -> MasterSolution:
         status = self._run()
         # A warm start can end in a false "abnormal", "unbounded" or "infeasible".
+        unbounded = False
         for parameters in _COLD:
             if status == pywraplp.Solver.OPTIMAL:
                 break
             self._build(parameters)
             status = self._run()
             self._configure(_WARM)
-            if status == pywraplp.Solver.INFEASIBLE:
-                raise InfeasibleMaster
+            if parameters == _WARM and status == pywraplp.Solver.UNBOUNDED:
+                unbounded = min(self.columns.costs.min(initial=0.0), self._box[0].min(initial=0.0)) < 0
+            if status == pywraplp.Solver.INFEASIBLE:  # presolve says this of an unbounded LP too
+                raise UnboundedMaster if unbounded else InfeasibleMaster
         if status != pywraplp.Solver.OPTIMAL:
+            if unbounded:
+                raise UnboundedMaster
             raise SolverError(f"GLOP could not solve the master LP (status {status})")
         return self._read()
 
@@ -307,9 +323,12 @@ class Master:
     def _run(self) -> int:
         if self.deadline < math.inf:
             self._solver.SetTimeLimit(max(1, math.ceil(1000 * min(self.deadline - clock.now(), 1e9))))
-        status: int = self._solver.Solve()
-        tally, pivots = self.tally, self._solver.iterations()
         size = len(self.columns.rows) + len(self._variables) + len(self._constraints)
+        if size * len(self._constraints) < _LARGE_LP:
+            status: int = self._solver.Solve()
+        else:
+            status = clock.solve_in_thread(self._solver.Solve, self._solver.InterruptSolve, self.deadline)
+        tally, pivots = self.tally, self._solver.iterations()
         tally.solves += 1
         tally.pivots += pivots
         tally.read += size

@@ -1,50 +1,54 @@
-"""A method: everything that decides how an instance is solved."""
+"""A method holds everything that decides how an instance is solved, and a run applies it to one instance."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.abilities import check_abilities, offers, require_methods
+from colonnade.cg.abilities import Ability, check_members, check_problem_members, offers
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.outcome import IntegerSolution, Interrupted, Outcome, TreeStatus
-from colonnade.cg.parts import Elimination, Selector, Stabilizer
+from colonnade.cg.parts import Elimination, HasAccept, Seeded, Selector, Stabilizer
 from colonnade.cg.problem import HasCpSatPricer, Infeasible, Pricer, Problem
 from colonnade.cg.result import Status
 from colonnade.cg.state import State
 from colonnade.cg.ties import RandomTies
+from colonnade.cg.tree.cuts import Separator
 from colonnade.errors import ConfigError
+from colonnade.interrupts import CatchInterrupt
 from colonnade.settings import Count, Natural, Positive, Settings
 
-OPTIONAL_PARTS = {
-    "stabilizer": "start",
-    "elimination": "start",
-    "integer": "finish",
-    "branching": "choose",
-    "cuts": "separate",
-}
-"""The optional parts, and the method that each must have."""
-
 Watcher = Callable[[State | TreeStatus], None]
-"""Is shown each round of the LP, and then each node of a tree."""
+"""A function that is called with each round of the LP, and then after each node of a tree."""
 
 
 class IntegerFinish(Protocol):
+    """Turns a finished run into an integer solution."""
+
     def finish(self, run: "Run", deadline: float) -> IntegerSolution | None:
-        """The best integer solution it finds from a finished run by the deadline; None if it finds none."""
+        """Returns the best integer solution that it finds by the deadline; None if it finds none."""
         ...
 
 
-@runtime_checkable
-class Seeded(Protocol):
-    """A selector that draws random numbers."""
+class BranchingRule(Protocol):
+    """Picks what a node of a tree branches on."""
 
-    def seeded(self, seed: int) -> Selector:
-        """A selector with a fresh stream, so that a run does not depend on the runs before it."""
+    def choose(self, state: Any) -> int:
+        """Returns a position in `state.candidates` of a `BranchingState`."""
         ...
+
+
+OPTIONAL_PARTS: dict[str, Ability] = {
+    "stabilizer": Stabilizer,
+    "elimination": Elimination,
+    "integer": IntegerFinish,
+    "branching": BranchingRule,
+    "cuts": Separator,
+}
+"""The optional parts of a method, and the protocol of each."""
 
 
 @dataclass(frozen=True)
@@ -74,54 +78,72 @@ class Method(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_methods(self.selector, "the selector", ("choose",), ("accept", "seeded"))
-        for key, method in OPTIONAL_PARTS.items():
+        check_members(self.selector, "the selector", Selector, (HasAccept, Seeded))
+        for key, protocol in OPTIONAL_PARTS.items():
             if (part := getattr(self, key)) is not None:
-                require_methods(part, key, (method,), ("accept",))
+                check_members(part, key, protocol, (HasAccept,))
 
     def accept(self, problem: Problem) -> None:
         """Raises ConfigError if a part cannot serve the problem."""
-        check_abilities(problem)
-        if self.pricer == "cpsat" and not isinstance(problem, HasCpSatPricer):
+        check_problem_members(problem)
+        if self.pricer == "cpsat" and not offers(problem, HasCpSatPricer):
             raise ConfigError(f"pricer=cpsat: the problem {problem.name} has no CP-SAT pricer")
         for part in (self.selector, *(getattr(self, key) for key in OPTIONAL_PARTS)):
-            if part is not None and hasattr(part, "accept"):
+            if offers(part, HasAccept):
                 part.accept(problem)
 
     def start(self, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> "Run":
-        """A run at its first round, for the caller to step."""
+        """Returns a run at its first round, for the caller to step."""
         self.accept(problem)
         return Run(self, problem, seed, watch)
 
     def run(self, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> "Run":
-        """A run taken to its end by this method's selector and its integer finish.
+        """Returns a run that this method's selector and integer finish have taken to its end.
 
         `run.result()` is the LP's result, and `run.outcome()` adds the integer solution.
         """
         run = self.start(problem, seed, watch)
-        while not run.finished:
-            run.watch(run.state)
-            run.add(run.selector.choose(run.state))
+        run.solve_lp()
         run.outcome()
         return run
 
+    def solve(self, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> Outcome:
+        """Returns `run(...).outcome()`, but an interrupt of the LP also leaves the best result so far.
+
+        Raises:
+            Interrupted: Ctrl-C ended the work. It is a KeyboardInterrupt that holds the outcome so far.
+        """
+        self.accept(problem)
+        run = Run(self, problem, seed, watch, begin=False)
+        with CatchInterrupt() as interrupt:
+            run.begin()
+            run.solve_lp()
+        if interrupt.caught:
+            run.stop()
+        return run.outcome()
+
 
 class Run(ColumnGeneration):
-    """Column generation under a method, which also knows how to go on to an integer solution.
+    """Column generation with the parts of a method, followed by the method's integer finish.
 
     Attributes:
         seed: of a random selector and of random ties.
         selector: the method's, seeded for this run.
-        tree: where a branch-and-price search stands, once there is one.
+        tree: the status of the branch-and-price search, once there is one.
+        best_so_far: returns the best integer solution. A finish sets it, so that an interrupt cannot lose its work.
     """
 
-    def __init__(self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> None:
+    def __init__(
+        self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None, begin: bool = True
+    ) -> None:
         self.method, self.seed, self._watcher = method, seed, watch
         self.selector = method.selector.seeded(seed) if offers(method.selector, Seeded) else method.selector
         self.tree: TreeStatus | None = None
+        self.best_so_far: Callable[[], IntegerSolution | None] = lambda: None
+        self._stopped = False
         self._outcome: Outcome | None = None
         pricer: Pricer = problem
-        if method.pricer == "cpsat" and isinstance(problem, HasCpSatPricer):
+        if method.pricer == "cpsat" and offers(problem, HasCpSatPricer):
             pricer = problem.cpsat_pricer()
         if method.ties == "random":
             pricer = RandomTies(pricer, np.random.default_rng([seed, 1]))  # not the stream of a random selector
@@ -134,7 +156,20 @@ class Run(ColumnGeneration):
             time_limit=method.time_limit,
             iteration_limit=method.iteration_limit,
             early_stop=method.early_stop,
+            begin=begin,
         )
+
+    def solve_lp(self) -> None:
+        """Runs the loop to its end with the method's selector."""
+        while not self.finished:
+            self.watch(self.state)
+            self.add(self.selector.choose(self.state))
+
+    def stop(self) -> None:
+        """Ends the LP after an interrupt, which may have left the master half changed. The bounds stay valid."""
+        self._stopped = True
+        if not self.finished:
+            self._finish(Status.INTERRUPTED)
 
     def watch(self, status: State | TreeStatus) -> None:
         if isinstance(status, TreeStatus):
@@ -143,24 +178,33 @@ class Run(ColumnGeneration):
             self._watcher(status)
 
     def outcome(self) -> Outcome:
-        """The LP's result and the integer solution. The first call runs the finish, in what is left of the time limit.
+        """Returns the LP's result and the integer solution. The first call runs the finish, in the time that is left.
 
         Raises:
             RuntimeError: the LP has not finished.
-            Interrupted: Ctrl-C ended the finish. It is a KeyboardInterrupt that holds the outcome so far.
+            Interrupted: Ctrl-C ended the work. It is a KeyboardInterrupt that holds the outcome so far.
         """
-        result, finish, limit = self.result(), self.method.integer, self.method.time_limit
-        if self._outcome is not None:
-            return self._outcome
-        if finish is None or result.status == Status.INFEASIBLE:
-            return Outcome(result, reason=result.reason)
+        if self._outcome is None:
+            result, finish = self.result(), self.method.integer
+            if finish is None or result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                self._outcome = Outcome(result, reason=result.reason)
+            else:
+                self._outcome = self._integer_outcome(finish)
+            if self._stopped:
+                raise Interrupted(self._outcome)
+        return self._outcome
+
+    def _integer_outcome(self, finish: IntegerFinish) -> Outcome:
+        result, limit = self.result(), self.method.time_limit
         started, solution, reason = clock.now(), None, None
-        with clock.interruptible() as interrupted:
+        deadline = started if self._stopped else math.inf if limit is None else started + limit - result.seconds
+        with clock.interruptible() as interrupt:
+            if self._stopped:
+                interrupt.trigger()
             try:
-                solution = finish.finish(self, math.inf if limit is None else started + limit - result.seconds)
+                solution = finish.finish(self, deadline)
             except Infeasible as cause:
                 reason = str(cause)
-        self._outcome = Outcome(result, solution, clock.now() - started, reason, self.tree)
-        if interrupted.is_set():
-            raise Interrupted(self._outcome)
-        return self._outcome
+        if interrupt.caught:
+            self._stopped, solution = True, solution or self.best_so_far()
+        return Outcome(result, solution, clock.now() - started, reason, self.tree)

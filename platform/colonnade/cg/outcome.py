@@ -79,7 +79,7 @@ class Outcome:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during the integer finish. `outcome` holds the best checked plan so far and a valid bound."""
+    """Ctrl-C has ended a run. `outcome` holds the best checked plan so far and valid bounds."""
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)

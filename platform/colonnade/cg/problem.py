@@ -1,4 +1,7 @@
-"""What the engine asks of a problem. Only `Problem` is required; each `Has...` protocol adds an ability."""
+"""What the engine asks of a problem.
+
+Only `Problem` is required. Each `Has...` protocol is an ability, which `abilities.offers` looks for.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -118,14 +121,22 @@ class HasCpSatPricer(Protocol):
 
 
 @runtime_checkable
-class HasFeatures(Protocol):
-    """Problem-specific inputs for policies. The names are the same for all instances; values are about 1."""
+class HasInstanceFeatures(Protocol):
+    def instance_features(self) -> dict[str, float]:
+        """Returns inputs for policies. All instances have the same names, and the values are about 1."""
+        ...
 
-    def instance_features(self) -> dict[str, float]: ...
 
-    def row_features(self) -> dict[str, FloatArray]: ...
+class HasRowFeatures(Protocol):
+    def row_features(self) -> dict[str, FloatArray]:
+        """Is like `instance_features`, with one value for each row."""
+        ...
 
-    def column_features(self, columns: Columns) -> dict[str, FloatArray]: ...
+
+class HasColumnFeatures(Protocol):
+    def column_features(self, columns: Columns) -> dict[str, FloatArray]:
+        """Is like `instance_features`, with one value for each of the columns."""
+        ...
 
 
 @runtime_checkable
@@ -197,6 +208,15 @@ class HasListedColumns(Protocol):
 class HasIncumbent(Protocol):
     def incumbent(self) -> tuple[Columns, IntArray] | None:
         """A quick heuristic integer solution, as columns and how often each is used; None if it finds none."""
+        ...
+
+
+class HasResidualPricer(Protocol):
+    def residual_pricer(self, needs: FloatArray) -> Pricer:
+        """Returns an exact pricer, for dives, of the columns that give no row more than it still needs.
+
+        Some optimal integer solution must consist of such columns. The pricer's lower bounds are ignored.
+        """
         ...
 
 

@@ -87,11 +87,11 @@ class Progress:
         self.charge_master()
         self.close_round(master_columns, 0, 0, 0.0)
         last = self.trace[-1]
-        bounded = status != Status.INFEASIBLE and math.isfinite(last.lower_bound)
+        has_optimum = status not in (Status.INFEASIBLE, Status.UNBOUNDED)
         return Result(
             status=status,
-            lp_objective=last.upper_bound if math.isfinite(last.upper_bound) else None,
-            lower_bound=last.lower_bound if bounded else None,
+            lp_objective=last.upper_bound if has_optimum and math.isfinite(last.upper_bound) else None,
+            lower_bound=last.lower_bound if has_optimum and math.isfinite(last.lower_bound) else None,
             iterations=len(self.trace) - 1,
             pricing_calls=self._pricing_calls,
             columns_added=sum(line.columns_added for line in self.trace),

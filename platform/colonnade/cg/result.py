@@ -13,6 +13,8 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     EARLY_STOP = "early_stop"
     INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    INTERRUPTED = "interrupted"
     CUTOFF = "cutoff"
 
 
@@ -34,8 +36,9 @@ class Result:
     """The outcome of column generation.
 
     Attributes:
-        status: `optimal`, `time_limit`, `iteration_limit`, `early_stop`, `infeasible` or `cutoff`.
-        lp_objective: the best feasible master value; None if there was none.
+        status: `optimal`, `infeasible`, `unbounded`, `time_limit`, `iteration_limit`, `early_stop`, `interrupted`
+            or `cutoff`.
+        lp_objective: the best feasible master value; None if there was none, or if the LP is unbounded.
         lower_bound: the best valid bound on the LP; None if there was none.
         iterations: the rounds that added columns.
         pricing_calls: all calls of the pricer, the last and fruitless one too.

@@ -1,25 +1,24 @@
-"""The loop's side of a stabiliser. Whatever the stabiliser does, the run ends at the LP's optimum."""
+"""The loop's calls to a stabiliser, with the guards that make a run end at the LP's optimum whatever it does."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from colonnade.cg.abilities import require_methods
+from colonnade.cg.abilities import check_members, offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import Master, MasterSolution
-from colonnade.cg.parts import Stabilizer
+from colonnade.cg.parts import DualRule, HasObserve, HasPrepareMaster, HasWarmUp, Stabilizer
 from colonnade.cg.problem import Pricing, Problem
 from colonnade.errors import ConfigError
 
 _MOST_MISPRICES = 200
-_HOOKS = ("warm_up", "prepare_master", "observe")
 
 
 class Stabilization:
-    """Calls a run's `DualRule`, and takes over for the rest of a round when the rule's misprices do not end.
+    """Calls the `DualRule` of one run.
 
-    Taking over means the master's own duals and, if the rule has not given up by itself, no box.
+    The rule is suspended for the rest of a round when it gives up, or after too many misprices in a row. The loop
+    then prices at the master's own duals.
     """
 
     def __init__(
@@ -27,48 +26,40 @@ class Stabilization:
     ) -> None:
         self._master = master
         self._misprices = 0
-        self._rule: Any = None if stabilizer is None else stabilizer.start(problem, master)
-        self._leading = stabilizer is not None
-        if hasattr(self._rule, "propose"):
-            self._rule = _Proposing(self._rule)
+        self._rule: DualRule | None = None
         if stabilizer is not None:
-            require_methods(self._rule, "what a stabiliser's start returns", ("choose_duals",), _HOOKS)
-        if hasattr(self._rule, "warm_up"):
-            self._rule.warm_up(price)
+            self._rule = stabilizer.start(problem, master)
+            hooks = HasWarmUp, HasPrepareMaster, HasObserve
+            check_members(self._rule, "what a stabiliser's start returns", DualRule, hooks)
+            if offers(self._rule, HasWarmUp):
+                self._rule.warm_up(price)
+        self._active = self._rule
+        """The rule, or None while it is suspended."""
 
     def prepare_master(self) -> None:
-        if self._leading and hasattr(self._rule, "prepare_master"):
-            self._rule.prepare_master()
+        if self._active is not None and offers(self._active, HasPrepareMaster):
+            self._active.prepare_master()
 
     def choose_duals(self, solution: MasterSolution) -> FloatArray:
-        if not self._leading:
+        if self._active is None:
             return solution.duals
-        duals = np.asarray(self._rule.choose_duals(solution), dtype=np.float64)
+        duals = np.asarray(self._active.choose_duals(solution), dtype=np.float64)
         if duals.shape != solution.duals.shape or not np.isfinite(duals).all():
             raise ConfigError(f"the stabiliser must choose one finite dual for each of the {len(solution.duals)} rows")
         return self._master.rows.project(duals)  # bounds are valid only at duals of the right signs
 
     def observe(self, duals: FloatArray, pricing: Pricing, improving: bool) -> bool:
-        """Returns whether, after a misprice, the rule has something else to try on the same columns."""
-        tries_again = self._leading and hasattr(self._rule, "observe") and self._rule.observe(duals, pricing, improving)
+        """Tells the rule what pricing found. Returns whether a misprice is followed by another try."""
+        rule = self._active
+        tries_again = rule is not None and offers(rule, HasObserve) and rule.observe(duals, pricing, improving)
         self._misprices = 0 if improving else self._misprices + 1
         if self._misprices == _MOST_MISPRICES:
-            self._master.clear_box()
-            self._leading = False
+            self.suspend()
             return True
-        self._leading = self._rule is not None and (improving or bool(tries_again))
-        return self._leading
+        self._active = self._rule if improving or tries_again else None
+        return self._active is not None
 
-
-class _Proposing:
-    """The first release's form of a rule, whose `propose()` solves the master and returns (solution, duals)."""
-
-    def __init__(self, rule: Any) -> None:
-        self._propose, self.observe = rule.propose, rule.observe
-        self.warm_up = getattr(rule, "scout", lambda price: None)
-
-    def prepare_master(self) -> None:
-        self._duals: FloatArray = self._propose()[1]
-
-    def choose_duals(self, solution: MasterSolution) -> FloatArray:
-        return self._duals
+    def suspend(self) -> None:
+        """Removes the master's box, and leaves the rule out until pricing has found an improving column."""
+        self._master.clear_box()
+        self._active = None

@@ -7,9 +7,9 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.cg.candidates import Candidates
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import ZERO, Master, MasterSolution
-from colonnade.cg.offer import Offer
 from colonnade.cg.problem import Problem
 from colonnade.cg.progress import Progress
 
@@ -90,7 +90,7 @@ class State:
         solution: its solution, with `objective`, `values`, `reduced_costs`, `duals` and `feasible`.
         usage: the history of each master column: `rounds`, `basic_rounds`, `idle_rounds`, `basic`, `was_basic`.
         pool: the candidates, best first. None is in the master, and the first one improves it.
-        pool_reduced_costs: at `solution.duals`. They ascend unless a stabiliser priced at other duals.
+        pool_reduced_costs: at `solution.duals`. They ascend, except under a stabiliser and in phase one.
         first_objective: the master's value in the first round.
         lower_bound: the best valid bound so far.
         deadline: the `clock.now()` at which the run ends.
@@ -126,11 +126,6 @@ class State:
         """A candidate improves the master when its reduced cost is below minus this."""
         return self.solution.tolerance
 
-    @property
-    def crowding(self) -> IntArray:
-        """Another name for `columns_per_row`."""
-        return self.columns_per_row
-
 
 class History:
     """What a run remembers from round to round, in order to make its states."""
@@ -146,8 +141,8 @@ class History:
         if len(positions):
             self._usage = self._usage.without(positions)
 
-    def state(self, master: Master, offer: Offer, progress: Progress) -> State:
-        solution, iteration = offer.solution, len(progress.trace)
+    def state(self, master: Master, candidates: Candidates, progress: Progress) -> State:
+        solution, iteration = candidates.solution, len(progress.trace)
         self._usage = self._usage.after(solution.values)
         self._dual_averages = _averaged(self._dual_averages, solution.duals, iteration)
         return State(
@@ -156,8 +151,8 @@ class History:
             columns=master.columns,
             solution=solution,
             usage=self._usage,
-            pool=offer.pool,
-            pool_reduced_costs=offer.reduced_costs,
+            pool=candidates.pool,
+            pool_reduced_costs=candidates.reduced_costs,
             first_objective=progress.first_objective,
             lower_bound=progress.lower_bound,
             deadline=progress.deadline,

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.outcome import Interrupted, Outcome
 from colonnade.cg.problem import HasPicture, HasPlans
 from colonnade.commands import solve_files
@@ -135,10 +136,10 @@ def _split(arguments: Sequence[str]) -> tuple[str | None, list[str]]:
 def _check_plans(paths: Sequence[Path], solving: Solving) -> None:
     method, problem = solving.method, solving.problem
     for path in paths:
-        require(isinstance(problem, HasPlans), f"--plan {path}: the problem {problem.name} has no plans")
+        require(offers(problem, HasPlans), f"--plan {path}: the problem {problem.name} has no plans")
         require(method.integer is not None, f"--plan {path}: integer=none gives no plan")
         if path.suffix.lower() in solve_files.PICTURES:
-            require(isinstance(problem, HasPicture), f"--plan {path}: the problem {problem.name} draws no picture")
+            require(offers(problem, HasPicture), f"--plan {path}: the problem {problem.name} draws no picture")
 
 
 def _solve(solving: Solving) -> Outcome:
@@ -161,7 +162,7 @@ def _write_files(options: argparse.Namespace, solving: Solving, outcome: Outcome
             solve_files.write(path, report + "\n", options.overwrite)
         elif ending == ".csv":
             solve_files.write(path, solve_files.plan_csv(outcome.solution.plan), options.overwrite)
-        elif isinstance(problem, HasPicture):
+        elif offers(problem, HasPicture):
             from colonnade.commands.solve_display import integer_summary
 
             title = f"{solving.name}: {integer_summary(outcome)}"

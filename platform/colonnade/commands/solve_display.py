@@ -6,6 +6,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.outcome import Outcome, TreeStatus
 from colonnade.cg.problem import HasPlans, Plan
 from colonnade.cg.result import Result, Status
@@ -59,7 +60,7 @@ def show_outcome(solving: Solving, outcome: Outcome) -> None:
     }
     if outcome.tree is not None and outcome.tree.nodes > 1:
         lines["tree"] = f"{outcome.tree.nodes:,} nodes, {outcome.tree.open_nodes:,} left open"
-    if solving.method.integer is not None and isinstance(problem, HasPlans) and result.status != Status.INFEASIBLE:
+    if solving.method.integer is not None and offers(problem, HasPlans) and result.status != Status.INFEASIBLE:
         lines["seconds"] += f" for the LP, {outcome.integer_seconds:.2f} for the integer finish"
         lines["integer"] = integer_summary(outcome)
     for label, text in lines.items():

@@ -17,7 +17,7 @@ PLAN_FORMATS = (".json", ".csv", *PICTURES)
 
 
 def check_targets(plans: Sequence[Path], trace: Path | None, instance: Path, overwrite: bool) -> None:
-    """Raises ConfigError unless every file has a known ending, can be written, and would destroy nothing."""
+    """Raises ConfigError or OSError unless every file has a known ending, can be written, and would destroy nothing."""
     targets = [("--plan", path, PLAN_FORMATS) for path in plans] + ([("--trace", trace, (".csv",))] if trace else [])
     taken = set()
     for option, path, endings in targets:
@@ -33,8 +33,10 @@ def check_targets(plans: Sequence[Path], trace: Path | None, instance: Path, ove
                 require(overwrite, f"{option} {path}: the file exists. Choose another name, or add --overwrite")
             # As long a name as the one under which the file is first written.
             tempfile.NamedTemporaryFile(prefix=f".{target.name}.", suffix=".partial", dir=target.parent).close()
-        except (OSError, RuntimeError) as error:
-            raise ConfigError(f"{option} {path}: cannot be written: {getattr(error, 'strerror', error)}") from None
+        except OSError as error:
+            raise OSError(error.errno, f"cannot be written: {error.strerror}", f"{option} {path}") from None
+        except RuntimeError as error:  # a loop of symbolic links
+            raise ConfigError(f"{option} {path}: cannot be written: {error}") from None
 
 
 def write(path: Path, content: str | bytes, overwrite: bool) -> None:
@@ -42,7 +44,7 @@ def write(path: Path, content: str | bytes, overwrite: bool) -> None:
     try:
         write_atomically(path.resolve(), content)
     except OSError as error:
-        raise ConfigError(f"{path}: cannot be written: {error.strerror}") from None
+        raise OSError(error.errno, f"cannot be written: {error.strerror}", str(path)) from None
 
 
 def as_json(value: object) -> str:

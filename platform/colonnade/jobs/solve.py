@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.method import Method, Watcher
 from colonnade.cg.outcome import Outcome
 from colonnade.cg.parts import Selector
-from colonnade.cg.problem import Plan, Problem, Reading
+from colonnade.cg.problem import HasReading, Plan, Problem, Reading
 from colonnade.cg.result import Round
 from colonnade.config.compose import build_method
 from colonnade.config.overrides import key_of
@@ -116,10 +117,10 @@ class Solving:
 
     @property
     def reading(self) -> Reading | None:
-        return getattr(self.problem, "reading", None)
+        return self.problem.reading if offers(self.problem, HasReading) else None
 
     def run(self, watch: Watcher | None = None) -> Outcome:
-        return self.method.run(self.problem, self.seed, watch).outcome()
+        return self.method.solve(self.problem, self.seed, watch)
 
     def solution(self, outcome: Outcome) -> Solution:
         fields = outcome.fields() | {"problem": self.problem.name, "instance": self.name}

@@ -6,6 +6,7 @@ from copy import deepcopy
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, as_positions
 from colonnade.cg.columns import Columns
 from colonnade.cg.method import Method, Run
@@ -76,7 +77,7 @@ def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
             require(in_one or not len(rows.convexity), "a column must have a 1 in exactly one convexity row")
             valid = pricing.lower_bound <= value + _slack(value) or not np.array_equal(rows.project(duals), duals)
             require(valid, f"price gives the lower bound {pricing.lower_bound:g}, above the LP's value {value:g}")
-        if isinstance(problem, HasPlans):
+        if offers(problem, HasPlans):
             _check_plans(problem, known, value)
 
 
@@ -152,7 +153,7 @@ def _check_plans(problem: HasPlans, columns: Columns, lp_value: float) -> None:
     if step := problem.objective_step:
         multiples = columns.costs / step
         require(np.allclose(multiples, multiples.round(), rtol=0, atol=1e-6), "a cost is no multiple of objective_step")
-    if isinstance(problem, HasIncumbent) and (incumbent := problem.incumbent()) is not None:
+    if offers(problem, HasIncumbent) and (incumbent := problem.incumbent()) is not None:
         cost, most = problem.check(problem.plan(*incumbent)), float(incumbent[0].costs @ incumbent[1])
         require(cost <= most + _slack(most), f"check gives {cost:g} for columns that cost {most:g}")
         require(cost >= lp_value - _slack(lp_value), f"a plan costs {cost:g}, less than the LP's value {lp_value:g}")

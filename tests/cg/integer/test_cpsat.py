@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colonnade.cg import clock
-from colonnade.cg.integer import cheapest, cpsat
+from colonnade.cg.integer import cheapest
 from colonnade.cg.rows import AT_LEAST, EXACTLY
 from tests.cg.integer.listed import Matrix, odd_cycle, random_matrix
 from tests.truth import optimum
@@ -69,9 +69,9 @@ def test_a_deadline_ends_the_search_without_a_claim():
 
 
 def test_ctrl_c_stops_the_search(monkeypatch):
-    solve, threads = cpsat._solve_interruptibly, threading.active_count()
+    solve, threads = clock.solve_in_thread, threading.active_count()
     timer = threading.Timer(0.3, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT))
-    monkeypatch.setattr(cpsat, "_solve_interruptibly", lambda *arguments: timer.start() or solve(*arguments))
+    monkeypatch.setattr(clock, "solve_in_thread", lambda *arguments: timer.start() or solve(*arguments))
     problem, deadline = market_split(), clock.now() + 60
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     try:

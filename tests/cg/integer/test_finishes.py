@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.integer import Dive, Exact, Restricted, exact, fixing
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
@@ -71,7 +72,7 @@ def test_restricted_is_no_worse_than_the_best_of_its_columns_or_the_incumbent(ca
         problem, method = case.problem(seed), Method(All(), pool_size=2, iteration_limit=3, integer=Restricted())
         run = method.run(problem)
         rivals = [optimum(problem.rows, run.master.columns, integer=True)]
-        if isinstance(problem, HasIncumbent) and (incumbent := problem.incumbent()):
+        if offers(problem, HasIncumbent) and (incumbent := problem.incumbent()):
             rivals.append(problem.check(problem.plan(*incumbent)))
         for rival in filter(None, rivals):
             assert run.outcome().solution.objective <= rival + 1e-6
@@ -208,7 +209,7 @@ def test_auto_suits_the_problem_and_the_others_refuse():
         name, rows = "bare", odd_cycle(AT_LEAST).rows
         initial_columns, price = odd_cycle(AT_LEAST).initial_columns, odd_cycle(AT_LEAST).price
 
-    assert not isinstance(Bare(), HasPlans)
+    assert not offers(Bare(), HasPlans)
     assert solve(Bare(), Auto()).solution is None
     assert solve(odd_cycle(AT_LEAST), Auto()).solution.proven
     assert solve(cutting("1\n10\n4 3\n"), Auto()).solution.plan == Plan(

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colonnade import ColumnGeneration, Pricing
+from colonnade.cg.abilities import offers
 from colonnade.cg.elimination.age import Age
 from colonnade.cg.problem import HasFamilies, HasWideFamilies
 from colonnade.cg.stabilizers import Boxstep, Family, Smoothing
@@ -35,8 +36,8 @@ CASES = {case.label: case for case in [*all_cases(), ASSIGNMENT]}
 def serves(name, problem):
     needs = {
         "ascent": len(problem.rows.convexity) > 0,
-        "family": isinstance(problem, HasFamilies),
-        "wide": isinstance(problem, HasWideFamilies),
+        "family": offers(problem, HasFamilies),
+        "wide": offers(problem, HasWideFamilies),
     }
     return needs.get(name, True)
 

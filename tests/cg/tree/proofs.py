@@ -4,6 +4,7 @@ import math
 from importlib import import_module
 from pathlib import Path
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.elimination.age import Age
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.method import Method
@@ -29,7 +30,7 @@ def branching_cases():
     files = sorted((Path(__file__).parents[2] / "problems").glob("*/case.py"))
     modules = [import_module(f"tests.problems.{file.parent.name}.case") for file in files]
     cases = [case for module in modules for case in getattr(module, "BRANCHING_CASES", module.CASES)]
-    return [case for case in [*cases, TIGHT_ASSIGNMENT] if isinstance(case.problem(0), HasBranching)]
+    return [case for case in [*cases, TIGHT_ASSIGNMENT] if offers(case.problem(0), HasBranching)]
 
 
 def check_proof(problem, truth, method, open_nodes=1000):

@@ -8,11 +8,12 @@ from typing import Literal
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.bounds import farley_bound
+from colonnade.cg.candidates import Candidates
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import Master, MasterSolution
-from colonnade.cg.offer import Offer
 from colonnade.cg.problem import TOLERANCE, HasListedColumns, Pricing, Problem
 from colonnade.cg.progress import Progress
 from colonnade.cg.state import State
@@ -44,7 +45,7 @@ class GenerationAndElimination(Settings, section="elimination"):
 
 
 def _listed(problem: Problem) -> Columns:
-    columns = problem.listed_columns() if isinstance(problem, HasListedColumns) else None
+    columns = problem.listed_columns() if offers(problem, HasListedColumns) else None
     if columns is None:
         raise ConfigError(
             f"elimination=cge compares the reduced costs of all columns, and this {problem.name} instance has no "
@@ -84,14 +85,14 @@ class Generation:
         self._tolerance = TOLERANCE * self._unit
         self._iterations = 0
 
-    def opening(self, master: Master, progress: Progress, pool_size: int) -> Iterator[Offer]:
+    def opening(self, master: Master, progress: Progress, pool_size: int) -> Iterator[Candidates]:
         self._begin(master)
         while True:
             solution = progress.solved(master.solve())
             pool = progress.priced(solution.duals, partial(self._candidates, solution, pool_size)).columns
             if len(pool) == 0:
                 break
-            yield Offer(solution, pool, pool.reduced_costs(solution.duals), self._entering)
+            yield Candidates(solution, pool, pool.reduced_costs(solution.duals), self._entering)
         master.clear_box()
 
     def _begin(self, master: Master) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from colonnade.cg.abilities import offers, require_methods
+from colonnade.cg.abilities import check_members, offers
 from colonnade.cg.arrays import IntArray, as_positions
 from colonnade.cg.parts import Eliminator, HasOpening
 from colonnade.cg.problem import TOLERANCE
@@ -22,7 +22,7 @@ def guarded(rule: Eliminator) -> Callable[[State], IntArray]:
     that use box variables). There are finitely many records, and after the last one the master only grows.
     An opening is finite by itself.
     """
-    require_methods(rule, "what an elimination rule's start returns", ("stale",))
+    check_members(rule, "what an elimination rule's start returns", Eliminator, (HasOpening,))
     patience = math.inf if offers(rule, HasOpening) else _PATIENCE
     lowest_value, highest_bound, last_progress = {True: math.inf, False: math.inf}, -math.inf, 0
 

@@ -1,7 +1,6 @@
 """The integer master over a given set of columns, by CP-SAT, which takes whole numbers only."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -77,7 +76,7 @@ def cheapest(
     _configure(parameters, deadline, workers)
     parameters.max_deterministic_time = effort
     solver.set_parameters(parameters)
-    response = _solve_interruptibly(solver, model, deadline)
+    response = clock.solve_in_thread(lambda: solver.solve(model), solver.stop_search, deadline)
     status, statuses = response.status, sat.CpSolverStatus
     if status == statuses.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the integer master: {response.solution_info}")
@@ -157,19 +156,3 @@ def _configure(parameters: "sat.SatParameters", deadline: float, workers: int) -
     parameters.cp_model_presolve = False
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
-
-
-def _solve_interruptibly(
-    solver: "sat.SolveWrapper", model: "sat.CpModelProto", deadline: float
-) -> "sat.CpSolverResponse":
-    """Searches in a thread, because Python hears Ctrl-C only while its main thread runs Python."""
-    with ThreadPoolExecutor(1) as threads:
-        search = threads.submit(solver.solve, model)
-        try:
-            while not search.done() and clock.now() < deadline + 1:
-                wait([search], timeout=0.1)
-        finally:
-            while not search.done():
-                solver.stop_search()
-                wait([search], timeout=0.02)
-    return search.result()

@@ -1,18 +1,20 @@
 """integer=exact"""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.integer.finish import Finish, last_duals
 from colonnade.cg.integer.fixing import solve_with_fixing
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
-from colonnade.cg.master import Master, OutOfTime
+from colonnade.cg.master import Master, OutOfTime, UnboundedMaster
 from colonnade.cg.method import Run
 from colonnade.cg.problem import HasListedColumns, Infeasible, Problem
 from colonnade.errors import ConfigError
@@ -45,7 +47,7 @@ class Exact(Finish):
 
 
 def lists_columns(problem: Problem) -> Columns | None:
-    return problem.listed_columns() if isinstance(problem, HasListedColumns) else None
+    return problem.listed_columns() if offers(problem, HasListedColumns) else None
 
 
 def _listed(problem: Problem) -> Columns:
@@ -69,13 +71,11 @@ def _optimal_duals(run: Run, columns: Columns, deadline: float) -> FloatArray:
     master = Master(run.problem.rows, deadline)
     master.add(run.master.columns)
     master.add_artificials(_ARTIFICIAL_PRICE * float(np.abs(columns.costs).max(initial=1.0)))
-    try:
+    with suppress(OutOfTime, UnboundedMaster):  # negative costs can outweigh the artificial variables
         while clock.now() < deadline:
             duals = master.solve().duals
             reduced_costs = columns.reduced_costs(duals)
             gainful = np.flatnonzero(reduced_costs < -master.tolerance)
             if not master.add(columns.take(gainful[np.argsort(reduced_costs[gainful], kind="stable")[:_BATCH]])):
                 break
-    except OutOfTime:
-        pass
     return duals

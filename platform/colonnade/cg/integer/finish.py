@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.bounds import rounding_error
-from colonnade.cg.integer.exchanges import drop_exchange_columns
+from colonnade.cg.integer.exchanges import drop_exchange_columns, exchange_positions
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.uses import satisfies
 from colonnade.cg.loop import ColumnGeneration
@@ -45,23 +46,12 @@ class Finish(Settings, ABC, section="integer"):
         Raises:
             Infeasible: it has proved that there is no integer solution.
         """
-        problem = run.problem
-        self.accept(problem)
-        if run.result().status == Status.INFEASIBLE:
+        self.accept(run.problem)
+        if run.result().status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return None
         if deadline == math.inf:
             deadline = clock.now() + self.default_seconds
-        best = Incumbent(_with_plans(problem), run.master.tolerance)
-        best.raise_bound(lp_bound(run, best, deadline))
-        drop_exchange_columns(run)
-        if run.solution is not None and len(run.solution.values) == len(run.master.columns):
-            counts = np.round(run.solution.values).astype(np.int64)
-            if satisfies(problem.rows, run.master.columns, counts):
-                best.offer(run.master.columns, counts)
-        now = clock.now()
-        with clock.until(now + max(_HEURISTIC_SHARE * (deadline - now), _LEAST_HEURISTIC_SECONDS)):
-            if not best.proven and isinstance(problem, HasIncumbent) and (incumbent := problem.incumbent()):
-                best.offer(*incumbent)
+        best = first_incumbent(run, deadline)
         if not best.proven and clock.now() < deadline:
             with clock.until(deadline):
                 self._search(run, best, deadline)
@@ -71,12 +61,40 @@ class Finish(Settings, ABC, section="integer"):
     def _search(self, run: Run, best: Incumbent, deadline: float) -> None: ...
 
 
+def first_incumbent(run: Run, deadline: float, rounding: bool = True, heuristic: bool = True) -> Incumbent:
+    """Starts an integer search from a finished run: takes the LP's bound, and the solutions that need no search.
+
+    If there is time left for a search, it also replaces the master's exchange columns by true ones.
+
+    Args:
+        rounding: try the LP's solution, rounded to the nearest integers.
+        heuristic: try the problem's `incumbent`, for half of the time that is left.
+    """
+    problem = run.problem
+    best = Incumbent(_with_plans(problem), run.master.tolerance)
+    run.best_so_far = best.solution
+    best.raise_bound(lp_bound(run, best, deadline))
+    if clock.now() < deadline:
+        drop_exchange_columns(run, deadline)
+    columns, solution = run.master.columns, run.solution
+    if rounding and solution is not None and len(solution.values) == len(columns):
+        counts = np.round(solution.values).astype(np.int64)
+        if satisfies(problem.rows, columns, counts) and not counts[exchange_positions(problem, columns)].any():
+            best.offer(columns, counts)
+    if heuristic and not best.proven and offers(problem, HasIncumbent):
+        now = clock.now()
+        with clock.until(now + max(_HEURISTIC_SHARE * (deadline - now), _LEAST_HEURISTIC_SECONDS)):
+            if incumbent := problem.incumbent():
+                best.offer(*incumbent)
+    return best
+
+
 def last_duals(run: ColumnGeneration) -> FloatArray:
     return np.zeros(len(run.problem.rows)) if run.solution is None else run.solution.duals
 
 
 def _with_plans(problem: Problem) -> HasPlans:
-    if not isinstance(problem, HasPlans):
+    if not offers(problem, HasPlans):
         raise ConfigError(
             f"the problem {problem.name} has no objective_step, plan and check, "
             "which integer solutions need: use integer=none"

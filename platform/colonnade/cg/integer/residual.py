@@ -1,28 +1,18 @@
 """What is left of a problem once some columns are fixed. It is a problem itself, so the ordinary loop solves it."""
 
 from dataclasses import replace
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.integer.pool import Pool
 from colonnade.cg.integer.uses import SLACK, owners, signed_rows
-from colonnade.cg.problem import Effort, Pricer, Pricing, Problem
+from colonnade.cg.problem import Effort, HasResidualPricer, Pricer, Pricing, Problem
 from colonnade.cg.rows import AT_LEAST, Rows
 
 _STARTING_COLUMNS_PER_ROW = 2
-
-
-@runtime_checkable
-class HasResidualPricer(Protocol):
-    def residual_pricer(self, needs: FloatArray) -> Pricer:
-        """An exact pricer for the columns that give no row more than it still needs.
-
-        Some optimal integer solution must consist of such columns. Its lower bounds are ignored.
-        """
-        ...
 
 
 class Residual:
@@ -45,7 +35,7 @@ class Residual:
         self.name = problem.name
         self._pool, self._needs, self._basis, self._thorough = pool, needs, basis, thorough
         self._pricer: Pricer = problem
-        if isinstance(problem, HasResidualPricer):
+        if offers(problem, HasResidualPricer):
             self._pricer = problem.residual_pricer(np.maximum(needs, 0.0))
 
         # A row with negative coefficients can take back what it was given, so it stays as it is.

@@ -8,14 +8,16 @@ from itertools import count
 import numpy as np
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.integer.finish import last_duals, safe_bound
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.pool import Pool
-from colonnade.cg.integer.residual import HasResidualPricer, Residual, numbers
+from colonnade.cg.integer.residual import Residual, numbers
 from colonnade.cg.integer.uses import SLACK, satisfies
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.master import SolverError
+from colonnade.cg.problem import HasResidualPricer
 from colonnade.cg.result import Status
 from colonnade.cg.rows import AT_LEAST
 
@@ -147,7 +149,7 @@ class DiveSearch:
         if solution is None or not solution.feasible:
             return None
         solved = run.finished and run.result().status == Status.OPTIMAL
-        if solved and not fixed and isinstance(self._problem, HasResidualPricer):
+        if solved and not fixed and offers(self._problem, HasResidualPricer):
             # Without oversized columns the LP is tighter, and still a relaxation.
             self._best.raise_bound(safe_bound(run, self._best))
         used = np.flatnonzero(solution.values > SLACK)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, SolverError
+from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, SolverError, UnboundedMaster
 from colonnade.cg.problem import Pricing, Problem
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.stabilizers.centre import AscentSteps, CentredRule, require_blocks
@@ -69,7 +69,7 @@ class BoxRule(CentredRule):
             greatest_cost = np.abs(self.master.columns.costs).max(initial=self._first_scale)
             if self._scale(self.centre) + self._radius() < _WILDEST * greatest_cost:
                 # Negative coefficients or right-hand sides can leave even a boxed LP without an optimum.
-                with suppress(InfeasibleMaster, SolverError):
+                with suppress(InfeasibleMaster, UnboundedMaster, SolverError):
                     self.solve_near_centre()
                     return
             self._lifted = True

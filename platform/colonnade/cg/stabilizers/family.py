@@ -10,6 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import Master, MasterSolution
@@ -51,14 +52,14 @@ class Family(Boxstep):
         return FamilyRule(self, problem, master, self._projection(problem))
 
     def _projection(self, problem: Problem) -> Projection:
-        if not isinstance(problem, HasFamilies):
+        if not offers(problem, HasFamilies):
             raise ConfigError(
                 f"stabilizer=family: {problem.name} has no families. They need columns that stay valid and get "
                 "cheaper when rows are left out, as in sscflp and vrptw. Use stabilizer=boxstep or smoothing"
             )
         if not self.wide:
             return lambda columns, inside, _: problem.project(columns, inside)
-        if not isinstance(problem, HasWideFamilies):
+        if not offers(problem, HasWideFamilies):
             raise ConfigError(f"stabilizer.wide=true: {problem.name} has only families of subsets")
         return problem.project_wide
 

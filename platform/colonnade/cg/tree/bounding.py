@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import check_node_members, offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.bounds import rounding_error
 from colonnade.cg.columns import Columns
@@ -54,6 +55,7 @@ class Bounding:
 
     def __init__(self, run: Run, best: Incumbent, cuts: Separator | None, deadline: float) -> None:
         self._run, self._best, self._cuts, self._deadline = run, best, cuts, deadline
+        self._checked = False
         self.pool = SharedPool(_POOL_COLUMNS + _POOL_COLUMNS_PER_ROW * len(run.problem.rows))
 
     def bound(self, node: Node) -> tuple[Node, SolvedLp | None]:
@@ -88,13 +90,13 @@ class Bounding:
 
     def _fixings(self, lp: SolvedLp) -> list[Constraint]:
         problem = lp.relaxation.node_problem
-        if not isinstance(problem, HasFixing):
+        if not offers(problem, HasFixing):
             return []
         return list(problem.fix(lp.solution.duals, self._best.cutoff, self._deadline))
 
     def _still_feasible(self, node: Node, lp: SolvedLp) -> bool:
         """Whether the LP's solution obeys the node's latest fixings."""
-        if not isinstance(lp.relaxation.node_problem, HasFixing):
+        if not offers(lp.relaxation.node_problem, HasFixing):
             return True
         try:
             tightened = Relaxation(self._run.problem, node, Columns.empty())
@@ -124,6 +126,9 @@ class Bounding:
             return node, None
         try:
             relaxation = Relaxation(self._run.problem, node, self.pool.columns, pool_first=stabilizer is None)
+            if not self._checked:
+                check_node_members(self._run.problem, relaxation.node_problem)
+                self._checked = True
             # The parent's duals may cut the node off before any LP is built.
             effort = Effort(False, self._deadline, self._run.master.tolerance)
             glance = relaxation.node_problem.price(relaxation.dual_guess(), method.pool_size, effort)
@@ -152,7 +157,7 @@ class Bounding:
     def _ascend(self, node: Node) -> Node:
         """The node with what the problem's own dual method, if it has one, can tell without an LP."""
         problem, best = self._run.problem, self._best
-        if not isinstance(problem, HasAscent):
+        if not offers(problem, HasAscent):
             return node
         ascent = problem.ascend(node.constraints, node.start.duals, best.cutoff, self._deadline)
         if ascent.solution is not None:
@@ -193,7 +198,7 @@ class Bounding:
         counts, originals = np.ceil(values - SLACK).astype(np.int64), lp.relaxation.original(used)
         if originals.costs @ counts < self._best.objective and satisfies(self._run.problem.rows, originals, counts):
             self._best.offer(originals, counts)
-        if isinstance(problem, HasRounding) and (found := problem.rounded(used, values)) is not None:
+        if offers(problem, HasRounding) and (found := problem.rounded(used, values)) is not None:
             self._best.offer(*found)
 
     def _warm_start(self, lp: SolvedLp, run: ColumnGeneration) -> WarmStart:
@@ -207,7 +212,7 @@ class Bounding:
 
 def _slack_rows(lp: SolvedLp) -> list[Constraint]:
     problem = lp.relaxation.node_problem
-    if not isinstance(problem, HasExtraRows):
+    if not offers(problem, HasExtraRows):
         return []
     duals = lp.solution.duals[len(lp.relaxation.root.rows) :]
     return [cut for cut, dual in zip(problem.row_constraints, duals, strict=True) if abs(dual) < lp.solution.tolerance]

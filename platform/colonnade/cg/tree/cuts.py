@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Problem
@@ -38,17 +39,17 @@ class ProblemCuts(Settings, section="cuts"):
 
     def accept(self, problem: Problem) -> None:
         for family in self.only or ():
-            root = problem.under(()) if isinstance(problem, HasBranching) else None
-            known = root.cut_families if isinstance(root, HasCuts) else ()
+            root = problem.under(()) if offers(problem, HasBranching) else None
+            known = root.cut_families if offers(root, HasCuts) else ()
             require(known, f"cuts.only: the problem {problem.name} has no cuts")
             require_choice("each of cuts.only", family, known)
 
     def families(self, node: NodeProblem) -> Sequence[str]:
-        known = node.cut_families if isinstance(node, HasCuts) else ()
+        known = node.cut_families if offers(node, HasCuts) else ()
         return [family for family in known if self.only is None or family in self.only]
 
     def separate(
         self, family: str, node: NodeProblem, columns: Columns, values: FloatArray, deadline: float
     ) -> Sequence[Constraint]:
-        assert isinstance(node, HasCuts)
+        assert offers(node, HasCuts)
         return node.separate(family, columns, values, deadline)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.integer.dive import Dive
 from colonnade.cg.integer.exact import Exact, lists_columns
 from colonnade.cg.integer.finish import last_duals
@@ -44,7 +45,7 @@ class Branch(Dive):
     def accept(self, problem: Problem) -> None:
         super().accept(problem)
         require(
-            isinstance(problem, HasBranching),
+            offers(problem, HasBranching),
             f"integer=branch: the problem {problem.name} has no method `under` to branch with: use integer=dive",
         )
 
@@ -85,11 +86,11 @@ class Auto(Dive):
 
     def finish(self, run: Run, deadline: float = math.inf) -> IntegerSolution | None:
         seconds, workers = self.default_seconds, self.workers
-        if not isinstance(run.problem, HasPlans):
+        if not offers(run.problem, HasPlans):
             return None
         if lists_columns(run.problem) is not None:
             return Exact(default_seconds=seconds, workers=workers).finish(run, deadline)
-        if not isinstance(run.problem, HasBranching):
+        if not offers(run.problem, HasBranching):
             return super().finish(run, deadline)
         return Branch(default_seconds=seconds, workers=workers, dives=self.dives, diving_share=0.5).finish(
             run, deadline

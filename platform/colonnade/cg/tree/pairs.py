@@ -14,9 +14,9 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.integer.uses import owners
 from colonnade.cg.problem import Infeasible
 from colonnade.cg.rows import AT_LEAST
-from colonnade.cg.tree.protocol import Candidate, Constraint
+from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 
-_WHOLE = 1e-7
+_LEAST_SHARE = 1e-9
 
 
 class Pairs:
@@ -63,7 +63,7 @@ class Pairs:
         """
         from scipy import sparse
 
-        fractional = np.flatnonzero(np.abs(values - np.round(values)) > _WHOLE)
+        fractional = np.flatnonzero(np.abs(values - np.round(values)) > INTEGRALITY)
         columns, values = columns.take(fractional), values[fractional]
         is_leader = np.isin(columns.rows, self.leaders)
         lines, rows = owners(columns)[is_leader], columns.rows[is_leader]
@@ -73,7 +73,7 @@ class Pairs:
         first, second = together.row[upper], together.col[upper]
         shares = 2 * together.data[upper] / (cover[first] + cover[second])
         scores = np.minimum(shares, 1 - shares)
-        usable = np.flatnonzero(scores > _WHOLE / 100)
+        usable = np.flatnonzero(scores > _LEAST_SHARE)
         if weights is not None:
             scores = scores * weights[self.groups[first]] * weights[self.groups[second]]
         best = usable[np.argsort(-scores[usable], kind="stable")[:most]]

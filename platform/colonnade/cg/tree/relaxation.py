@@ -2,16 +2,41 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from types import MethodType
 from typing import Any
 
 import numpy as np
 
+from colonnade.cg.abilities import Ability, offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Effort, Pricing
+from colonnade.cg.problem import (
+    Effort,
+    HasColumnFeatures,
+    HasFamilies,
+    HasInstanceFeatures,
+    HasListedColumns,
+    HasRowFeatures,
+    HasWideFamilies,
+    Pricing,
+)
 from colonnade.cg.tree.node import Node
 
 _STARTING_COLUMNS_PER_ROW = 2
+
+
+def _if_root_offers(ability: Ability) -> Callable[[Callable[..., Any]], Any]:
+    """Makes a method of `Relaxation` exist only if the root problem has the ability."""
+
+    def decorate(method: Callable[..., Any]) -> property:
+        def bound(relaxation: "Relaxation") -> MethodType:
+            if not offers(relaxation.root, ability):
+                raise AttributeError(f"the problem {relaxation.name} has no {method.__name__}")
+            return MethodType(method, relaxation)
+
+        return property(bound)
+
+    return decorate
 
 
 class Relaxation:
@@ -34,15 +59,6 @@ class Relaxation:
         self._start, self._pool, self._pool_first = node.start, pool, pool_first
         self._own_rows = len(problem.rows)
         self._guess = node.start.duals_for(self.rows)
-        abilities: dict[str, Callable[..., Any]] = {
-            "instance_features": lambda: problem.instance_features(),
-            "row_features": self._row_features,
-            "column_features": lambda columns: problem.column_features(self.original(columns)),
-            "project": lambda columns, duals: self._members(problem.project, columns, duals),
-            "project_wide": lambda columns, *duals: self._members(problem.project_wide, columns, *duals),
-            "listed_columns": lambda: (listed := problem.listed_columns()) and self.admitted(listed),
-        }
-        self.__dict__.update({name: method for name, method in abilities.items() if hasattr(problem, name)})
 
     def admitted(self, columns: Columns) -> Columns:
         """Those columns of the problem that the node allows, with their coefficients in the node's rows."""
@@ -75,16 +91,38 @@ class Relaxation:
         pricing: Pricing = self.node_problem.price(duals, k, effort)
         return pricing
 
+    @_if_root_offers(HasInstanceFeatures)
+    def instance_features(self) -> Any:
+        return self.root.instance_features()
+
+    @_if_root_offers(HasRowFeatures)
+    def row_features(self) -> dict[str, FloatArray]:
+        padding = np.zeros(len(self.rows) - self._own_rows)
+        return {name: np.append(values, padding) for name, values in self.root.row_features().items()}
+
+    @_if_root_offers(HasColumnFeatures)
+    def column_features(self, columns: Columns) -> Any:
+        return self.root.column_features(self.original(columns))
+
+    @_if_root_offers(HasFamilies)
+    def project(self, columns: Columns, duals: FloatArray) -> Columns:
+        return self._members(self.root.project, columns, duals)
+
+    @_if_root_offers(HasWideFamilies)
+    def project_wide(self, columns: Columns, inside: FloatArray, outside: FloatArray) -> Columns:
+        return self._members(self.root.project_wide, columns, inside, outside)
+
+    @_if_root_offers(HasListedColumns)
+    def listed_columns(self) -> Columns | None:
+        listed = self.root.listed_columns()
+        return None if listed is None else self.admitted(listed)
+
     @cached_property
     def _known(self) -> Columns:
         return self.admitted(self._pool)
 
     def _extended(self, columns: Columns) -> Columns:
         return self.node_problem.extend(columns) if len(self.rows) > self._own_rows and len(columns) else columns
-
-    def _row_features(self) -> dict[str, FloatArray]:
-        padding = np.zeros(len(self.rows) - self._own_rows)
-        return {name: np.append(values, padding) for name, values in self.root.row_features().items()}
 
     def _members(self, project: Callable[..., Columns], columns: Columns, *duals: FloatArray) -> Columns:
         """Each column's best family member; the column itself where the node does not allow that member."""

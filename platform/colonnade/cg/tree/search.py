@@ -4,6 +4,7 @@ import math
 import numbers
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.integer.finish import last_duals
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.method import Run
@@ -92,7 +93,7 @@ class Tree:
         problem = lp.relaxation.node_problem
         candidates = problem.branching_candidates(*lp.support)
         if not candidates:
-            if isinstance(problem, HasIntegerSolution):
+            if offers(problem, HasIntegerSolution):
                 self._best.offer(*problem.integer_solution(*lp.support))
             return None
         priority = max(candidate.priority for candidate in candidates)
