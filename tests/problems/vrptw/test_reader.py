@@ -63,6 +63,8 @@ def test_rounding_conventions(rounding, distances, step):
         lambda text: "Monday's deliveries\n\n" + text.replace("\n", " \n\n").replace(" ", "\t"),
         lambda text: text.replace("1.5", "1,5").replace(" ", ";"),
         lambda text: text.lower().rstrip(),
+        lambda text: text.replace(" : ", " "),
+        lambda text: text.replace(" : ", "="),
     ],
 )
 def test_files_as_people_save_them(text, save):
@@ -126,12 +128,27 @@ def test_a_file_without_windows_follows_tsplib(kind, distance):
     assert "without time windows; no limit on the fleet" in problem.reading.summary
 
 
-def test_geo_gives_the_distances_published_for_burma14(caplog):
+def test_geo_gives_the_distances_published_for_burma14():
     text = cvrp("GEO", [(16.47, 96.10), (16.47, 94.44), (20.09, 92.54), (22.39, 93.37)])
     assert load(text).instance.distances[0].tolist() == [0, 153, 510, 706]
-    assert not caplog.text
-    load(text.replace("20.09", "20.79"))
-    assert "look like decimal degrees" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("latitude", "as_decimal", "as_minutes"), [(-3.75, 418, 474), (3.6, 401, 446), (3.255, 363, 382)]
+)
+def test_geo_coordinates_that_look_decimal_are_refused_until_a_key_says_how_to_read_them(
+    latitude, as_decimal, as_minutes
+):
+    text = cvrp("GEO", [(0, 30), (latitude, 30)])  # a degree of latitude is 111.32 km
+    with pytest.raises(InputError, match=r"line 7: .*problem\.degrees=decimal or problem\.degrees=minutes"):
+        load(text)
+    assert load(text, degrees="decimal").instance.distances[0, 1] == as_decimal
+    assert load(text, degrees="minutes").instance.distances[0, 1] == as_minutes
+
+
+def test_the_key_for_degrees_is_not_ignored_in_another_file():
+    with pytest.raises(InputError, match=r"problem\.degrees applies only"):
+        load(VRPLIB, degrees="decimal")
 
 
 def test_a_rounding_that_differs_from_the_files_is_announced(caplog):
@@ -210,7 +227,7 @@ def test_any_damage_gives_an_instance_or_a_refusal(text, data):
         (SOLOMON.replace("3 100", "3"), 5, "the number of vehicles and their capacity"),
         (SOLOMON.replace("3 100", "0 100"), 5, "vehicles must be at least 1"),
         (SOLOMON.replace("3 100", "3 0"), 5, "capacity must be positive"),
-        (SOLOMON.replace("3 100", "3 1e12"), 5, "past the limit"),
+        (SOLOMON.replace("3 100", "3 1e14"), 5, "past the limit"),
         (SOLOMON.replace("XCOORD. YCOORD. DEMAND", "DEMAND XCOORD. YCOORD."), 9, "expected the heading"),
         (SOLOMON.replace("1200", "1,200"), 9, "decimal mark or a thousands separator"),
         (SOLOMON.replace("1.5", "1").replace("1200", "1.200"), 9, "write 1200 or 1.2000"),
@@ -224,7 +241,14 @@ def test_any_damage_gives_an_instance_or_a_refusal(text, data):
         (VRPLIB.replace(": 4", ": 3"), 12, "node 4 is past the DIMENSION"),
         (VRPLIB.replace("3 20\n", "2 20\n"), 16, "node 2 is listed twice"),
         (VRPLIB.replace("3 0 60", "3 0"), 21, "expected a node, the ready time and the due time"),
-        (VRPLIB[: VRPLIB.index("0\nDEPOT")], 22, "seems cut short"),
+        (VRPLIB[: VRPLIB.index("70\nDEPOT")], 22, "expected a node, the ready time"),
+        (VRPLIB.replace("TYPE : VRPTW", "DISTANCE 200"), 2, "not 'DISTANCE 200'"),
+        ("Longest route 200\n" + VRPLIB, 1, "put # before it"),
+        ("Open routes: yes\n" + VRPLIB, 1, "put # before it"),
+        ("OPEN_ROUTES\n" + VRPLIB, 1, "'OPEN_ROUTES' is not supported"),
+        (VRPLIB.replace("EOF", "DISPLAY_DATA_SECTION\n1 0 0\nDISTANCE 200"), 28, "not 'DISTANCE 200'"),
+        (VRPLIB + "DISTANCE : 200", 27, "stands after EOF"),
+        (SOLOMON.replace("CUSTOMER", "DISTANCE 200"), 7, "not 'DISTANCE 200'"),
         (VRPLIB[: VRPLIB.index("TIME_W")] + "EOF", 18, "without a TIME_WINDOW_SECTION"),
         (VRPLIB.replace("CAPACITY : 100\n", ""), 25, "without giving CAPACITY"),
         (VRPLIB.replace("VEHICLES", "CAPACITY"), 5, "CAPACITY is given twice"),
@@ -244,12 +268,14 @@ def test_a_faulty_file_is_refused_with_its_line_and_cause(text, line, cause):
     assert cause in refusal.value.cause
 
 
-def test_a_vrplib_file_cut_anywhere_is_refused_or_whole():
-    whole = VRPLIB.index("-1\nEOF") + 2
-    for size in range(whole):
+def test_eof_is_optional_and_a_file_cut_short_never_passes_unnoticed(caplog):
+    text = VRPLIB.replace("DEPOT_SECTION\n1\n-1\nEOF\n", "")
+    assert digest(text) == digest(VRPLIB) and not caplog.text
+    for size in range(len(text) - len("70\n") + 1):
         with pytest.raises(InputError):
-            load(VRPLIB[:size])
-    assert digest(VRPLIB[:whole]) == digest(VRPLIB)
+            load(text[:size])
+    load(text.removesuffix("0\n"))
+    assert "its last number may be cut short" in caplog.text
 
 
 def test_more_customers_than_the_file_has_are_refused():

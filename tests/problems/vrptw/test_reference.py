@@ -7,6 +7,7 @@ import vrplib
 from colonnade.cg.problem import Plan
 from colonnade.cg.result import Status
 from colonnade.problems.vrptw import VehicleRoutingType, reader
+from colonnade.problems.vrptw.raw import DataOptions
 from colonnade.source import Source
 from tests.problems.vrptw.samples import solve
 from tests.truth import references
@@ -24,14 +25,15 @@ def test_every_file_reads_as_vrplib_reads_it(data):
     paths = [path for path in data.glob("vrptw/*/*") if path.suffix != ".sol"]
     assert len(paths) >= 73
     for path in paths:
-        ours = reader.read(Source.read(path))
+        ours = reader.read(Source.read(path), DataOptions())
         theirs = vrplib.read_instance(path, "solomon" if path.suffix == ".txt" else "vrplib", False)
-        assert (ours.capacity, ours.vehicles) == (theirs["capacity"], theirs.get("vehicles", len(ours.demands)))
+        fleet = theirs.get("vehicles") or int(path.stem.partition("-k")[2])  # the name repeats the comment
+        assert (ours.capacity, ours.vehicles) == (theirs["capacity"], fleet)
         assert np.array_equal(ours.coordinates, theirs["node_coord"])
         assert np.array_equal(ours.demands, theirs["demand"])
         assert ours.timed == ("time_window" in theirs)
         if not ours.timed:
-            assert np.array_equal(ours.distances, np.round(vrplib.read_instance(path)["edge_weight"]))
+            assert np.array_equal(ours.distances, np.floor(vrplib.read_instance(path)["edge_weight"] + 0.5))
             continue
         assert np.array_equal(np.column_stack((ours.ready, ours.due)), theirs["time_window"])
         assert np.all(ours.service[1:] == np.broadcast_to(theirs["service_time"], len(ours.service))[1:])

@@ -63,7 +63,7 @@ class CpSatPricer:
 
 def _scale(largest: float) -> float:
     """The power of ten that gives the largest value about seven digits."""
-    return 10.0 ** (7 - math.ceil(math.log10(max(largest, 1.0))))
+    return 10.0 ** (7 - math.ceil(math.log10(largest or 1.0)))
 
 
 def _route(arcs: IntArray) -> Route:

@@ -1,6 +1,5 @@
-"""From coordinates or a matrix to the distances of an instance: metrics, rounding, and missing arcs."""
+"""Distances between coordinates: TSPLIB's metrics, and the conventions for rounding."""
 
-import re
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.errors import notice
-from colonnade.problems.vrptw.instance import MAX_VALUE
 
 Rounding = Literal["auto", "trunc1", "round", "exact"]
 
@@ -22,7 +20,6 @@ _NEAREST = 3
 _HARMFUL = 0.05
 _COARSE = 30
 """Between decimal coordinates, a rounding also does harm if no distance is as long as so many of its steps."""
-_PLACEHOLDER = re.compile(r"9{4,}|10{4,}|32767|65535|8388607|16777215|1073741823")
 
 
 class Convention(NamedTuple):
@@ -61,8 +58,11 @@ class Geometry(NamedTuple):
 
 
 def measure(coordinates: FloatArray, metric: str = "Euclidean") -> FloatArray:
-    """The distances before rounding."""
+    """Returns the distances before rounding. The metric "geographical" reads 48.30 as 48° 30', as TSPLIB does."""
     if metric == "geographical":
+        degrees = np.trunc(coordinates)
+        return _kilometres(degrees + 5 * (coordinates - degrees) / 3)
+    if metric == "great-circle":
         return _kilometres(coordinates)
     x, y = coordinates.T
     across, up = np.abs(x[:, None] - x), np.abs(y[:, None] - y)
@@ -75,10 +75,9 @@ def measure(coordinates: FloatArray, metric: str = "Euclidean") -> FloatArray:
     return formulas[metric]()
 
 
-def _kilometres(coordinates: FloatArray) -> FloatArray:
-    """TSPLIB's GEO, with its constants: a latitude and a longitude, each written as degrees.minutes."""
-    degrees = np.trunc(coordinates)
-    latitude, longitude = (3.141592 * (degrees + 5 * (coordinates - degrees) / 3) / 180).T
+def _kilometres(degrees: FloatArray) -> FloatArray:
+    """Returns the distances between latitudes and longitudes, by TSPLIB's formula and with its constants."""
+    latitude, longitude = (3.141592 * degrees / 180).T
     east = np.cos(longitude[:, None] - longitude)
     cosine = (1 + east) * np.cos(latitude[:, None] - latitude) - (1 - east) * np.cos(latitude[:, None] + latitude)
     return np.asarray(6378.388 * np.arccos(np.clip(cosine / 2, -1, 1)))
@@ -116,24 +115,3 @@ def _distortion(exact: FloatArray, rounded: FloatArray) -> float:
     nearest = np.argpartition(np.where(exact > 0, exact, np.inf), count - 1, axis=1)[:, :count]
     true, used = (np.take_along_axis(lengths, nearest, axis=1) for lengths in (exact, rounded))
     return float(np.abs(used - true).sum() / true.sum()) if true.any() else 0.0
-
-
-def from_matrix(matrix: FloatArray, placeholders: bool) -> tuple[FloatArray, float]:
-    """The distances, infinite where there is no arc, and the unit of which they are multiples, or 0.
-
-    There is no arc where the entry is past the limit. With `placeholders`, nor is there one where it is a
-    number such as 99999 and far longer than any plan without such arcs, unless a node has no other way in or out.
-    """
-    distances = np.where(matrix > MAX_VALUE, np.inf, matrix)
-    np.fill_diagonal(distances, 0.0)
-    lengths = np.unique(distances[np.isfinite(distances)])
-    real = len(lengths)
-    while (
-        placeholders and real > 2 and lengths[real - 1] % 1 == 0 and _PLACEHOLDER.fullmatch(f"{lengths[real - 1]:.0f}")
-    ):
-        real -= 1
-    arcs = distances <= max(50, 2 * len(matrix)) * lengths[real - 1]
-    if min(arcs.sum(axis=0).min(), arcs.sum(axis=1).min()) > 1:
-        distances[~arcs] = np.inf
-    lengths = lengths[:real]
-    return distances, next((10.0**-digits for digits in range(4) if np.all(lengths.round(digits) == lengths)), 0.0)

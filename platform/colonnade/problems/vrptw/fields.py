@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator
 
 from colonnade.problems.text import Line, is_number, lines, quoted, real
-from colonnade.problems.vrptw.instance import MAX_TIME, MAX_VALUE
+from colonnade.problems.vrptw.instance import MAX_VALUE
 from colonnade.source import Source
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SIGNED = ("x", "y")
-_TIMES = ("the ready time", "the due time")
 _OPEN_ENDED = ("the due time", "a distance")
 
 
@@ -20,6 +19,11 @@ def content(source: Source, separators: str = ";") -> Iterator[Line]:
     for number, fields in lines(source):
         if (cells := " ".join(fields).translate(blanks).split()) and not cells[0].startswith("#"):
             yield Line(number, cells)
+
+
+def has_number(row: Line) -> bool:
+    """Tells whether a line holds a number by itself. Such a line may be data, so it cannot be skipped as a title."""
+    return any(is_number(word.replace(",", ".")) for word in re.split(r"[ :=()]", " ".join(row.fields)))
 
 
 class Numbers:
@@ -37,7 +41,7 @@ class Numbers:
     def read(self, field: str, line: int, what: str) -> float:
         """Raises InputError unless it is a number within the limit; only a coordinate may be negative.
 
-        A due time or a distance past the limit is infinite: there is no deadline, or no arc.
+        A due time or a distance may have any size, since a huge one can mean no deadline or no arc.
         """
         if len(field) < 10 and field.isascii() and field.isdigit():
             return float(field)
@@ -47,11 +51,8 @@ class Numbers:
         if not is_number(text):
             raise self._source.error(f"{what} must be a number, not {quoted(field)}", line)
         value = real(self._source, text, line, what, -MAX_VALUE if what in _SIGNED else 0)
-        limit = MAX_TIME if what in _TIMES else MAX_VALUE
-        if value > limit:
-            if what in _OPEN_ENDED:
-                return math.inf
-            raise self._source.error(f"{what} is {field}, past the limit of {limit:,.0f}", line)
+        if value > MAX_VALUE and what not in _OPEN_ENDED:
+            raise self._source.error(f"{what} is {field}, past the limit of {MAX_VALUE:g}", line)
         if "." in text:
             mark = "," if "," in field else "."
             # Measured lengths often have three decimals; demands and times seldom do.

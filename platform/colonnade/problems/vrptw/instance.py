@@ -1,5 +1,6 @@
 """A vehicle routing instance, with or without time windows."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,10 +9,11 @@ import numpy as np
 from colonnade.cg.arrays import FloatArray, IntArray
 
 MAX_CUSTOMERS = 3_000
-MAX_VALUE = 1e9
-"""The largest coordinate, distance, service time, demand or capacity."""
-MAX_TIME = 1e13
-"""The latest time, which leaves room for milliseconds since 1970."""
+MAX_VALUE = 1e13
+"""The largest coordinate, distance, time, demand or capacity. It leaves room for milliseconds since 1970."""
+MAX_TIME = MAX_VALUE
+
+_SLACK = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +61,34 @@ class Instance:
         """
         return self.euclidean and (not self.timed or bool(self.service[1:].min() >= self.unit))
 
+    @cached_property
+    def most_load(self) -> float:
+        """The capacity, with room for floating-point error."""
+        return float(_with_slack(np.array(self.capacity), self.demands, self.capacity))
 
-def lenient(limit: FloatArray | float) -> FloatArray:
-    """A due time or capacity with room for the error of adding decimals in floating point."""
-    return np.asarray(limit + 1e-7 + 1e-14 * np.abs(limit))
+    @cached_property
+    def latest(self) -> FloatArray:
+        """The due times, with room for floating-point error. Where there is none, a time that no route reaches."""
+        legs = self.service + self.distances.max(axis=1, where=np.isfinite(self.distances), initial=0.0)
+        due = np.where(np.isinf(self.due), self.ready.max() + legs.sum(), self.due)
+        return _with_slack(due, self.ready, self.due, self.service)
 
 
-def plain(value: float) -> int | float:
-    """A number as a person would write it, without the noise of floating point."""
-    rounded = round(float(value), 9)
+def _with_slack(limits: FloatArray, *data: FloatArray | float) -> FloatArray:
+    """Raises limits by more than the error of adding up the data in floating point.
+
+    Whole numbers get 1e-7. Other data may be in any unit, so their slack is a tiny share of the limit.
+    """
+    share = _SLACK if all(np.array_equal(values, np.floor(values)) for values in data) else 1e-12
+    return np.asarray(limits + np.minimum(share * limits, _SLACK) + 1e-14 * limits)
+
+
+def decimals(size: float, least: int = 9) -> int:
+    """Returns the decimals to keep in numbers of this size: `least`, and one more for each leading zero."""
+    return least + max(0, -1 - math.floor(math.log10(size))) if size > 0 else least
+
+
+def plain(value: float, least_decimals: int = 9) -> int | float:
+    """Rounds away the noise of floating point, and returns an int if the result is whole."""
+    rounded = round(float(value), decimals(value, least_decimals)) if math.isfinite(value) else float(value)
     return int(rounded) if rounded.is_integer() else rounded

@@ -11,12 +11,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.errors import notice
+from colonnade.errors import InputError, notice
 from colonnade.problems.text import Line, quoted, whole
+from colonnade.problems.vrptw.comments import mentions_fleet, stated_fleets
 from colonnade.problems.vrptw.distances import Convention, Geometry
-from colonnade.problems.vrptw.fields import Numbers, content
+from colonnade.problems.vrptw.fields import Numbers, content, has_number
 from colonnade.problems.vrptw.instance import MAX_CUSTOMERS
-from colonnade.problems.vrptw.table import Table
+from colonnade.problems.vrptw.raw import RawInstance
 from colonnade.source import Source
 
 _NODE_SECTIONS = {
@@ -31,6 +32,7 @@ _KEYWORDS = (
     *("TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME"),
     *("SCALE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
 )
+_FIRST_WORD = re.compile(r"([A-Za-z_][\w-]*) ?([:=]?) ?(.*)")
 _WITH_WINDOWS = ("VRPTW", "CVRPTW")
 _WEIGHT_TYPES = {
     "EUC_2D": ("Euclidean", "rounded"),
@@ -57,11 +59,12 @@ _TRIANGLES = {
 
 @dataclass
 class _Parts:
-    """A file's keywords with their values, and its sections, each led by its heading."""
+    """A file's keywords and comments with their lines, and its sections, each led by its heading."""
 
     source: Source
     keywords: dict[str, tuple[str, int]] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
+    comments: list[tuple[str, int]] = field(default_factory=list)
     last_line: int = 1
 
     def keyword(self, name: str, default: str | None = None) -> tuple[str, int]:
@@ -86,7 +89,7 @@ class _Parts:
         return self.sections[name]
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> RawInstance:
     from vrplib.parse import parse_vrplib
 
     parts, numbers = _split(source), Numbers(source)
@@ -117,13 +120,14 @@ def read(source: Source) -> Table:
     capacity = numbers.read(*parts.keyword("CAPACITY"), "CAPACITY")
     if capacity == 0:
         raise source.error("CAPACITY must be positive", parts.keyword("CAPACITY")[1])
-    vehicles = whole(source, *parts.keyword("VEHICLES"), "VEHICLES", least=1) if "VEHICLES" in parts.keywords else None
     numbers.finish()
-    if kind == "GEO":
-        _check_degrees(parts, parsed["node_coord"])
+    doubts = {
+        "vehicles": _doubt_about_fleet(parts),
+        "degrees": _doubt_about_degrees(parts, parsed["node_coord"]) if kind == "GEO" else None,
+    }
 
     order = np.array([depot, *(node for node in range(size) if node != depot)])
-    return Table(
+    return RawInstance(
         f"VRPLIB format with {kind}",
         (order + parts.first_node).tolist(),
         parsed["node_coord"][order] if "node_coord" in parsed else None,
@@ -131,44 +135,74 @@ def read(source: Source) -> Table:
         parsed["time_window"][order] if timed else None,
         parsed["service_time"][order],
         capacity,
-        vehicles,
+        _fleet(parts),
         None if matrix is None else matrix[np.ix_(order, order)],
         _geometry(parts, kind, timed),
+        doubts={key: error for key, error in doubts.items() if error},
     )
 
 
 def _split(source: Source) -> _Parts:
+    """Sorts every line into a keyword, a section or a comment, and refuses a line that is none of them."""
     parts, section = _Parts(source), None
+    begun = ended = False
     for row in content(source):
         line, text = row.number, " ".join(row.fields)
         parts.last_line = line
-        name, colon, value = (piece.strip() for piece in text.partition(":"))
-        name = name.upper().replace("TIME_WINDOWS_", "TIME_WINDOW_")
-        if name == "EOF":
-            return parts
+        match = _FIRST_WORD.fullmatch(text)
+        word, colon, value = match.groups() if match else ("", "", "")
+        name = word.upper().replace("TIME_WINDOWS_", "TIME_WINDOW_")
         if name in parts.sections or name in parts.keywords:
             raise source.error(f"{name} is given twice", line)
-        if name in _SECTIONS and not value:
+        if name == "EOF" and not value:
+            ended = True
+        elif ended:
+            raise source.error(f"{quoted(text)} stands after EOF: move it, or put # before it", line)
+        elif name in _SECTIONS and not value:
             section = parts.sections[name] = [row]
-        elif colon and name in _KEYWORDS:
+        elif name in _KEYWORDS and (colon or len(row.fields) == 2):
             parts.keywords[name], section = (value, line), None
             if name == "TYPE":
                 parts.choice(name, (*_WITH_WINDOWS, "CVRP", "ACVRP", "VRP"))
             elif name == "DIMENSION":
                 whole(source, value, line, name, least=2, most=MAX_CUSTOMERS + 1)
-        elif colon and name in _REMARKS:
+        elif name in _REMARKS:
             section = None
-        elif re.fullmatch(r"[A-Z_]+", name) and (colon or name.endswith("_SECTION")):
+            if name == "COMMENT":
+                parts.comments.append((value, line))
+        elif name not in _SECTIONS and (colon or (word.isupper() and "_" in word) or name.endswith("_SECTION")):
             raise source.error(f"{quoted(name)} is not supported, and ignoring it could change the answer", line)
-        elif section is not None:
+        elif section is not None and name in ("", "INF", "INFINITY"):
             section.append(row)
             if len(section) > MAX_CUSTOMERS + 2 and section is not parts.sections.get("EDGE_WEIGHT_SECTION"):
                 raise source.error(f"more customers than the limit of {MAX_CUSTOMERS:,}", line)
-        elif parts.keywords:
-            raise source.error(f"expected KEYWORD : VALUE or the name of a section, not {quoted(text)}", line)
-    if section is None or section is not parts.sections.get("DEPOT_SECTION") or section[-1].fields[-1] != "-1":
-        raise source.error("the file seems cut short: it ends with neither EOF nor the depots' -1", parts.last_line)
+        elif begun or ":" in text or has_number(row):
+            cause = f"expected a supported KEYWORD : VALUE or the name of a section, not {quoted(text)}"
+            raise source.error(f"{cause}. If that is a remark, put # before it", line)
+        else:
+            continue  # a title above the first keyword
+        begun = True
+    if not ended and section and section[-1].fields[-1] != "-1" and source.text()[-1].isdigit():
+        notice(f"{source.path} ends without EOF and without a line end, so its last number may be cut short")
     return parts
+
+
+def _fleet(parts: _Parts) -> int | None:
+    """Returns VEHICLES, or else the number of trucks in a comment; None if there is no limit."""
+    if "VEHICLES" in parts.keywords:
+        return whole(parts.source, *parts.keyword("VEHICLES"), "VEHICLES", least=1)
+    return max((count for text, _ in parts.comments for count in stated_fleets(text)), default=None)
+
+
+def _doubt_about_fleet(parts: _Parts) -> InputError | None:
+    """Returns the error for a comment that may limit the fleet but does not plainly give one number."""
+    if "VEHICLES" in parts.keywords:
+        return None
+    for text, line in parts.comments:
+        if mentions_fleet(text) or stated_fleets(text) - {_fleet(parts)}:
+            cause = f"the comment {quoted(text)} may limit the fleet"
+            return parts.source.error(f"{cause}: add problem.vehicles=NUMBER or problem.vehicles=free", line)
+    return None
 
 
 def _node_section(parts: _Parts, numbers: Numbers, name: str, size: int) -> list[str]:
@@ -232,10 +266,16 @@ def _geometry(parts: _Parts, kind: str, timed: bool) -> Geometry:
     return Geometry(metric, Convention(step, scale if step else 1), stated)
 
 
-def _check_degrees(parts: _Parts, coordinates: FloatArray) -> None:
-    """Some of TSPLIB's own files have more than 59 minutes, so that is no error."""
+def _doubt_about_degrees(parts: _Parts, coordinates: FloatArray) -> InputError | None:
+    """Returns the error for GEO coordinates that may be decimal degrees: their minutes are above 59, or not whole."""
+    heading, *rows = parts.section("NODE_COORD_SECTION")
     if np.any(np.abs(coordinates) > (90, 360)):
         cause = "GEO coordinates are a latitude of at most 90 degrees and then a longitude"
-        raise parts.source.error(cause, parts.section("NODE_COORD_SECTION")[0].number)
-    if np.any(np.abs(coordinates) % 1 > 0.6 + 1e-9):
-        notice(f"{parts.source.path}: GEO reads 48.30 as 48° 30', but some coordinates look like decimal degrees")
+        raise parts.source.error(cause, heading.number)
+    for line, (_, *fields) in rows:
+        for text in fields:
+            minutes = round(100 * abs(float(text.replace(",", "."))), 3) % 100
+            if minutes > 59 or not minutes.is_integer():
+                cause = f"GEO reads 48.30 as 48° 30', but {text} looks like decimal degrees"
+                return parts.source.error(f"{cause}: add problem.degrees=decimal or problem.degrees=minutes", line)
+    return None

@@ -11,11 +11,14 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
-from colonnade.problems.vrptw.instance import Instance, lenient, plain
+from colonnade.problems.vrptw.instance import Instance, decimals, plain
 from colonnade.problems.vrptw.labels import BUCKETS, MEMORY_BITS, Neighbourhoods
 
 Route = tuple[int, ...]
 """The customers in the order of their visits, without the depot."""
+
+_ROUNDED_BELOW = 1e6
+"""A larger cost has no room for nine decimals."""
 
 
 class Graph(NamedTuple):
@@ -54,7 +57,7 @@ class Network:
         self.instance = instance
         self.elementary = neighbours is None
         self.symmetric = not instance.timed and np.array_equal(instance.distances, instance.distances.T)
-        self.capacity = float(lenient(instance.capacity))
+        self.capacity = instance.most_load
         n, demands = instance.customers, instance.demands
 
         ready, due, travel = _timetable(instance)
@@ -69,7 +72,7 @@ class Network:
         self.forward = Graph(ready, due, travel, due - quickest)
         self.backward = Graph(-due, -ready, travel.T.copy(), np.ascontiguousarray(-ready - quickest.T))
         self.middle = float((ready[1:] + due[1:]).mean() / 2)
-        self.densities = BUCKETS / np.maximum(due - ready, 1e-9)
+        self.densities = BUCKETS / np.where(due > ready, due - ready, 1.0)
 
         usable = (ready[:, None] + travel <= due) & (demands[:, None] + demands <= self.capacity)
         usable &= (ready <= due) & (ready <= due)[:, None]
@@ -78,6 +81,8 @@ class Network:
         self.longest_arc = float(instance.distances.max(where=np.isfinite(instance.distances), initial=0.0))
         self.round_trips = np.minimum(instance.distances[0] + instance.distances[:, 0], 2 * self.longest_arc)
         self.typical_trip = float(self.round_trips[1:].mean()) or 1.0
+        shortest = instance.distances.min(axis=1, where=instance.distances > 0, initial=self.longest_arc)
+        self._cost_decimals = decimals(float(np.median(shortest)))
 
         apart = instance.distances[:, 1:] + instance.distances[1:].T
         np.fill_diagonal(apart[1:], -1.0)
@@ -157,7 +162,9 @@ class Network:
         size = len(self.rows)
         tour = giant_tour(routes)
         owners = np.cumsum(tour[:-1] == 0) - 1
-        costs = np.bincount(owners, self.instance.distances[tour[:-1], tour[1:]]).astype(np.float64).round(9)
+        costs = np.bincount(owners, self.instance.distances[tour[:-1], tour[1:]]).astype(np.float64)
+        # Rounded, a cost does not depend on the order in which its legs were added.
+        costs = np.where(costs < _ROUNDED_BELOW, costs.round(self._cost_decimals), costs)
         cells, visits = np.unique(owners * size + (tour[:-1] - 1) % size, return_counts=True)
         starts = np.searchsorted(cells, size * np.arange(len(routes) + 1))
         return Columns(costs, starts, (cells % size).astype(np.int32), visits.astype(np.float64), tuple(routes))
@@ -168,10 +175,9 @@ def _timetable(instance: Instance) -> tuple[FloatArray, FloatArray, FloatArray]:
     arcs = np.isfinite(instance.distances) & ~np.eye(len(instance.demands), dtype=np.bool_)
     if not instance.timed:
         halves = instance.demands / 2
-        return halves.copy(), lenient(instance.capacity) - halves, np.where(arcs, halves[:, None] + halves, np.inf)
+        return halves.copy(), instance.most_load - halves, np.where(arcs, halves[:, None] + halves, np.inf)
     travel = np.where(arcs, instance.service[:, None] + instance.distances, np.inf)
-    never_late = instance.ready.max() + travel.max(axis=1, where=arcs, initial=0.0).sum()
-    return instance.ready.copy(), lenient(np.where(np.isinf(instance.due), never_late, instance.due)), travel
+    return instance.ready.copy(), instance.latest.copy(), travel
 
 
 def routes_of(columns: Columns) -> Sequence[Route]:

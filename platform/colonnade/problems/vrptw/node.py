@@ -226,7 +226,8 @@ class RoutingNode:
         if not np.array_equal(duals, self._last_floor[0]) or self._last_floor[1] == -math.inf:
             self.price(duals, 1, Effort(False, deadline))
         others = self.rows.rhs[self._nodes - 1] * min(self._last_floor[1], 0.0)
-        gap = float(cutoff - self.rows.rhs @ duals - others + 1e-9 * (1 + np.abs(self.rows.rhs) @ np.abs(duals)))
+        error = 1e-9 * (min(self._network.typical_trip, 1.0) + np.abs(self.rows.rhs) @ np.abs(duals))
+        gap = float(cutoff - self.rows.rhs @ duals - others + error)
         if not math.isfinite(gap):
             return ()
         reduction = None

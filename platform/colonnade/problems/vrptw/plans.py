@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from colonnade.cg.problem import InvalidPlan, Plan
-from colonnade.problems.vrptw.instance import Instance, lenient, plain
+from colonnade.problems.vrptw.instance import Instance, plain
 from colonnade.problems.vrptw.network import Network, Route
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def _record(network: Network, vehicle: int, route: Route) -> dict[str, Any]:
     record = {
         "vehicle": vehicle,
         "customers": instance.numbers[list(route)].tolist(),
-        "starts": [plain(round(start, 3)) for start in starts[1:]],
+        "starts": [plain(start, 3) for start in starts[1:]],
         "load": plain(instance.demands[list(route)].sum()),
         "distance": plain(instance.distances[(0, *route), (*route, 0)].sum()),
     }
@@ -66,7 +66,7 @@ def check_plan(instance: Instance, plan: Plan) -> float:
     total = 0.0
     for record in plan.records:
         route = [nodes[number] for number in record["customers"]]
-        if instance.demands[route].sum() > lenient(instance.capacity):
+        if instance.demands[route].sum() > instance.most_load:
             raise InvalidPlan(f"the route {record['customers']} is over the capacity")
         time = instance.ready[0]
         for here, node in pairwise([0, *route, 0]):
@@ -74,10 +74,10 @@ def check_plan(instance: Instance, plan: Plan) -> float:
             if total == np.inf:
                 raise InvalidPlan(f"there is no arc from {instance.numbers[here]} to {instance.numbers[node]}")
             time = max(time + instance.service[here] + instance.distances[here, node], instance.ready[node])
-            if time > lenient(instance.due[node]):
+            if time > instance.latest[node]:
                 place = f"customer {instance.numbers[node]}" if node else "the depot"
                 raise InvalidPlan(f"{place} is reached at {plain(time)}, after {plain(instance.due[node])}")
-    return round(float(total), 9)
+    return float(plain(total))
 
 
 def draw_plan(instance: Instance, plan: Plan, axes: "Axes") -> None:

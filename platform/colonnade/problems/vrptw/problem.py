@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 MAX_CPSAT_CUSTOMERS = 200
 _START_ROUNDS, _INCUMBENT_ROUNDS, _ROUNDS_WITHOUT_WINDOWS = 20, 400, 1600
 """Rounds of ruin and recreate for each customer. Without windows there are far more plans to search."""
+_MOST_STEPS = 1e10
 
 Relaxation = Literal["elementary", "ng"]
 Neighbours = Annotated[int, Range(least=1, most=MEMORY_BITS)]
@@ -75,7 +76,8 @@ class VehicleRouting:
         self.instance = instance
         self._network = Network(instance, neighbours if relaxation == "ng" else None)
         self.rows = self._network.rows
-        self.objective_step = instance.unit
+        # A unit that is lost in the rounding errors of the objective would keep every bound from meeting a plan.
+        self.objective_step = instance.unit if self._network.round_trips.sum() < _MOST_STEPS * instance.unit else 0.0
         self._start_routes: list[Route] = []
 
     def __repr__(self) -> str:
@@ -145,7 +147,7 @@ class VehicleRouting:
 
     def row_features(self) -> dict[str, FloatArray]:
         instance, (ready, due, _, _) = self.instance, self._network.forward
-        horizon = max(due[0] - ready[0], 1e-9)
+        horizon = (due[0] - ready[0]) or 1.0
         by_node = {
             "demand": instance.demands / instance.capacity,
             "depot_distance": self._network.round_trips / self._network.typical_trip,

@@ -4,13 +4,12 @@ import re
 
 from colonnade.errors import InputError
 from colonnade.problems.vrptw import keywords, solomon
-from colonnade.problems.vrptw.distances import Rounding
 from colonnade.problems.vrptw.instance import Instance
-from colonnade.problems.vrptw.table import Table
+from colonnade.problems.vrptw.raw import DataOptions, RawInstance
 from colonnade.source import Source
 
 _HEAD_BYTES = 8192
-_VRPLIB = re.compile(r'^[ \t"]*(DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE)[ \t;"]*:', re.IGNORECASE | re.MULTILINE)
+_VRPLIB = re.compile(r'^[ \t"]*(DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE)[ \t;"]*([:=]|[ \t;]\d+[ \t;"]*$)', re.I | re.M)
 
 
 def recognises(source: Source) -> bool:
@@ -18,20 +17,20 @@ def recognises(source: Source) -> bool:
     return bool(solomon.FLEET_HEADING.search(head)) or len(_VRPLIB.findall(head)) > 1
 
 
-def read(source: Source, customers: int | None = None, rounding: Rounding = "auto") -> Instance:
-    """The depot and the first `customers` customers; all by default.
+def read(source: Source, options: DataOptions) -> Instance:
+    """Reads a file in either format.
 
     Raises:
         InputError: the file is malformed or ambiguous, is past a limit, or has too few customers.
     """
-    table = _table(source)
-    available = len(table.numbers) - 1
-    if customers is not None and customers > available:
-        raise source.error(f"problem.customers is {customers}, but the file has {available} customers")
-    return table.instance(source.path, customers, rounding)
+    raw = _parse(source)
+    available = len(raw.numbers) - 1
+    if options.customers is not None and options.customers > available:
+        raise source.error(f"problem.customers is {options.customers}, but the file has {available} customers")
+    return raw.instance(source.path, options)
 
 
-def _table(source: Source) -> Table:
+def _parse(source: Source) -> RawInstance:
     text = source.text()[:_HEAD_BYTES]
     if solomon.FLEET_HEADING.search(text):
         return solomon.read(source)

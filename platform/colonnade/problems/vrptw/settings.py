@@ -6,18 +6,15 @@ from typing import Any
 import numpy as np
 
 from colonnade.problems.vrptw import generator, reader
-from colonnade.problems.vrptw.distances import Rounding
 from colonnade.problems.vrptw.problem import Neighbours, Options, Pool, Relaxation, Start, VehicleRouting
-from colonnade.settings import Count, Settings
+from colonnade.problems.vrptw.raw import DataOptions
 from colonnade.source import Source
 
 
 @dataclass(frozen=True)
-class VehicleRoutingType(Settings, section="problem"):
+class VehicleRoutingType(DataOptions):
     """See conf/problem/vrptw.yaml for the settings."""
 
-    customers: Count | None = None
-    rounding: Rounding = "auto"
     relaxation: Relaxation = "elementary"
     neighbours: Neighbours = 8
     start: Start = "single"
@@ -33,7 +30,7 @@ class VehicleRoutingType(Settings, section="problem"):
         return {field.name: getattr(self, field.name) for field in fields(Options)}
 
     def load(self, source: Source) -> VehicleRouting:
-        return VehicleRouting(reader.read(source, self.customers, self.rounding), **self.options)
+        return VehicleRouting(reader.read(source, self), **self.options)
 
     def generate(self, rng: np.random.Generator, **parameters: Any) -> bytes:
         return generator.generate(rng, **parameters)

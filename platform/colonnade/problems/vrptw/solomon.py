@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from colonnade.problems.text import Line, is_number, quoted, whole
-from colonnade.problems.vrptw.fields import Numbers, content
+from colonnade.problems.text import Line, quoted, whole
+from colonnade.problems.vrptw.fields import Numbers, content, has_number
 from colonnade.problems.vrptw.instance import MAX_CUSTOMERS
-from colonnade.problems.vrptw.table import Table
+from colonnade.problems.vrptw.raw import RawInstance
 from colonnade.source import Source
 
 _COLUMNS = ("x", "y", "the demand", "the ready time", "the due time", "the service time")
@@ -18,11 +18,11 @@ FLEET_HEADING = re.compile(r"^[^\w\n]*NUMBER[^\w\n]+CAPACITY[^\w\n]*$", re.IGNOR
 _HEAD_LINES = 30
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> RawInstance:
     heading = FLEET_HEADING.search(source.text())
     rows = content(source, ";," if heading and "," in heading[0] else ";")
     numbers = Numbers(source)
-    line = _find(source, rows, FLEET_HEADING, "NUMBER CAPACITY", 1)
+    line = _find(source, rows, FLEET_HEADING, "NUMBER CAPACITY", 0)
     fleet = next(rows, Line(line, []))
     if len(fleet.fields) != 2:
         raise source.error("expected the number of vehicles and their capacity", fleet.number)
@@ -52,20 +52,21 @@ def read(source: Source) -> Table:
     table = np.array(values)
     if table[0, 2] != 0:
         raise source.error("the first node is the depot, so its demand must be 0", nodes[0].number)
-    return Table(
+    return RawInstance(
         "Solomon's format", list(seen), table[:, :2], table[:, 2], table[:, 3:5], table[:, 5], capacity, vehicles
     )
 
 
 def _find(source: Source, rows: Iterator[Line], heading: re.Pattern[str], words: str, line: int) -> int:
-    """Passes over titles up to a heading, and returns its line."""
+    """Skips titles up to a heading, and returns its line. `line` is the last one read, or 0 at the file's start."""
     for row in islice(rows, _HEAD_LINES):
-        line, fields = row
-        if heading.fullmatch(" ".join(fields)):
+        is_name, line, text = line == 0, row.number, " ".join(row.fields)
+        if heading.fullmatch(text):
             return line
-        if len(fields) > 1 and all(map(is_number, fields)):
-            break
-    raise source.error(f"expected the heading {words!r} of a Solomon file", line)
+        if has_number(row) and not is_name:
+            cause = f"expected the heading {words!r} of a Solomon file, not {quoted(text)}"
+            raise source.error(f"{cause}. If that is a title, put # before it", line)
+    raise source.error(f"expected the heading {words!r} of a Solomon file", line or 1)
 
 
 def _check_ending(source: Source, nodes: list[Line]) -> None:
