@@ -5,6 +5,8 @@ max_duty: null # minutes from a duty's first departure to its last arrival; null
 min_layover: 5 # minutes between two trips of a duty
 max_layover: 90
 radius: 300 # metres a crew may walk between stops; stops of one station always connect
+mix_modes: false # a duty may have trips of several modes (route_type), such as bus and ferry
+mix_agencies: false # a duty may have trips of several agencies
 crews: null # exactly this many duties
 costs: auto # unit, random (0.1 to 1) or connections (arc costs, minutes waited); auto: connections with crews, else unit
 cost_seed: 0 # of the random costs

@@ -19,7 +19,7 @@ TABLES = {
     "calendar_dates": "service_id,date,exception_type\nlate,20240105,2\nlate,20240203,1\n",
     "stops": (
         "stop_id,stop_name,stop_lat,stop_lon,parent_station\n"
-        'A,"Torget, øst",60.0,10.0,\nA2,Torget,60.001,10.0,\nB1,B,60.1,10.0,B\nB2,B,60.2,10.0,B\nC,C,60.3,10.0,\n'
+        'A,"Torget, øst",60.0,10.0,\nA2,Torget,60.001,10.0,\nB1,B,60.1,10.0,B\nB2,B,60.105,10.0,B\nC,C,60.3,10.0,\n'
     ),
     "trips": "route_id,service_id,trip_id\n01,week,out\n02,week,back\n01,week,again\n3,late,natt-ø\n",
     "stop_times": (
@@ -43,6 +43,11 @@ def zipped(tables, encoding="utf-8", folder=""):
 
 def generated(seed=0, **parameters):
     return Source("generated.zip", CrewSchedulingType().generate(np.random.default_rng(seed), **parameters))
+
+
+def links(problem):
+    names, (starts, heads, _) = problem.instance.trips, problem.instance.connections.arcs()
+    return [(name, names[head]) for at, name in enumerate(names) for head in heads[starts[at] : starts[at + 1]]]
 
 
 def edited(table, old, new):

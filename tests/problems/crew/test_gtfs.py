@@ -2,6 +2,7 @@ import io
 import re
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
@@ -14,7 +15,7 @@ from colonnade.problems.crew import CrewSchedulingType, feed, layovers, recognis
 from colonnade.problems.crew.service import Calendar
 from colonnade.problems.detect import detect
 from colonnade.source import Source
-from tests.problems.crew.feeds import TABLES, edited, generated, load, zipped
+from tests.problems.crew.feeds import TABLES, edited, generated, links, load, zipped
 
 DAY = [
     ("out", "08:00:00", "08:30:00"),
@@ -32,11 +33,6 @@ def timetable(problem):
     return list(zip(instance.trips, *times, strict=True))
 
 
-def links(problem):
-    names, (starts, heads, _) = problem.instance.trips, problem.instance.connections.arcs()
-    return [(name, names[head]) for at, name in enumerate(names) for head in heads[starts[at] : starts[at + 1]]]
-
-
 def each_table(change):
     return {name: change(text) for name, text in TABLES.items()}
 
@@ -49,9 +45,8 @@ def continental(text):
     "source",
     [
         zipped(TABLES),
-        *(zipped(TABLES, encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        *(zipped(TABLES, encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")),
         zipped({**TABLES, "trips": TABLES["trips"].encode("cp1252")}),
-        zipped({**TABLES, "stop_times": TABLES["stop_times"].encode().replace("ø".encode(), b"\xf8", 1)}),
         zipped({**TABLES, "calendar": re.sub(r"(\d)\b", r"\1.0", TABLES["calendar"])}),
         zipped(TABLES, folder="export/gtfs/"),
         zipped({**TABLES, "__MACOSX/stop_times": "\0", "frequencies": ""}),
@@ -71,10 +66,10 @@ def test_saved_feeds_read_as_the_clean_one(source):
     assert (timetable(problem), links(problem), detect(source)) == (DAY, LINKS, "crew")
 
 
-def test_a_japanese_feed_in_shift_jis_keeps_its_names():
-    tables = each_table(lambda text: text.replace("natt-ø", "深夜便").replace("Europe/Oslo", "Asia/Tokyo"))
+def test_a_named_encoding_reaches_every_table():
+    tables = each_table(lambda text: text.replace("natt-ø", "深夜便"))
     tables = {name: re.sub("[øå]", "o", text) for name, text in tables.items()}
-    assert load(zipped(tables, "cp932")).instance.trips[-1] == "深夜便"
+    assert load(replace(zipped(tables, "cp932"), encoding="cp932")).instance.trips[-1] == "深夜便"
 
 
 def test_a_zip_of_other_files_is_not_claimed():
@@ -187,11 +182,11 @@ def test_stops_without_coordinates_connect_only_by_station():
         ({**TABLES, "stop_times": TABLES["stop_times"].split("again,10:30")[0]}, "line 4: .* two stops.* cut short"),
         (edited("stop_times", "24:20", "00:20"), "line 10: .* arrives before it departs"),
         (edited("stop_times", "8:00:00", "8:00 PM"), "line 2: a time must be written HH:MM:SS"),
-        (edited("stop_times", "7:55:00,8:00:00", ","), "line 2: .* no time at its first or last stop"),
+        (edited("stop_times", "7:55:00,8:00:00", ","), "line 2: .* no arrival_time or departure_time"),
         (edited("stop_times", "A2,7", "Z,7"), "line 5: stop 'Z' is not in stops.txt"),
         (edited("stop_times", "B2,0", "B2,7"), "line 6: line 5 gives trip 'back' the same stop_sequence"),
         (edited("stops", "60.3,10.0", "60,3,10,0"), "stops.txt, line 6: 7 fields, but the header has 5"),
-        (edited("stops", "60.3", "603"), "stops.txt, line 6: a coordinate must lie between"),
+        (edited("stops", "60.3", "603"), "stops.txt, line 6: stop_lat must lie between"),
         (edited("calendar_dates", "20240203", "03/02/2024"), "calendar_dates.txt, line 3: a date must be written"),
         (edited("calendar_dates", "20240203", "20240105"), "line 3: .* both added and removed"),
         (edited("calendar", "week,1", "week,yes"), "calendar.txt, line 2: monday must be a number"),
@@ -224,6 +219,21 @@ def test_an_odd_trip_is_skipped_counted_and_listed(tables, why, caplog):
     assert problem.instance.trips == ["out", "back", "again"]
     assert problem.reading.skipped == ({"what": "trip natt-ø", "why": f"it has {why}"},)
     assert f"skipped 1 trip (1 with {why})" in caplog.text
+
+
+def test_on_demand_trips_are_skipped_however_many_they_are():
+    names = [f"call{number}" for number in range(9)]
+    trips = TABLES["trips"] + "".join(f"3,late,{name}\n" for name in names)
+    times = ON_DEMAND + "".join(f"{name},,,A,{at},20:00:00\n" for name in names for at in (1, 2))
+    problem = load({**TABLES, "trips": trips, "stop_times": times})
+    assert (len(problem.instance.trips), len(problem.reading.skipped)) == (3, 10)
+
+
+@pytest.mark.parametrize("column", ["arrival_time", "departure_time"])
+def test_one_column_of_times_is_enough(column):
+    times = f"trip_id,{column},stop_id,stop_sequence\nout,8:00:00,A,1\nout,8:30:00,B1,2\n"
+    trips = "route_id,service_id,trip_id\n01,week,out\n"
+    assert timetable(load({**TABLES, "trips": trips, "stop_times": times})) == DAY[:1]
 
 
 def test_a_large_feed_may_lose_a_twentieth_of_its_trips_and_no_more():

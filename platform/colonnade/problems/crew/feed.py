@@ -1,4 +1,4 @@
-"""The tables inside a GTFS zip, however they were packed, encoded and delimited."""
+"""Reading the CSV tables inside a GTFS zip."""
 
 import csv
 import io
@@ -18,13 +18,15 @@ from colonnade.source import MAX_BYTES, Source
 
 _TABLES = ("agency", "calendar", "calendar_dates", "frequencies", "routes", "stop_times", "stops", "trips")
 _MOST_TITLE_LINES = 20
-_WINDOWS_1252 = {0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0x100)}
-"""The letter for each byte that decoding as UTF-8 has had to escape."""
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
 class Feed:
-    """Raises InputError for an archive that is damaged or too large, or that holds no feed or several."""
+    """The tables of one GTFS feed.
+
+    Raises:
+        InputError: the archive is damaged or too large, or holds no feed or several.
+    """
 
     def __init__(self, source: Source) -> None:
         self.path = source.path
@@ -34,17 +36,17 @@ class Feed:
                 if sum(member.file_size for member in members.values()) > MAX_BYTES:
                     raise source.error(f"the feed's tables unpack to more than the limit of {MAX_BYTES:,} bytes")
                 self._tables = {
-                    table: Source(f"{source.path}/{member.filename}", _unpack(archive, member))
-                    for table, member in members.items()
+                    table: source.member(member.filename, _unpack(archive, member)) for table, member in members.items()
                 }
         except _ZIP_ERRORS as error:
             raise source.error(f"the zip archive is damaged, cut short or encrypted ({error})") from None
+        self._texts = {table: unicodedata.normalize("NFC", file.text()) for table, file in self._tables.items()}
         for table, file in self._tables.items():
             if not self.has(table):
                 notice(f"{file.path} is empty")
 
     def has(self, table: str) -> bool:
-        return table in self._tables and bool(self._tables[table].data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"))
+        return re.search(r"\S", self._texts.get(table, "")) is not None
 
     def source(self, table: str) -> Source:
         if table not in self._tables:
@@ -54,8 +56,7 @@ class Feed:
     def records(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Line]:
         """The named fields of each record, trimmed. An optional one that is left out is empty."""
         source = self.source(table)
-        text = unicodedata.normalize("NFC", self._decode(source))
-        text_lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+        text_lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", self._texts[table]))
         head = list(islice(text_lines, _MOST_TITLE_LINES))
         skipped, delimiter, headings = _header(source, head, required)
         for name in (*required, *optional):
@@ -78,26 +79,6 @@ class Feed:
                 yield Line(first, [record[at].strip() if at < min(width, len(record)) else "" for at in places])
         except csv.Error as error:
             raise source.error(f"not a CSV table ({error})", number + 1) from None
-
-    def _decode(self, source: Source) -> str:
-        """GTFS asks for UTF-8. All tables that are not take one code page, so that their ids still match."""
-        data = source.data
-        if data.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")) or b"\0" in data[:8] or _is_utf8(data):
-            return source.text()
-        text, code_page = data.decode(errors="surrogateescape").translate(_WINDOWS_1252), "Windows-1252"
-        if self.has("agency") and "Asia/Tokyo" in self._tables["agency"].text():
-            with suppress(UnicodeDecodeError):
-                text, code_page = data.decode("cp932"), "Shift JIS"
-        notice(f"{source.path} is not UTF-8, and is read as {code_page}")
-        return Source(source.path, text.encode()).text()
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

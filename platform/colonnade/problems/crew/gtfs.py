@@ -1,45 +1,30 @@
 """The trips that a GTFS feed runs on one service day."""
 
-import math
 import re
-import unicodedata
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from colonnade.errors import InputError, notice
+from colonnade.errors import notice
 from colonnade.problems.crew.feed import Feed
 from colonnade.problems.crew.instance import MAX_TRIPS, clock_time
+from colonnade.problems.crew.routes import Routes
 from colonnade.problems.crew.service import Calendar
-from colonnade.problems.text import quoted, real, whole
+from colonnade.problems.crew.stops import read_stops, without_filler_positions
+from colonnade.problems.crew.trips import Stop, Trip
+from colonnade.problems.text import quoted, whole
 from colonnade.source import Source
 
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
-_MOST_SUGGESTED = 12
+_ON_DEMAND = "on-demand windows in place of times"
 _FEW_TRIPS, _SMALL_SHARE, _LARGE_SHARE = 5, 0.05, 1 / 3
-"""Odd trips are skipped if they are few or a small share of the trips, but never if they are a large share."""
+"""Incomplete trips are skipped if they are few or a small share of the trips, but never if they are a large share."""
 
 
-class Stop(NamedTuple):
-    """`station` is the parent station's id, or else the stop's own. The coordinates may be NaN."""
-
-    station: str
-    latitude: float
-    longitude: float
-
-
-class Trip(NamedTuple):
-    departure: int
-    arrival: int
-    name: str
-    origin: Stop
-    destination: Stop
-
-
-class _Entry(NamedTuple):
+class _TripRecord(NamedTuple):
     line: int
     route: str
     service: str
@@ -57,72 +42,89 @@ class _Call(NamedTuple):
 
 
 class Day(NamedTuple):
-    """The trips of one service day in order of departure, and a record of each odd trip that was left out."""
+    """The trips of one service day, in order of departure.
+
+    Attributes:
+        skipped: a record of each trip that cannot be used.
+        fillers: the values in stops.txt that were taken for unknown stations and positions.
+    """
 
     date: date
     trips: list[Trip]
     skipped: tuple[dict[str, str], ...]
+    fillers: list[str]
 
 
-def read_day(source: Source, day: date | None = None, routes: Sequence[str] = ()) -> Day:
-    """The trips of these routes (of all, if none is named), by default on their busiest day.
+def read_day(source: Source, day: date | None, wanted: Sequence[str], *, mix_modes: bool, mix_agencies: bool) -> Day:
+    """Reads the trips of the wanted routes (of all, if none is named), by default on their busiest day.
 
     Raises:
         InputError: the feed is malformed or past a limit, a route is unknown, or nothing runs that day.
     """
     feed = Feed(source)
-    calendar = Calendar(feed)
-    entries = _read_entries(feed)
+    calendar, routes, entries = Calendar(feed), Routes(feed), _read_trips(feed)
     repeats = _read_frequencies(feed, entries)
-    wanted = _route_ids(feed, routes, entries) if routes else {entry.route for entry in entries.values()}
-    names = [name for name, entry in entries.items() if entry.route in wanted]
-    odd = {name: "a service that no calendar defines" for name in names if entries[name].service not in calendar}
-    _require_few(feed, odd, len(names), entries)
+    in_use = dict.fromkeys(entry.route for entry in entries.values())
+    route_ids = routes.ids(wanted, in_use) if wanted else set(in_use)
+    names = [name for name, entry in entries.items() if entry.route in route_ids]
+    skipped = {name: "a service that no calendar defines" for name in names if entries[name].service not in calendar}
+    _require_few(feed, skipped, len(names), entries)
     loads: Counter[str] = Counter()
     for name in names:
         loads[entries[name].service] += sum(map(len, repeats[name])) if name in repeats else 1
     chosen, services = _running(source, calendar, loads, day)
 
-    stops = _read_stops(feed)
     ends = _read_ends(feed, entries, [name for name in names if entries[name].service in services])
-    unusable = {name: cause for name, calls in ends.items() if (cause := _oddity(calls))}
-    _require_few(feed, unusable, len(ends), entries)
-    odd |= unusable
+    unusable = {name: cause for name, calls in ends.items() if (cause := _why_unusable(calls))}
+    _require_few(feed, {name: cause for name, cause in unusable.items() if cause != _ON_DEMAND}, len(ends), entries)
+    skipped |= unusable
+    running = {name: entries[name].route for name in ends if name not in skipped}
+    groups = routes.crew_groups(dict.fromkeys(running.values()), mix_modes, mix_agencies)
+    stops, parents = read_stops(feed)
+    times = feed.source("stop_times")
+    trips = [_trip(times, name, ends[name], stops, groups[route]) for name, route in running.items()]
+    trips, positions = without_filler_positions(trips, stops.values())
+    trips = _repeated(feed, trips, repeats)
+    if not trips:
+        raise source.error(f"no trip that can be used runs on {chosen}")
+
+    if day is None:
+        notice(f"{source.path}: no problem.date was given, so this is the busiest day, {chosen} ({len(trips):,} trips)")
+    if skipped:
+        causes = ", ".join(f"{count:,} with {cause}" for cause, count in Counter(skipped.values()).items())
+        notice(f"{source.path}: skipped {len(skipped):,} {'trip' if len(skipped) == 1 else 'trips'} ({causes})")
+    records = tuple({"what": f"trip {name}", "why": f"it has {cause}"} for name, cause in skipped.items())
+    fillers = [f"parent_station {quoted(name)}" for name in parents] + [
+        f"position {position}" for position in positions
+    ]
+    return Day(chosen, sorted(trips, key=lambda trip: trip[:3]), records, fillers)
+
+
+def _repeated(feed: Feed, templates: list[Trip], repeats: dict[str, list[range]]) -> list[Trip]:
+    """Replaces each trip of frequencies.txt by one for each departure. Its own times give only the running time."""
     trips = []
-    for name, calls in ends.items():
-        if name in odd:
-            continue
-        trip = _trip(feed.source("stop_times"), name, calls, stops)
-        if name not in repeats:
+    for trip in templates:
+        if trip.name not in repeats:
             trips.append(trip)
-        # In frequencies.txt a trip is a template: its own times give only the running time.
-        for start in (start for period in repeats.get(name, ()) for start in period):
+        for start in (start for period in repeats.get(trip.name, ()) for start in period):
             arrival = start + trip.arrival - trip.departure
-            trips.append(trip._replace(departure=start, arrival=arrival, name=f"{name}@{clock_time(start)}"))
+            trips.append(trip._replace(departure=start, arrival=arrival, name=f"{trip.name}@{clock_time(start)}"))
     for name, times in Counter(trip.name for trip in trips).most_common(1):
         if times > 1:
             raise feed.source("frequencies").error(f"two trips are both {quoted(name)}: rename the one in trips.txt")
-    if not trips:
-        raise source.error(f"no trip that can be used runs on {chosen}")
-    if day is None:
-        notice(f"{source.path}: no problem.date was given, so this is the busiest day, {chosen} ({len(trips):,} trips)")
-    if odd:
-        causes = ", ".join(f"{count:,} with {cause}" for cause, count in Counter(odd.values()).items())
-        notice(f"{source.path}: skipped {len(odd):,} {'trip' if len(odd) == 1 else 'trips'} ({causes})")
-    skipped = tuple({"what": f"trip {name}", "why": f"it has {cause}"} for name, cause in odd.items())
-    return Day(chosen, sorted(trips, key=lambda trip: trip[:3]), skipped)
+    return trips
 
 
-def _oddity(calls: list[_Call]) -> str | None:
+def _why_unusable(calls: list[_Call]) -> str | None:
     if any((call.window or call.draft_window) and not call.arrival and not call.departure for call in calls):
-        return "on-demand windows in place of times"
+        return _ON_DEMAND
     return "fewer than two stops" if not calls or calls[0].sequence == calls[1].sequence else None
 
 
-def _require_few(feed: Feed, odd: dict[str, str], total: int, entries: dict[str, _Entry]) -> None:
-    if len(odd) > min(max(_FEW_TRIPS, _SMALL_SHARE * total), _LARGE_SHARE * total):
-        name, cause = next(iter(odd.items()))
-        share = f"{len(odd):,} of {total:,} trips cannot be used, so the feed may be cut short"
+def _require_few(feed: Feed, faulty: dict[str, str], total: int, entries: dict[str, _TripRecord]) -> None:
+    if len(faulty) > min(max(_FEW_TRIPS, _SMALL_SHARE * total), _LARGE_SHARE * total):
+        name, cause = next(iter(faulty.items()))
+        share = f"{len(faulty):,} of {total:,} trips cannot be used, so the feed may be cut short"
         raise feed.source("trips").error(f"trip {quoted(name)} has {cause}; {share}", entries[name].line)
 
 
@@ -140,36 +142,16 @@ def _running(source: Source, calendar: Calendar, loads: Counter[str], day: date 
     return chosen, services
 
 
-def _read_entries(feed: Feed) -> dict[str, _Entry]:
+def _read_trips(feed: Feed) -> dict[str, _TripRecord]:
     source = feed.source("trips")
-    entries: dict[str, _Entry] = {}
+    entries: dict[str, _TripRecord] = {}
     for line, (name, route, service) in feed.records("trips", ("trip_id", "route_id", "service_id")):
         if not name:
             raise source.error("the trip has no trip_id", line)
         if name in entries:
             raise source.error(f"trip {quoted(name)} is already on line {entries[name].line}", line)
-        entries[name] = _Entry(line, route, service)
+        entries[name] = _TripRecord(line, route, service)
     return entries
-
-
-def _route_ids(feed: Feed, routes: Sequence[str], entries: dict[str, _Entry]) -> set[str]:
-    """A route_id stands for that route, and any other name for all routes that have it as short or long name."""
-    ids = dict.fromkeys(entry.route for entry in entries.values())
-    by_name = defaultdict(set)
-    if feed.has("routes"):
-        for _, (route, *names) in feed.records("routes", ("route_id",), ("route_short_name", "route_long_name")):
-            ids[route] = None
-            for name in filter(None, names):
-                by_name[_folded(name)].add(route)
-    for route in routes:
-        if route not in ids and _folded(route) not in by_name:
-            known = ", ".join(list(ids)[:_MOST_SUGGESTED]) + ", ..." * (len(ids) > _MOST_SUGGESTED)
-            raise InputError(feed.path, f"problem.routes: no route has the id or name {quoted(route)} (ids: {known})")
-    return {each for route in routes for each in ([route] if route in ids else by_name[_folded(route)])}
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _read_frequencies(feed: Feed, entries: Collection[str]) -> dict[str, list[range]]:
@@ -192,26 +174,14 @@ def _read_frequencies(feed: Feed, entries: Collection[str]) -> dict[str, list[ra
     return repeats
 
 
-def _read_stops(feed: Feed) -> dict[str, Stop]:
-    source = feed.source("stops")
-    stops: dict[str, Stop] = {}
-    for line, (name, parent, latitude, longitude) in feed.records(
-        "stops", ("stop_id",), ("parent_station", "stop_lat", "stop_lon")
-    ):
-        stop = Stop(parent or name, _degrees(source, latitude, line, 90), _degrees(source, longitude, line, 180))
-        if stops.setdefault(name, stop) != stop:
-            raise source.error(f"an earlier line puts stop {quoted(name)} somewhere else", line)
-    return stops
-
-
-def _read_ends(feed: Feed, entries: dict[str, _Entry], names: list[str]) -> dict[str, list[_Call]]:
+def _read_ends(feed: Feed, entries: dict[str, _TripRecord], names: list[str]) -> dict[str, list[_Call]]:
     """The first and the last call of each named trip. The calls may come in any order."""
     source = feed.source("stop_times")
     ends: dict[str, list[_Call]] = {name: [] for name in names}
     for line, (name, number, stop, *times) in feed.records(
         "stop_times",
-        ("trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time"),
-        ("start_pickup_drop_off_window", "start_pickup_dropoff_window"),
+        ("trip_id", "stop_sequence", "stop_id"),
+        ("arrival_time", "departure_time", "start_pickup_drop_off_window", "start_pickup_dropoff_window"),
     ):
         if (calls := ends.get(name)) is None:
             _require_trip(source, name, entries, line)
@@ -225,19 +195,21 @@ def _read_ends(feed: Feed, entries: dict[str, _Entry], names: list[str]) -> dict
     return ends
 
 
-def _trip(source: Source, name: str, calls: list[_Call], stops: dict[str, Stop]) -> Trip:
+def _trip(source: Source, name: str, calls: list[_Call], stops: dict[str, Stop], crew_group: int) -> Trip:
     first, last = calls
     for call in calls:
         if call.stop not in stops:
             raise source.error(f"stop {quoted(call.stop)} is not in stops.txt", call.line)
         if not call.arrival and not call.departure:
-            raise source.error(f"trip {quoted(name)} has no time at its first or last stop", call.line)
+            raise source.error(
+                f"trip {quoted(name)} has no arrival_time or departure_time at one of its ends", call.line
+            )
     departure = _seconds(source, first.departure or first.arrival, first.line)
     arrival = _seconds(source, last.arrival or last.departure, last.line)
     if arrival < departure:
         cause = f"trip {quoted(name)} arrives before it departs at {clock_time(departure)}"
         raise source.error(f"{cause}: write 25:00:00 for 1 at night", last.line)
-    return Trip(departure, arrival, name, stops[first.stop], stops[last.stop])
+    return Trip(departure, arrival, name, stops[first.stop], stops[last.stop], crew_group)
 
 
 def _require_trip(source: Source, name: str, entries: Collection[str], line: int) -> None:
@@ -250,12 +222,3 @@ def _seconds(source: Source, text: str, line: int) -> int:
     if match is None:
         raise source.error(f"a time must be written HH:MM:SS, not {quoted(text)}", line)
     return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
-
-
-def _degrees(source: Source, text: str, line: int, most: int) -> float:
-    if not text:
-        return math.nan
-    degrees = real(source, text.replace(",", ".").replace("−", "-"), line, "a coordinate")
-    if abs(degrees) > most:
-        raise source.error(f"a coordinate must lie between -{most} and {most}, not {text}", line)
-    return degrees

@@ -1,6 +1,5 @@
 """Which timetabled trip may follow which."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,18 +7,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from colonnade.cg.arrays import FloatArray, IntArray
+from colonnade.cg.arrays import IntArray
 from colonnade.errors import InputError
-from colonnade.problems.crew.gtfs import Stop, Trip
 from colonnade.problems.crew.instance import MAX_CONNECTIONS, Arcs
-
-_EARTH_RADIUS = 6_371_000.0
+from colonnade.problems.crew.trips import Stop, Trip
 
 
 @dataclass(frozen=True, eq=False)
 class Layovers:
-    """A trip may follow one that arrived between `shortest` and `longest` seconds before, at the same
-    station or within `radius` metres. The connection costs the minutes waited.
+    """The connections between the trips of a timetable. Each costs the minutes waited.
+
+    A trip may follow one of its crew group that arrived between `shortest` and `longest` seconds before, at the
+    same station or within `radius` metres.
     """
 
     path: str
@@ -28,14 +27,21 @@ class Layovers:
     longest: int
     radius: float
 
+    def connects(self, before: Trip, after: Trip) -> bool:
+        if (
+            before.crew_group != after.crew_group
+            or not self.shortest <= after.departure - before.arrival <= self.longest
+        ):
+            return False
+        here, there = before.destination, after.origin
+        return here.station == there.station or _apart(here, there) <= self.radius
+
     def cost(self, before: int, after: int) -> float | None:
-        here, there = self.trips[before].destination, self.trips[after].origin
-        wait = self.trips[after].departure - self.trips[before].arrival
-        near = here.station == there.station or _apart(here, there) <= self.radius
-        return wait / 60 if near and before < after and self.shortest <= wait <= self.longest else None
+        first, second = self.trips[before], self.trips[after]
+        return (second.departure - first.arrival) / 60 if self.connects(first, second) else None
 
     def arcs(self) -> Arcs:
-        """Raises InputError past MAX_CONNECTIONS."""
+        """Returns the connections that lead forwards in the list of trips. Raises InputError past the limit."""
         departures, arrivals = np.array([trip[:2] for trip in self.trips], dtype=np.int64).T
         degrees = np.zeros(len(self.trips), np.int64)
         for trip, followers in self._followers(departures, arrivals):
@@ -57,12 +63,13 @@ class Layovers:
         origins: dict[Stop, int] = {}
         origin_of = np.array([origins.setdefault(trip.origin, len(origins)) for trip in self.trips])
         stations, latitudes, longitudes = map(np.array, zip(*origins, strict=True))
+        groups = np.array([trip.crew_group for trip in self.trips])
         arriving = defaultdict(list)
         for number, trip in enumerate(self.trips):
-            arriving[trip.destination].append(number)
-        for stop, trips in arriving.items():
-            near = (stations == stop.station) | (_metres(stop, latitudes, longitudes) <= self.radius)
-            leaving = np.flatnonzero(near[origin_of])
+            arriving[trip.destination, trip.crew_group].append(number)
+        for (stop, group), trips in arriving.items():
+            near = (stations == stop.station) | (stop.metres_to(latitudes, longitudes) <= self.radius)
+            leaving = np.flatnonzero(near[origin_of] & (groups == group))
             firsts = departures[leaving].searchsorted(arrivals[trips] + self.shortest)
             # Trips that take no time could otherwise follow one another in a circle.
             firsts = np.maximum(firsts, leaving.searchsorted(trips, side="right"))
@@ -73,13 +80,4 @@ class Layovers:
 
 @lru_cache(maxsize=2**16)
 def _apart(here: Stop, there: Stop) -> float:
-    return float(_metres(here, there.latitude, there.longitude))
-
-
-def _metres(stop: Stop, latitude: float | FloatArray, longitude: float | FloatArray) -> FloatArray:
-    """The great-circle distance; NaN, which is near nothing, where a coordinate is missing."""
-    north, east = np.radians(latitude - stop.latitude), np.radians(longitude - stop.longitude)
-    parallels = math.cos(math.radians(stop.latitude)) * np.cos(np.radians(latitude))
-    haversine = np.sin(north / 2) ** 2 + parallels * np.sin(east / 2) ** 2
-    distance: FloatArray = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-    return distance
+    return float(here.metres_to(there.latitude, there.longitude))

@@ -13,11 +13,13 @@ from colonnade.problems.crew.instance import Instance
 from colonnade.problems.crew.layovers import Layovers
 from colonnade.problems.crew.problem import CrewScheduling, Model
 from colonnade.problems.crew.service import parse_date
+from colonnade.problems.crew.simultaneous import in_connection_order
 from colonnade.settings import Range
 from colonnade.source import Source
 
 _NINE_HOURS = 540
 _MANY_TRIPS = 2000
+_MOST_NAMED = 3
 _LARGEST_RULE = 10**7
 
 _Amount = Annotated[float, Range(least=0, most=_LARGEST_RULE)]
@@ -33,6 +35,8 @@ class CrewSchedulingType(Model):
     min_layover: _Amount = 5
     max_layover: _Amount = 90
     radius: _Amount = 300
+    mix_modes: bool = False
+    mix_agencies: bool = False
 
     name = "crew"
     suffix = ".zip"
@@ -58,22 +62,31 @@ class CrewSchedulingType(Model):
         return [] if self.routes is None else [str(self.routes)]
 
     def _read_feed(self, source: Source) -> Instance:
-        day, trips, skipped = gtfs.read_day(source, parse_date(str(self.date)), self._routes)
+        day, trips, skipped, fillers = gtfs.read_day(
+            source, parse_date(str(self.date)), self._routes, mix_modes=self.mix_modes, mix_agencies=self.mix_agencies
+        )
         if len(trips) > _MANY_TRIPS:
             notice(f"the LP of {len(trips):,} trips may take very long: add problem.routes or a time_limit")
         layovers = Layovers(source.path, trips, round(60 * self.min_layover), round(60 * self.max_layover), self.radius)
+        layovers = in_connection_order(layovers)
         departures, arrivals = np.array([trip[:2] for trip in trips], dtype=np.int64).T
         longest = round(60 * (self.max_duty or _NINE_HOURS))
         summary = (
             f"a GTFS feed with {len(trips):,} trips on {day}; duties of at most {longest / 60:g} minutes, "
             f"layovers of {self.min_layover:g} to {self.max_layover:g} minutes, walks of at most {self.radius:g} m"
         )
+        if (groups := len({trip.crew_group for trip in trips})) > 1:
+            summary += f"; {groups} groups of trips, by mode or agency, that share no duty"
+        if fillers:
+            summary += f"; taken as unknown: {', '.join(fillers[:_MOST_NAMED])}" + ", ..." * (
+                len(fillers) > _MOST_NAMED
+            )
         reading = Reading(summary + (f"; trips skipped: {len(skipped):,}" if skipped else ""), skipped)
-        return Instance([trip.name for trip in trips], departures, arrivals, longest, layovers, True, reading)
+        return Instance([trip.name for trip in layovers.trips], departures, arrivals, longest, layovers, True, reading)
 
     def _read_tasks(self, source: Source) -> Instance:
         instance = beasley.read(source)
-        for key in ("date", "routes", "min_layover", "max_layover", "radius"):
+        for key in ("date", "routes", "min_layover", "max_layover", "radius", "mix_modes", "mix_agencies"):
             if getattr(self, key) != getattr(CrewSchedulingType, key):
                 raise source.error(f"problem.{key} applies to GTFS feeds, and this file lists its own tasks and arcs")
         if self.crews is None and self.costs == "auto":
