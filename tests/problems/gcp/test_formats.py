@@ -57,6 +57,11 @@ def kite(line):
         ("g.txt", "5 6\n" + kite("{} {}") + kite("{1} {0}")),
         ("g.mtx", BANNER + "%c\n5 5 6\n" + kite("{1} {0}")),
         ("g.mtx", "%MatrixMarket MATRIX coordinate real general\n5 5 8\n2 2 1\n1 5 0\n" + kite("{} {} +1e0").strip()),
+        ("g.mtx", "%%MatrixMarket matrix coordinate unsigned-integer general\n5 5 6\n" + kite("{} {} 3\n%")),
+        ("g.mtx", "%%MatrixMarket matrix coordinate complex hermitian\n5 5 6\n" + kite("{1} {0} 0 1.5")),
+        ("g.txt", "1: 2 3\n2: 3 4\n3: 4 1\n4: 5 2\n"),
+        ("g.txt", "# kite\n1: [2, 3]\n2: [3, 4]\n3:4\n4: 5\n5:\n"),
+        ("g.col", "p edge 5 6\nd 2 L2\n" + "v 0.5 1\n" * 5 + "x MAXLENGTH 2\n" + kite("e {} {}")),
         ("g.col", "p edge 5 12\nc\np col 5 12\n" + kite("e {} {}")),
     ],
 )
@@ -104,9 +109,40 @@ def test_a_first_line_that_may_be_an_edge_needs_a_key(content, as_header, as_edg
     assert [load(content, header=flag).graph.size for flag in (True, False)] == [as_header, as_edge]
 
 
-def test_names_that_nearly_agree_get_a_notice_and_unicode_forms_are_one(caplog):
-    assert list(load("from,to\nZoe\u0308,Bob\nZo\u00eb,BOB\n").graph.labels) == ["Zo\u00eb", "Bob", "BOB"]
-    assert "'Bob' and 'BOB' count as two" in caplog.text
+@pytest.mark.parametrize(
+    ("first", "second"), [("Bob", "BOB"), ("x", "X"), ("Straße", "STRASSE"), ("Art I", "Art  I."), ("7", "07")]
+)
+def test_names_that_may_be_one_vertex_need_a_key(first, second):
+    triangle = f"from,to\nZoe\u0308,{first}\n{second},Cy\nCy,Zo\u00eb\n"
+    with pytest.raises(InputError, match=r"add problem\.similar_names=merge .* or problem\.similar_names=keep"):
+        load(triangle)
+    merged, kept = (load(triangle, similar_names=choice) for choice in ("merge", "keep"))
+    assert list(merged.graph.labels) == ["Zo\u00eb", first, "Cy"]
+    assert [len(problem.incumbent()[0]) for problem in (merged, kept)] == [3, 2]
+    assert merged.reading.summary.endswith("merged; 3 vertices and 3 edges")
+
+
+@pytest.mark.parametrize(
+    ("content", "header"),
+    [
+        ("1 2 3\n2 3 4\n3 4 1\n4 5 2\n", None),
+        ("vertex,n1,n2\n1,2,3\n2,3,4\n3,4,1\n4,5,2\n", True),
+        ("1 2 3\n2 3 4\n3 4\n4 5\n5\n", None),
+        ("Kite\n1: 2 3\n2: 3 4\n3: 4 1\n4: 5 2\n", True),
+    ],
+)
+def test_lines_that_may_list_neighbours_need_a_key(content, header):
+    with pytest.raises(InputError, match=r"problem\.layout=neighbours"):
+        load(content)
+    assert labelled_edges(load(content, layout="neighbours", header=header)) == KITE
+
+
+def test_a_key_reads_a_doubtful_line_as_one_edge():
+    assert labelled_edges(load("1 2 3\n2 3 1\n3 4 1\n", layout="edges")) == {(1, 2), (2, 3), (3, 4)}
+    listed = "from,to\na,b c\nb,a c\nc,a\n"
+    with pytest.raises(InputError, match=r"'a c' may be a name.*problem\.layout=edges"):
+        load(listed)
+    assert load(listed, layout="edges").graph.order == 5
 
 
 def test_the_reading_names_the_columns_and_what_was_skipped():
@@ -134,9 +170,14 @@ def test_the_reading_names_the_columns_and_what_was_skipped():
         ("B~", "bits beyond the last pair"),
         (":~~~~~~~~", "the limits are 1 and 20,000"),
         (BANNER + "3 4 1\n2 1\n", "is square"),
-        (BANNER + "3 3 2\n2 1\n", "ends after 1 of the 2 entries"),
-        (BANNER + "3 3 1\n2 1\n3 1\n", "goes on after"),
+        (BANNER + "3 3 2\n2 1\n", "Truncated file"),
+        (BANNER + "3 3 1\n2 1\n3 1\n", "Too many lines"),
         (BANNER + "3 3 1\n2 1.5\n", "line 3: expected an entry"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 1\n2 1 0,5\n", "line 3: expected an entry"),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n0\n", "1 entries, not 3"),
+        ("p edge 2 0\nv 0\nv 1\nx MAXLENGTH 2\n", "define the edges by distances"),
+        ("a b c\nb c\nc d\n", "line 1: expected an edge"),
+        ("1: 2 3\n2: (1, 0.5)\n", "a vertex and its neighbours"),
         (BANNER + "3 3 1\n4 1\n", "out of bounds"),
         (BANNER + "3 3 9999999999\n", "past the limit"),
     ],
@@ -166,6 +207,7 @@ SEEDS = [
     "11\np edge 2 1\n\x00\x80",
     BANNER + "5 5 6\n" + kite("{1} {0}"),
     "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n0\n2.5\n",
+    "1: 2 3\n2: 3 1\n3:\n",
     ">>graph6<<DQc\n",
     ":Fa@x^\n",
 ]

@@ -1,4 +1,4 @@
-"""Readers for the DIMACS graph formats, text and binary."""
+"""Reads the DIMACS graph formats, text and binary."""
 
 import re
 from array import array
@@ -15,6 +15,9 @@ from colonnade.problems.text import Line, lines, quoted, whole
 from colonnade.source import Source
 
 _FORMATS = ("edge", "edges", "col")
+_GEOMETRY = ("the geometry ('d', 'v' and 'x' lines)", "the 'e' lines list every edge")
+_SKIPPED = {"n": ("the vertex weights ('n' lines)", "each vertex gets one colour"), **dict.fromkeys("dvx", _GEOMETRY)}
+"""The kinds of line that do not change a colouring, each with its name and the reason."""
 _OPENING = re.compile(r"p (edges?|col)\b.*|p \w+ \d+ \d+|e \d+ \d+", re.IGNORECASE)
 # The binary form opens with its preamble's length, on a line of its own.
 _BINARY = re.compile(rb" *(\d{1,7}) *\r?\n(?=[cp]\s)")
@@ -37,13 +40,13 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Listing:
-    """Reads either form. Vertices count from 1."""
+    """Reads the text or the binary form. Vertices count from 1."""
     binary = _BINARY.match(source.data)
     return _read_binary(source, binary) if binary else _read_text(source)
 
 
 def _statements(source: Source) -> Iterator[Line]:
-    """The lines that are not comments."""
+    """Yields the lines that are not comments."""
     return (line for line in lines(source) if line.fields[0][0] not in "cC")
 
 
@@ -65,23 +68,25 @@ def _read_text(source: Source) -> Listing:
     statements = _statements(source)
     header = _read_header(source, statements)
     plainly_written = {str(vertex): vertex for vertex in range(1, header.vertices + 1)}
-    ends, weighted, number = array("q"), False, header.line
+    ends, kinds, number = array("q"), set(), header.line
     for number, fields in statements:
         kind = fields[0].lower()
         if kind == "p":
             if _read_header(source, iter([Line(number, fields)]))[1:] != header[1:]:
                 raise source.error(f"this header contradicts the one on line {header.line}", number)
             continue
-        if kind not in ("e", "n") or len(fields) != 3:
+        if kind in _SKIPPED:
+            kinds.add(kind)
+            continue
+        if kind != "e" or len(fields) != 3:
             raise source.error(f"expected an edge 'e U V', not {quoted(' '.join(fields))}", number)
-        if kind == "n":
-            weighted = True
-        else:
-            for field in fields[1:]:
-                ends.append(plainly_written.get(field) or _vertex(source, field, number, header))
+        for field in fields[1:]:
+            ends.append(plainly_written.get(field) or _vertex(source, field, number, header))
+    if "x" in kinds and not ends:
+        raise source.error("the 'x' lines define the edges by distances: list the edges as 'e' lines")
     edges = np.array(ends, dtype=np.int64).reshape(-1, 2) - 1
     form = "DIMACS text" + ", with a header that counts each edge twice" * _counts_twice(source, header, edges, number)
-    skipped = {"the vertex weights ('n' lines)": "each vertex gets one colour"} if weighted else {}
+    skipped = dict(_SKIPPED[kind] for kind in sorted(kinds))
     return Listing(form, edges, range(1, header.vertices + 1), skipped)
 
 
@@ -93,7 +98,11 @@ def _vertex(source: Source, field: str, line: int, header: _Header) -> int:
 
 
 def _counts_twice(source: Source, header: _Header, edges: IntArray, last_line: int) -> bool:
-    """Checks that the header counts the edge lines, the distinct edges, or twice the edges if each is listed once."""
+    """Returns whether the header counts each edge twice although it is listed once.
+
+    Raises:
+        InputError: the header counts neither that, nor the edge lines, nor the distinct edges.
+    """
     if len(edges) == header.edges:
         return False
     distinct = len(np.unique(np.sort(edges) @ [header.vertices, 1]))
@@ -106,7 +115,7 @@ def _counts_twice(source: Source, header: _Header, edges: IntArray, last_line: i
 
 
 def _read_binary(source: Source, opening: re.Match[bytes]) -> Listing:
-    """After the preamble, row v of the adjacency matrix has the bits of vertices 0 to v, padded to whole bytes."""
+    """Reads the binary form, in which row v of the adjacency matrix has bits 0 to v, padded to whole bytes."""
     start = opening.end() + int(opening[1])
     if start > len(source.data):
         raise source.error(f"the file ends within the preamble of {int(opening[1])} bytes", 1)

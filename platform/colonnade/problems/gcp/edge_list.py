@@ -1,38 +1,29 @@
-"""Edge lists: two vertices on each line, as numbers or names, perhaps under headings or a line of counts."""
+"""Reads edge lists: two vertices on each line, as numbers or names, perhaps under headings or a line of counts."""
 
 import re
-import unicodedata
-from array import array
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
 
-from colonnade.cg.arrays import IntArray
-from colonnade.errors import notice
 from colonnade.problems.gcp import edge_rows
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
 from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
+from colonnade.problems.gcp.vertices import Ends, ends_of, joined, labelled, no_edge
 from colonnade.problems.text import Line, is_number, quoted
 from colonnade.source import Source
 
 _SWITCH = re.compile(r"(?:is)?(?:enabled|disabled|(?:in)?active|include|exclude|ignore|conflict|adjacent)[ds]?")
-_MISSING = re.compile(r"#?[Nn]/[Aa]|NaN|nan|null|NULL|#[A-Z/0]+[!?]|[-?]")
+_VERTEX = re.compile(r"(?:vertex|node|exam|course|target|neighbou?r)s?[\dc]?|[vn]\d")
 _SUFFIXES = (".edges", ".edgelist", ".el")
 _SETTLE = "add problem.header=true if it is a header, or problem.header=false if it is an edge"
 
 
-class _Ends(NamedTuple):
-    """The distinct names in the order of their first use, and each edge as two positions among them."""
-
-    names: list[str]
-    edges: IntArray
-
-
 def recognises(source: Source) -> bool:
-    """Any table of numbers has two columns, so without headings or a suffix these must also look like a graph."""
+    """Returns whether the file has the headings or the suffix of an edge list, or two columns that look like a graph.
+
+    Two columns alone are not enough, since a cut list has them too.
+    """
     head = list(islice(edge_rows.rows(source.head(HEAD_BYTES)), 5000))
     rows = [line.fields for line in head[: len(head) - (len(source.data) > HEAD_BYTES)]]
     if edge_rows.find_headings(head[:-1]) is not None:
@@ -58,7 +49,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, header: bool | None) -> Listing:
-    """Whole numbers are sorted as numbers; names keep the order of the file."""
+    """Reads the edges. `header` says whether the first line is a header, or is None if the file must show it."""
     if max(source.data.count(b"\n"), source.data.count(b"\r")) > MAX_EDGES + 1:
         raise source.error(f"the file is past the limit of {MAX_EDGES:,} lines for an edge list")
     rows = edge_rows.rows(source)
@@ -73,14 +64,14 @@ def read(source: Source, header: bool | None) -> Listing:
     second = next(rows, None)
     width = len((second or first).fields)
     if width not in (2, 3) and not (width == 1 and second is None):
-        raise _no_edge(source, second or first)
-    ends = _ends(source, _of_width(source, chain([second] if second else [], rows), width), (0, 1))
+        raise no_edge(source, second or first)
+    ends = ends_of(source, _of_width(source, chain([second] if second else [], rows), width))
     skipped = {"the third column": "weights do not change a colouring"} if width == 3 else {}
     if _is_header(source, first, ends, width) if header is None else header:
         form = f"an edge list under the header {quoted(' '.join(first.fields))}"
-        return Listing(form, *_labelled(source, ends, first), skipped)
-    ends = _joined(_ends(source, _of_width(source, [first], max(width, 2)), (0, 1)), ends)
-    return Listing("an edge list without a header", *_labelled(source, ends), skipped)
+        return Listing(form, *labelled(source, ends, first), skipped)
+    ends = joined(ends_of(source, _of_width(source, [first], max(width, 2))), ends)
+    return Listing("an edge list without a header", *labelled(source, ends), skipped)
 
 
 def _read_table(source: Source, headings: Line, rows: Iterator[Line]) -> Listing:
@@ -95,24 +86,20 @@ def _read_table(source: Source, headings: Line, rows: Iterator[Line]) -> Listing
 
     def checked(line: Line) -> Line:
         if not max(columns) < len(line.fields) <= len(headings.fields):
-            raise _no_edge(source, line)
+            raise no_edge(source, line)
         for at in weights:
             _refuse_zero(source, line, at)
         return line
 
-    ends = _ends(source, map(checked, rows), columns)
+    ends = ends_of(source, map(checked, rows), columns)
     if tail in ends.names or head in ends.names:
         # In "u v" or "n1 n2" the headings may be vertices. If they come again, they are.
         if others:
             raise source.error(f"the headings {quoted(tail)} and {quoted(head)} come again further down")
-        ends = _joined(_ends(source, [headings], (0, 1)), ends)
-        return Listing("an edge list without a header", *_labelled(source, ends))
+        ends = joined(ends_of(source, [headings]), ends)
+        return Listing("an edge list without a header", *labelled(source, ends))
     skipped = {f"the column {quoted(name)}": "it does not change a colouring" for name in others.values() if name}
-    return Listing(f"an edge list in the columns {quoted(tail)} and {quoted(head)}", *_labelled(source, ends), skipped)
-
-
-def _no_edge(source: Source, line: Line) -> Exception:
-    return source.error(f"expected an edge, as two vertices, not {quoted(' '.join(line.fields))}", line.number)
+    return Listing(f"an edge list in the columns {quoted(tail)} and {quoted(head)}", *labelled(source, ends), skipped)
 
 
 def _refuse_zero(source: Source, line: Line, at: int) -> None:
@@ -123,34 +110,22 @@ def _refuse_zero(source: Source, line: Line, at: int) -> None:
 def _of_width(source: Source, lines: Iterable[Line], width: int) -> Iterator[Line]:
     for line in lines:
         if len(line.fields) != width or (width == 3 and not is_number(line.fields[2])):
-            raise _no_edge(source, line)
+            raise no_edge(source, line)
         _refuse_zero(source, line, 2)
         yield line
 
 
-def _ends(source: Source, lines: Iterable[Line], columns: tuple[int, int]) -> _Ends:
-    places: dict[str, int] = {}
-    ends = array("q")
-    for line in lines:
-        ends.extend(places.setdefault(line.fields[at], len(places)) for at in columns)
-        if "" in places:
-            raise _no_edge(source, line)
-        if len(places) > MAX_VERTICES:
-            raise source.error(f"the graph is past the limit of {MAX_VERTICES:,} vertices", line.number)
-    return _Ends(list(places), np.array(ends, np.int64).reshape(-1, 2))
+def _is_header(source: Source, first: Line, rest: Ends, width: int) -> bool:
+    """Returns whether the first line holds headings, or counts of the vertices and edges.
 
-
-def _joined(first: _Ends, rest: _Ends) -> _Ends:
-    places = {name: place for place, name in enumerate(dict.fromkeys(first.names + rest.names))}
-    moved = np.array([places[name] for name in rest.names], np.int64)
-    return _Ends(list(places), np.vstack((first.edges, moved[rest.edges])))
-
-
-def _is_header(source: Source, first: Line, rest: _Ends, width: int) -> bool:
-    """Whether the first line holds headings, or counts of the vertices and edges. Raises InputError if in doubt."""
+    Raises:
+        InputError: it could also be an edge.
+    """
     fields, is_numeric = first.fields, bool(rest.names) and all(map(is_number, rest.names))
     doubt = source.error(f"the first line, {quoted(' '.join(fields))}, is ambiguous: {_SETTLE}", first.number)
     if not any(map(is_number, fields[:2])):
+        if len(fields) > width and set(rest.names).issuperset(fields[1:]):
+            raise no_edge(source, first)
         if rest.names and not is_numeric and len(fields) == width and not set(fields[:2]) & set(rest.names):
             raise doubt
         return is_numeric or (bool(rest.names) and len(fields) != width)
@@ -168,43 +143,27 @@ def _is_header(source: Source, first: Line, rest: _Ends, width: int) -> bool:
     return False
 
 
-def _check_names(source: Source, ends: _Ends) -> None:
-    """A stray word among numbers is an error. Names that nearly agree stay apart, with a notice."""
-    words = [at for at, name in enumerate(ends.names) if not is_number(name)]
-    uses, spellings = np.bincount(ends.edges.ravel()), dict[str, str]()
-    for at in words:
-        name = ends.names[at]
-        if _MISSING.fullmatch(name) or (4 * len(words) < len(ends.names) and uses[at] == 1):
-            raise source.error(f"{quoted(name)} is not a vertex like the others: mend or delete its line")
-        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".\0")
-        if len(key) > 1 and spellings.setdefault(key, name) != name:
-            notice(f"{source.path}: {quoted(spellings[key])} and {quoted(name)} count as two different vertices")
-
-
-def _labelled(source: Source, ends: _Ends, header: Line | None = None) -> tuple[IntArray, Sequence[Hashable]]:
-    """The edges and the labels. A header that counts the vertices also brings in those without an edge."""
-    counts = header and all(map(is_number, header.fields)) and [float(field) for field in header.fields]
-    if len(ends.names) > MAX_VERTICES:
-        raise source.error(f"the graph is past the limit of {MAX_VERTICES:,} vertices")
-    if not ends.names and not counts:
-        raise source.error("the file lists no edge")
-    if not all(map(is_number, ends.names)):
-        _check_names(source, ends)
-        return ends.edges, ends.names
-    for name in filter(lambda name: Decimal(name) != int(Decimal(name)), ends.names):
-        raise source.error(f"a vertex is a whole number or a name, not {name}")
-    numbers = [int(Decimal(name)) for name in ends.names]
-    known = sorted(set(numbers))
-    if header and counts:
-        start = 0 if known[:1] == [0] else 1
-        if not max(1, len(known)) <= counts[0] <= MAX_VERTICES or not counts[0].is_integer():
-            cause = f"the header declares {counts[0]:g} vertices, the edges have {len(known):,}"
-            raise source.error(f"{cause}, and the limit is {MAX_VERTICES:,}", header.number)
-        if len(counts) > 1 and len(ends.edges) not in (counts[-1], 2 * counts[-1]):
-            raise source.error(f"the header declares {counts[-1]:g} edges, not {len(ends.edges):,}", header.number)
-        if all(start <= number < start + counts[0] for number in known):
-            known = list(range(start, start + int(counts[0])))
-    places = {number: place for place, number in enumerate(known)}
-    padded = {number: name for number, name in zip(numbers, ends.names, strict=True) if re.fullmatch(r"0\d+", name)}
-    edges = np.array([places[number] for number in numbers], np.int64)[ends.edges]
-    return edges, [padded.get(number, number) for number in known]
+def sign_of_neighbours(source: Source, listing: Listing) -> str | None:
+    """Returns what suggests that a file which was read as edges lists several neighbours on a line, if anything."""
+    names = set(map(str, listing.labels))
+    for name in sorted(names):
+        parts = re.split(r"[\s,;|]+", name.strip("[]{}"))
+        if name.endswith(":") or re.match(r"\d+: ", name) or (len(parts) > 1 and names.issuperset(parts)):
+            return f"{quoted(name)} may be a name, or part of a list of neighbours"
+    # A vertex has one line in an adjacency list, so a longer file is an edge list.
+    rows = list(islice(edge_rows.rows(source), min(len(names), MAX_VERTICES) + edge_rows.TITLE_ROWS + 1))
+    if (at := edge_rows.find_headings(rows)) is not None:
+        ends = edge_rows.headed_columns(rows[at].fields) or ()
+        others = (name for column, name in enumerate(rows[at].fields) if column not in ends)
+        doubts = (name for name in others if _VERTEX.fullmatch(edge_rows.plain(name)))
+        return next((f"the column {quoted(name)} may hold more vertices" for name in doubts), None)
+    triples = [line.fields for line in rows if len(line.fields) == 3 and is_number(line.fields[2])]
+    if len(triples) < 2 or not len(triples) == len({fields[0] for fields in triples}) >= len(rows) - 1:
+        return None
+    could_be_vertex = [third in names and third not in (first, second) for first, second, third in triples]
+    is_constant = len({fields[2] for fields in triples}) == 1 and not all(could_be_vertex)
+    return (
+        "the third column may hold weights or more neighbours"
+        if np.mean(could_be_vertex) > 0.5 and not is_constant
+        else None
+    )

@@ -1,4 +1,4 @@
-"""McKay's graph6 and sparse6 formats: a graph on one line, six bits in each character."""
+"""Reads McKay's graph6 and sparse6 formats: a graph on one line, six bits in each character."""
 
 import re
 
@@ -15,7 +15,7 @@ _MOST_SPARSE_CHARACTERS = 3_000_000
 
 
 def recognises(source: Source) -> bool:
-    """One word of these characters may be anything, so it needs a mark, the usual suffix or the right length."""
+    """Returns whether the file has the characters of these formats, and their header, suffix or exact length."""
     words = source.head(HEAD_BYTES).text().split()
     graphs = [_GRAPH.fullmatch(word) for word in words[:3]]
     if words and words[0].startswith((">>graph6<<", ">>sparse6<<")):
@@ -29,7 +29,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Listing:
-    """Vertices count from 0, as in nauty and NetworkX."""
+    """Reads one graph. Its vertices count from 0, as in nauty and NetworkX."""
     first, *others = re.sub(r"6<<\s+", "6<<", source.text(), count=1).split(maxsplit=1)
     if others:
         raise source.error("the file holds more than one graph: put each in a file of its own, for data=FOLDER", 2)
@@ -52,7 +52,10 @@ def _length(order: int) -> int:
 
 
 def _edges(source: Source, order: int, body: str) -> IntArray:
-    """The bits are the pairs (0, 1), (0, 2), (1, 2), (0, 3) and so on. NetworkX would visit each in Python."""
+    """Decodes graph6, whose bits stand for the pairs (0, 1), (0, 2), (1, 2), (0, 3) and so on.
+
+    NetworkX's reader visits every pair in Python, which is too slow for the 200 million pairs at the size limit.
+    """
     if len(body) != _length(order):
         raise source.error(f"{order:,} vertices take {_length(order):,} characters in graph6, not {len(body):,}", 1)
     sixes = (np.frombuffer(body.encode(), np.uint8) - 63).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""What the reader of each graph format returns."""
+"""The common result of the readers of all graph formats."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from colonnade.cg.arrays import IntArray
 
 HEAD_BYTES = 2**16
-"""A format is recognised from so much of a file."""
+"""The number of bytes at the start of a file from which its format is recognised."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,38 +1,44 @@
-"""A graph's adjacency matrix in MatrixMarket form. SciPy reads it, once the sizes have been checked."""
+"""Reads a graph from its adjacency matrix in MatrixMarket form, through SciPy."""
 
 import io
 import re
-from itertools import islice
 
 import numpy as np
 
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
 from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
-from colonnade.problems.text import lines, quoted, whole
+from colonnade.problems.text import quoted
 from colonnade.source import Source
 
-# The Network Repository's files have one percent sign.
-_BANNER = re.compile(
-    r"%%?matrixmarket matrix (coordinate|array) (pattern|integer|real) (general|symmetric|skew-symmetric)"
-)
-_VALUES = {"pattern": [], "integer": [r"-?\d{1,18}"], "real": [r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"]}
+_BANNER = re.compile(r"\s*%%?MatrixMarket\s", re.IGNORECASE)
+"""The Network Repository's files have one percent sign."""
+_REAL = r"-?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d{1,3})?"
+_VALUES = {"pattern": [], "integer": [r"-?\d++"], "unsigned-integer": [r"\d++"], "complex": [_REAL, _REAL]}
 
 
 def recognises(source: Source) -> bool:
-    return re.match(r"\s*%%?MatrixMarket\s", source.head(HEAD_BYTES).text(), re.IGNORECASE) is not None
+    return _BANNER.match(source.head(HEAD_BYTES).text()) is not None
 
 
 def read(source: Source) -> Listing:
-    """Each entry that is off the diagonal and not zero is an edge, on whichever side of the diagonal it lies."""
-    from scipy.io import mmread
+    """Reads each entry that is off the diagonal and not zero as an edge, on either side of the diagonal."""
+    from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
 
-    content, order = _checked(source)
+    # SciPy takes neither plus signs nor comments among the entries.
+    text = re.sub(r"(?<=\s)\+(?=[\d.])|(?<=\n)[ \t]*%.*", "", _BANNER.sub("%%MatrixMarket ", source.text(), 1)) + "\n"
+    content = text.encode()
     try:
-        matrix = coo_array(mmread(io.BytesIO(content.encode()), spmatrix=False))
+        order, width, entries, layout, field, symmetry = mminfo(io.BytesIO(content))
+        _check_size(source, order, width, entries)
+        count = _count_entries(source, text, layout, field)
+        # SciPy does not notice that a symmetric array is cut short.
+        triangle = order * (order + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+        if layout == "array" and symmetry != "general" and count != triangle:
+            raise ValueError(f"it has {count:,} entries, not {triangle:,}")
+        matrix = coo_array(mmread(io.BytesIO(content), spmatrix=False))
     except (ValueError, OverflowError) as error:
-        cause = re.sub(r"^Line \d+: ", "", str(error))
-        raise source.error(f"the matrix of {order:,} rows and columns is malformed: {cause}") from None
+        raise source.error(f"the matrix is malformed: {error}") from None
     edges, skipped = np.column_stack((matrix.row, matrix.col)).astype(np.int64), {}
     is_edge = edges[:, 0] != edges[:, 1]
     if not is_edge.all():
@@ -43,33 +49,22 @@ def read(source: Source) -> Listing:
     return Listing(form, edges[is_edge & (matrix.data != 0)], range(1, order + 1), skipped)
 
 
-def _checked(source: Source) -> tuple[str, int]:
-    """The file in its plainest spelling, and the number of rows.
-
-    SciPy allocates whatever the header declares, and passes over stray text at the end of a line.
-    """
-    rows = lines(source)
-    first = next(rows)
-    banner = _BANNER.fullmatch(" ".join(first.fields).lower())
-    if banner is None or banner.group(1, 2) == ("array", "pattern"):
-        wanted = "a pattern, integer or real matrix that is general, symmetric or skew-symmetric"
-        raise source.error(f"expected {wanted}, not {quoted(' '.join(first.fields[1:]))}", first.number)
-    is_listed, statements = banner[1] == "coordinate", (line for line in rows if line.fields[0][0] != "%")
-    number, sizes = next(statements, (first.number, []))
-    if len(sizes) != 2 + is_listed:
-        raise source.error(f"expected the numbers of rows and columns{' and entries' * is_listed}", number)
-    order, width = (whole(source, size, number, "the matrix's size", 1, MAX_VERTICES) for size in sizes[:2])
+def _check_size(source: Source, order: int, width: int, entries: int) -> None:
+    """Refuses a size before SciPy allocates it."""
     if order != width:
-        raise source.error(f"an adjacency matrix is square, and this one is {order:,} by {width:,}", number)
-    stored = {"general": 2 * order, "symmetric": order + 1, "skew-symmetric": order - 1}[banner[3]] * order // 2
-    count = whole(source, sizes[2] if is_listed else str(stored), number, "the number of entries", most=MAX_EDGES)
-    entry = re.compile(" ".join([r"\d{1,9}"] * 2 * is_listed + _VALUES[banner[2]]), re.ASCII)
-    content = [f"%%MatrixMarket matrix {' '.join(banner.groups())}", f"{order} {order}" + f" {count}" * is_listed]
-    for number, fields in islice(statements, count + 1):
-        content.append(" ".join(field.removeprefix("+") for field in fields))
-        if not entry.fullmatch(content[-1]):
-            raise source.error(f"expected an entry of a {banner[2]} matrix, not {quoted(content[-1])}", number)
-    if (found := len(content) - 2) != count:
-        cause = f"ends after {found:,} of" if found < count else "goes on after"
-        raise source.error(f"the file {cause} the {count:,} entries that it declares", number)
-    return "\n".join([*content, ""]), order
+        raise source.error(f"an adjacency matrix is square, and this one is {order:,} by {width:,}")
+    if not 1 <= order <= MAX_VERTICES:
+        raise source.error(f"the graph has {order:,} vertices, and the limits are 1 and {MAX_VERTICES:,}")
+    if entries > 2 * MAX_EDGES:
+        raise source.error(f"{entries:,} entries are past the limit of {MAX_EDGES:,} edges")
+
+
+def _count_entries(source: Source, text: str, layout: str, field: str) -> int:
+    """Counts the entries, and refuses text at the end of one. SciPy would read the value 0,5 as 0."""
+    sizes = re.search(r"\n[ \t]*\S.*", text)
+    assert sizes is not None
+    entry = r"[ \t]+".join([r"\d++"] * 2 * (layout == "coordinate") + _VALUES.get(field, [_REAL]))
+    if wrong := re.compile(rf"\n(?![ \t]*+(?:{entry})?[ \t]*+(?:\n|\Z))(.*)", re.ASCII).search(text, sizes.end()):
+        line = text.count("\n", 0, wrong.end()) + 1
+        raise source.error(f"expected an entry of a {field} matrix, not {quoted(wrong[1])}", line)
+    return re.subn(r"\n[ \t]*+\S.*", "", text[sizes.end() :])[1]

@@ -1,37 +1,44 @@
-"""Reading a graph in any of the formats."""
+"""Reads a graph in any of the supported formats."""
+
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from colonnade.cg.problem import Reading
 from colonnade.errors import InputError, notice
-from colonnade.problems.gcp import dimacs, edge_list, graph6, matrix_market
+from colonnade.problems.gcp import dimacs, edge_list, graph6, matrix_market, names, neighbour_lists
 from colonnade.problems.gcp.instance import Graph
+from colonnade.problems.gcp.listing import Listing
 from colonnade.source import Source
 
+Layout = Literal["edges", "neighbours"]
+
 _MARKED = (dimacs, matrix_market, graph6)
-"""The formats that show in a file's first lines. Any other file may be an edge list."""
+"""The formats that show in a file's first lines. DIMACS is first, because its binary form is not text."""
 
 
 def recognises(source: Source) -> bool:
     try:
-        return not source.is_zip and any(form.recognises(source) for form in (*_MARKED, edge_list))
+        return not source.is_zip and any(form.recognises(source) for form in (*_MARKED, neighbour_lists, edge_list))
     except InputError:
         return False
 
 
-def read(source: Source, header: bool | None = None) -> tuple[Graph, Reading]:
-    """Repeated edges count once. Loops and weights are ignored, with a notice.
+def read(
+    source: Source,
+    header: bool | None = None,
+    layout: Layout | None = None,
+    similar_names: names.SimilarNames | None = None,
+) -> tuple[Graph, Reading]:
+    """Reads a graph. A repeated edge counts once, and loops and weights are ignored with a notice.
 
-    Args:
-        header: whether an edge list starts with a line that is no edge; None if the file must show it.
+    conf/problem/gcp.yaml explains the settings. Where one is None, the file must show the answer.
 
     Raises:
         InputError: the file is malformed, ambiguous, cut short or past a size limit.
     """
-    form = next((form for form in _MARKED if form.recognises(source)), None)
-    if form is not None and header is not None:
-        raise source.error("problem.header applies only to edge lists, and this file is not one")
-    listing = edge_list.read(source, header) if form is None else form.read(source)
+    listing = _settle_names(source, _listing(source, header, layout), similar_names)
     skipped, edges = dict(listing.skipped), listing.edges
     loops = edges[:, 0] == edges[:, 1]
     if len(looped := np.unique(edges[loops, 0])):
@@ -43,3 +50,31 @@ def read(source: Source, header: bool | None = None) -> tuple[Graph, Reading]:
     summary = f"{listing.form}; {graph.order:,} vertices and {graph.size:,} edges"
     summary += f"; skipped {', '.join(skipped)}" if skipped else ""
     return graph, Reading(summary, tuple({"what": what, "why": why} for what, why in skipped.items()))
+
+
+def _listing(source: Source, header: bool | None, layout: Layout | None) -> Listing:
+    form = None if layout else next((form for form in _MARKED if form.recognises(source)), None)
+    if form is not None:
+        if header is not None:
+            raise source.error("problem.header applies only to edge lists, and this file is not one")
+        return form.read(source)
+    if layout == "neighbours" or (layout is None and neighbour_lists.recognises(source)):
+        return neighbour_lists.read(source, header)
+    listing = edge_list.read(source, header)
+    if layout is None and (sign := edge_list.sign_of_neighbours(source, listing)):
+        raise source.error(
+            f"{sign}: add problem.layout=edges if each line is one edge, "
+            "or problem.layout=neighbours if it is a vertex and its neighbours"
+        )
+    return listing
+
+
+def _settle_names(source: Source, listing: Listing, similar_names: names.SimilarNames | None) -> Listing:
+    if isinstance(listing.labels, range) or (pair := next(names.similar_pairs(listing.labels), None)) is None:
+        return listing
+    if similar_names is None:
+        raise source.error(names.doubt(*pair))
+    form = f"{listing.form}, with names such as {pair[0]!r} and {pair[1]!r}"
+    if similar_names == "keep":
+        return replace(listing, form=f"{form} kept apart")
+    return Listing(f"{form} merged", *names.merged(listing.edges, listing.labels), listing.skipped)
