@@ -45,7 +45,7 @@ def test_keywords_outlast_a_preset_and_a_reading_key_is_refused():
         ([1], [[2]], r"matrix\[0, 0\] is 2"),
         ([1], [[np.nan]], "is nan"),
         ([np.nan], [[1]], "column 0 costs nan"),
-        (["x"], [[1]], "could not convert"),
+        (["x"], [[1]], "type str"),
         ([1], [[0]], "no column covers any row"),
         ([1, -1], [[1, 1]], "column 1 has a negative cost"),
     ],

@@ -41,7 +41,7 @@ def test_no_finite_distance_is_taken_for_a_missing_arc():
         ({"demands": [0, 2, np.nan, 2]}, "demands must be from 0"),
         ({"capacity": 0}, "capacity must be positive"),
         ({"coordinates": None}, "needs coordinates or distances"),
-        ({"windows": [(0, 1), (2,)]}, "regular array"),
+        ({"windows": [(0, 1), (2,)]}, "ragged"),
         ({"vehicles": 1.5}, "vehicles must be a whole number"),
         ({"customers": 4}, "at most 3"),
         ({"distances": np.ones((4, 4)), "rounding": "round"}, "applies to coordinates"),

@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from colonnade.errors import ConfigError, InputError, require, require_choice
+from colonnade.problems.arguments import Axis, require_numbers, text, to_array, to_fraction, to_numbers
 from colonnade.problems.csp.options import Cell, CutList, Row
 from colonnade.problems.csp.orders import instances_of
 from colonnade.problems.csp.problem import CuttingStock
@@ -20,7 +21,7 @@ _APPLICABLE = {"bounded", "start", "pool", "exchanges", "capacity", "kerf", "sto
 
 
 class _InMemory(CuttingStock):
-    """`given` holds the settings that came with the arrays. They win over those of any preset."""
+    """Cutting stock from arrays. `given` holds its keyword settings, which override those of any preset."""
 
     def __init__(self, rows: list[Row], kind: CuttingStockType, given: dict[str, Any]) -> None:
         kind = replace(kind, **given)
@@ -48,11 +49,12 @@ def cutting_stock(
     materials: Iterable[object] | None = None,
     **settings: Any,
 ) -> CuttingStock:
-    """The problem of cutting the ordered pieces from the fewest rolls, or from the cheapest ones.
+    """Builds the problem of cutting the ordered pieces from the fewest rolls, or from the cheapest ones.
 
         problem = colonnade.cutting_stock([45, 36, 31], [97, 610, 395], roll=100, kerf=0.5)
 
-    A length is a number, or a text such as "30 3/8" or "2.4 m". Equal widths are merged.
+    A length is a number, or a text such as "30 3/8" or "2.4 m". Equal widths are merged. pandas objects are
+    aligned by their labels.
 
     Args:
         widths: the length of the pieces of each order.
@@ -63,36 +65,53 @@ def cutting_stock(
         **settings: the `problem.*` keys, such as `kerf=3`, `stocks=[6000, 4000]` or `bounded=True`.
 
     Raises:
-        ConfigError: the lengths of the arrays disagree, an entry is not valid, a piece is longer than
+        ConfigError: the lengths or labels disagree, an entry is not valid, a piece is longer than
             the roll, a limit is passed, or a setting is wrong.
     """
     for key in settings:
         require_choice("a setting of cutting_stock", key, sorted(_APPLICABLE - {"capacity"}))
-    lengths = _texts("widths", widths, None)
-    count = len(lengths)
-    counts = _texts("demands", [demands] * count if np.isscalar(demands) else demands, count)
-    names = [
-        [""] * count if texts is None else _texts(key, texts, count)
-        for key, texts in (("labels", labels), ("materials", materials))
+    orders = Axis("orders")
+    lengths = _quantities("widths", to_array("widths", widths, orders))
+    require(isinstance(lengths, list), "widths must be a list or an array")
+    counts = _quantities("demands", to_array("demands", demands, orders))
+    columns = {"demands": counts if isinstance(counts, list) else [counts] * len(lengths)}
+    for name, values in (("labels", labels), ("materials", materials)):
+        columns[name] = [""] * len(lengths) if values is None else _names(name, to_array(name, values, orders))
+    for name, column in columns.items():
+        cause = f"{name} must have {len(lengths)} entries, one for each width, not {len(column)}"
+        require(len(column) == len(lengths), cause)
+    require(all(columns["materials"]) or not any(columns["materials"]), "materials has a missing entry")
+    rows = [
+        Row(Cell(number, str(length)), Stored(count), label, material)
+        for number, (length, count, label, material) in enumerate(zip(lengths, *columns.values(), strict=True), 1)
     ]
-    cells = [Cell(number, text) for number, text in enumerate(lengths, start=1)]
-    rows = [Row(cell, Stored(demand), *rest) for cell, demand, *rest in zip(cells, counts, *names, strict=True)]
-    given = settings | ({} if roll is None else {"capacity": roll})
-    return _InMemory(rows, CuttingStockType(), {key: _plain(value) for key, value in given.items()})
+    given, stocks = settings | ({} if roll is None else {"capacity": roll}), Axis("stocks")
+    for key in ("capacity", "kerf", "stocks", "stock_costs"):
+        if given.get(key) is not None:
+            array = to_array(key, given[key], stocks)
+            given[key] = to_numbers(key, array).tolist() if key == "stock_costs" else _quantities(key, array)
+    return _InMemory(rows, CuttingStockType(), given)
 
 
-def _texts(name: str, values: Any, count: int | None) -> list[str]:
-    require(
-        np.iterable(values) and not isinstance(values, str | bytes | dict | set), f"{name} must be a list or an array"
-    )
-    texts = [str(_plain(value)) for value in values]
-    require(count in (None, len(texts)), f"{name} must have {count} entries, one for each width, not {len(texts)}")
-    return texts
+def _names(name: str, array: NDArray[Any]) -> list[str]:
+    require(array.ndim == 1, f"{name} must be a list or an array")
+    return [text(value) for value in array]
 
 
-def _plain(value: Any) -> Any:
-    """Python's own numbers and lists for those of NumPy and pandas, and a mixed number for a fraction."""
-    if isinstance(value, Fraction):
-        whole, rest = divmod(value, 1)
-        return f"{whole} {rest}" if rest else whole
-    return value.tolist() if hasattr(value, "tolist") else value
+def _quantities(name: str, array: NDArray[Any]) -> Any:
+    """Returns a single length or count, or a list of them, as Python numbers and strings."""
+    require(array.ndim <= 1, f"{name} must have one dimension, not the shape {array.shape}")
+    require_numbers(name, array, str)
+    values = [_quantity(value) for value in array.flat]
+    return values if array.ndim else values[0]
+
+
+def _quantity(value: Any) -> Any:
+    """Returns a Python number, or a mixed number such as "2 1/3" where no decimal is exact."""
+    if isinstance(value, Fraction) or (isinstance(value, float | np.floating) and np.isfinite(value)):
+        fraction = to_fraction(value)
+        if 10**30 % fraction.denominator == 0:
+            return float(fraction)
+        whole, rest = divmod(abs(fraction), 1)
+        return f"{'-' * (fraction < 0)}{whole} {rest}"
+    return value.item() if isinstance(value, np.generic) else value

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colonnade.errors import InputError, require_choice
+from colonnade.errors import ConfigError, InputError, require_choice
+from colonnade.problems.arguments import Axis, require_numbers, to_array, to_numbers
 from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.problems.listed.problem import ListedProblem
 
 
 def from_arrays(defaults: Any, caller: str, costs: ArrayLike, matrix: Any, settings: dict[str, Any]) -> ListedProblem:
+    """Builds the problem that `defaults` configures. Errors name the public function `caller`."""
     for key in settings:
         require_choice(f"a setting of {caller}", key, [field.name for field in fields(defaults)])
     try:
         problem: ListedProblem = defaults.make(_instance(costs, matrix))
-    except (TypeError, ValueError, OverflowError) as fault:
+    except (ConfigError, TypeError, ValueError) as fault:
         raise InputError(caller, str(fault)) from None
     problem.given = settings
     return problem.configured(defaults)
@@ -25,8 +27,13 @@ def from_arrays(defaults: Any, caller: str, costs: ArrayLike, matrix: Any, setti
 def _instance(costs: ArrayLike, matrix: Any) -> Instance:
     from scipy.sparse import coo_array, issparse
 
-    matrix = matrix if issparse(matrix) else np.asarray(matrix, dtype=np.float64)
-    prices = np.array(costs, dtype=np.float64)
+    columns = Axis("columns")
+    if issparse(matrix):
+        require_numbers("matrix", np.empty(0, matrix.dtype), np.bool_)
+        columns.align("matrix", None)
+    else:
+        matrix = to_numbers("matrix", to_array("matrix", matrix, None, columns), booleans=True)
+    prices = to_numbers("costs", to_array("costs", costs, columns))
     if matrix.ndim != 2 or prices.shape != matrix.shape[1:]:
         raise ValueError(
             f"there must be one cost for each column of the matrix, but their shapes are {prices.shape} "

@@ -10,7 +10,7 @@ from colonnade.problems.scp.settings import SetCoveringType
 
 
 def set_covering(costs: ArrayLike, matrix: Any, **settings: Any) -> ListedProblem:
-    """The problem of choosing columns that cover every row at least once, at least cost.
+    """Builds the problem of choosing columns that cover every row at least once, at least cost.
 
     Args:
         costs: one number for each column. None may be negative.

@@ -10,12 +10,12 @@ from colonnade.problems.spp.settings import SetPartitioningType
 
 
 def set_partitioning(costs: ArrayLike, matrix: Any, **settings: Any) -> ListedProblem:
-    """The problem of choosing columns that cover every row exactly once, at least cost.
+    """Builds the problem of choosing columns that cover every row exactly once, at least cost.
 
     Args:
-        costs: one number for each column.
+        costs: one number for each column. A pandas Series is aligned with the columns of a DataFrame.
         matrix: zeros and ones, with one row for each element to cover and one column for each set. It may be
-            dense or a SciPy sparse matrix. A plan names rows and columns by their indices, which count from 0.
+            dense or a SciPy sparse matrix. A plan names rows and columns by their positions in it, from 0.
         **settings: the `problem.*` keys, such as `pool="diverse"`.
 
     Raises:

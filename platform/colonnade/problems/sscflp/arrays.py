@@ -1,21 +1,21 @@
 """Facility location from arrays in memory."""
 
 from dataclasses import asdict, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.errors import ConfigError, require, require_choice
+from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
 from colonnade.problems.sscflp.instance import MAX_CUSTOMERS, MAX_FACILITIES, MAX_NUMBER, MAX_PAIRS, Instance
 from colonnade.problems.sscflp.problem import FacilityLocation
 from colonnade.problems.sscflp.settings import FacilityLocationType
 
 
 class _InMemory(FacilityLocation):
-    """`given` holds the settings that came with the arrays. They win over those of any preset."""
+    """Facility location from arrays. `given` holds its keyword settings, which override those of any preset."""
 
     def __init__(self, instance: Instance, kind: FacilityLocationType, given: dict[str, Any]) -> None:
         for key in given:
@@ -33,11 +33,12 @@ class _InMemory(FacilityLocation):
 def facility_location(
     fixed_costs: ArrayLike, costs: ArrayLike, demands: ArrayLike, capacities: ArrayLike, **settings: Any
 ) -> FacilityLocation:
-    """The problem of opening facilities and serving each customer from exactly one of them, at the least cost.
+    """Builds the problem of opening facilities and serving each customer from one of them, at the least cost.
 
         problem = colonnade.facility_location([10, 12], [[1, 2, 3], [3, 1, 1]], demands=[2, 3, 4], capacities=8)
 
-    The plan numbers the facilities and the customers from 1, in the order of the arrays.
+    The plan numbers the facilities and the customers from 1, in the order of `costs`. pandas objects are
+    aligned by their labels.
 
     Args:
         fixed_costs: the cost of opening each facility, or one number for all.
@@ -47,21 +48,20 @@ def facility_location(
         **settings: the `problem.*` keys, such as `pool="diverse"`.
 
     Raises:
-        ConfigError: the shapes disagree, a number is negative or missing, a limit is passed, or a setting is wrong.
+        ConfigError: the shapes or labels disagree, a number is negative or missing, a limit is passed, or a
+            setting is wrong.
     """
-    serving = _numbers("costs", costs)
+    facilities, customers = Axis("facilities"), Axis("customers")
+    serving = _numbers("costs", to_array("costs", costs, facilities, customers))
     require(
         serving.ndim == 2 and serving.size, "costs must have a row for each facility and a column for each customer"
     )
     m, n = serving.shape
     limits = f"{MAX_FACILITIES:,} facilities, {MAX_CUSTOMERS:,} customers and {MAX_PAIRS:,} pairs of them"
     require(m <= MAX_FACILITIES and n <= MAX_CUSTOMERS and m * n <= MAX_PAIRS, f"{m:,} by {n:,} is past {limits}")
-    opening = _vector("fixed_costs", fixed_costs, m, "row")
-    # Fifteen digits undo the rounding of sums such as 0.1 + 0.2.
-    needs, rooms = (
-        [Fraction(f"{amount:.15g}") for amount in amounts]
-        for amounts in (_vector("demands", demands, n, "column"), _vector("capacities", capacities, m, "row"))
-    )
+    opening = _numbers("fixed_costs", _vector("fixed_costs", fixed_costs, facilities, m))
+    needs = [to_fraction(amount) for amount in _vector("demands", demands, customers, n)]
+    rooms = [to_fraction(amount) for amount in _vector("capacities", capacities, facilities, m)]
     try:
         instance = Instance.from_amounts(opening, serving, needs, rooms)
     except ValueError as error:
@@ -69,20 +69,19 @@ def facility_location(
     return _InMemory(instance, FacilityLocationType(), settings)
 
 
-def _numbers(name: str, values: ArrayLike) -> FloatArray:
-    try:
-        numbers = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ConfigError(f"{name} must be an array of numbers: {error}") from None
+def _numbers(name: str, array: NDArray[Any]) -> FloatArray:
+    numbers = to_numbers(name, array)
     for wrong in numbers[~((numbers >= 0) & (numbers <= MAX_NUMBER))]:
         raise ConfigError(f"{name} must be numbers from 0 to {MAX_NUMBER:g}, not {wrong:g}")
     return numbers
 
 
-def _vector(name: str, values: ArrayLike, size: int, side: str) -> FloatArray:
-    numbers = _numbers(name, values)
+def _vector(name: str, values: ArrayLike, axis: Axis, size: int) -> NDArray[Any]:
+    """Returns `size` checked numbers in the types that they were given in. A single number is repeated."""
+    array = to_array(name, values, axis)
+    _numbers(name, array)
     require(
-        numbers.shape in ((), (size,)),
-        f"{name} must be one number, or {size}, one for each {side} of costs; its shape is {numbers.shape}",
+        array.shape in ((), (size,)),
+        f"{name} must be one number, or {size}, one for each of the {axis.what}; its shape is {array.shape}",
     )
-    return np.broadcast_to(numbers, size)
+    return np.broadcast_to(array, size)

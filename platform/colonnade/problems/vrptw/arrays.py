@@ -4,10 +4,11 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.errors import ConfigError, require, require_choice
+from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
 from colonnade.problems.vrptw.distances import CONVENTIONS, Geometry
 from colonnade.problems.vrptw.instance import MAX_CUSTOMERS, MAX_TIME, MAX_VALUE
 from colonnade.problems.vrptw.problem import VehicleRouting
@@ -27,7 +28,10 @@ def routing(
     vehicles: int | None = None,
     **settings: Any,
 ) -> VehicleRouting:
-    """Vehicle routing, with or without time windows. Node 0 is the depot, and plans name nodes by position.
+    """Builds a vehicle routing problem, with or without time windows.
+
+    Plans name nodes by their positions in `demands`, and node 0 is the depot. pandas objects are aligned by
+    their labels.
 
     Args:
         demands: one for each node. The depot's is 0.
@@ -41,35 +45,46 @@ def routing(
         **settings: the `problem.*` keys, such as `rounding="round"` or `relaxation="ng"`.
 
     Raises:
-        ConfigError: an argument has the wrong shape or a value out of range.
+        ConfigError: an argument has the wrong shape or labels, or a value out of range.
     """
     for key in settings:
         require_choice("a setting of routing", key, [field.name for field in fields(VehicleRoutingType)])
-    loads = _numbers("demands", demands, None)
+    nodes = Axis("nodes")
+    loads = _amounts("demands", to_array("demands", demands, nodes), None)
     size = len(loads)
     require(2 <= size <= MAX_CUSTOMERS + 1, f"demands must list the depot and 1 to {MAX_CUSTOMERS:,} customers")
     require(loads[0] == 0, f"node 0 is the depot, so its demand must be 0, not {loads[0]:g}")
-    room = float(_numbers("capacity", capacity, ()))
+    room = float(_amounts("capacity", to_array("capacity", capacity), ()))
     require(room > 0, "capacity must be positive")
     require(coordinates is not None or distances is not None, "routing needs coordinates or distances")
     validate("vehicles", vehicles, Count | None)
-    times = None
+    places = lengths = times = None
+    if coordinates is not None:
+        places = _numbers("coordinates", to_array("coordinates", coordinates, nodes, None), (size, 2), -MAX_VALUE)
+    if distances is not None:
+        lengths = _numbers("distances", to_array("distances", distances, nodes, nodes), (size, size), most=np.inf)
     if windows is not None:
-        times = _numbers("windows", windows, (size, 2), most=np.inf)
+        times = _numbers("windows", to_array("windows", windows, nodes, None), (size, 2), most=np.inf)
         require(times[:, 0].max() <= MAX_TIME, f"windows must open by {MAX_TIME:g}")
+        require(np.all(times[:, 0] <= times[:, 1]), "windows must give the first time, and then the last")
         times[times > MAX_TIME] = np.inf
-    if np.isscalar(service):
-        service = _numbers("service", service, ()) * (np.arange(size) > 0)
+    stays = to_array("service", service, nodes)
+    if stays.ndim == 0:
+        stays = to_numbers("service", stays) * (np.arange(size) > 0)
+    require(
+        np.count_nonzero(loads[sorted(nodes.firsts)] == 0) <= 1,
+        "the depot is in doubt: the arguments start with different nodes that have no demand. Put the depot first",
+    )
     table = Table(
         "arrays",
         list(range(size)),
-        None if coordinates is None else _numbers("coordinates", coordinates, (size, 2), least=-MAX_VALUE),
+        places,
         loads,
         times,
-        _numbers("service", service, (size,)),
+        _numbers("service", stays, (size,)),
         room,
         None if vehicles is None else int(vehicles),
-        None if distances is None else _numbers("distances", distances, (size, size), most=np.inf),
+        lengths,
         Geometry(convention=CONVENTIONS["exact"]),
         placeholders=False,
     )
@@ -77,7 +92,7 @@ def routing(
 
 
 class _FromArrays(VehicleRouting):
-    """Keeps its data, so that presets and keys can make it anew. `given` holds the settings that override theirs."""
+    """Vehicle routing from arrays. `given` holds its keyword settings, which override those of any preset."""
 
     def __init__(self, table: Table, given: dict[str, Any], problem_type: VehicleRoutingType) -> None:
         self._table, self.given = table, given
@@ -94,14 +109,17 @@ class _FromArrays(VehicleRouting):
         return _FromArrays(self._table, self.given, problem_type)
 
 
+def _amounts(name: str, values: NDArray[Any], shape: tuple[int, ...] | None) -> FloatArray:
+    """Returns checked loads without the rounding errors of their type, which could overfill a full vehicle."""
+    _numbers(name, values, shape)
+    return np.reshape([float(to_fraction(value)) for value in values.flat], values.shape)
+
+
 def _numbers(
-    name: str, values: ArrayLike, shape: tuple[int, ...] | None, least: float = 0.0, most: float = MAX_VALUE
+    name: str, values: NDArray[Any], shape: tuple[int, ...] | None, least: float = 0.0, most: float = MAX_VALUE
 ) -> FloatArray:
-    """A checked copy. With no shape, a list of any length."""
-    try:
-        array = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise ConfigError(f"{name} must be a number or a regular array of numbers") from None
+    """Returns a checked copy. A shape of None stands for a list of any length."""
+    array = to_numbers(name, values)
     wanted = (array.size,) if shape is None else shape
     require(array.shape == wanted, f"{name} must have the shape {wanted}, not {array.shape}")
     wrong = array[~((least <= array) & (array <= most))]
