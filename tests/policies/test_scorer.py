@@ -118,21 +118,25 @@ def test_a_policy_folder_serves_its_own_kind_only(tmp_path):
         Dqn(folder)
 
 
+def encoded(problem, decisions):
+    return demonstrations.encode(demonstrations.Demonstrations(problem, FEATURES, decisions))
+
+
 def test_demonstrations_come_back_whole_or_not_at_all(tmp_path, monkeypatch):
     stored = [(FEATURES.observe(state), state.pool_reduced_costs < -0.3) for state in rounds(PROBLEM)[:12]]
     with pytest.raises(InputError, match="no demonstrations"):
         demonstrations.read(tmp_path)
     for first, end in ((0, 11), (11, 12)):
         path = tmp_path / demonstrations.file_name(first)
-        path.write_bytes(demonstrations.encode("csp", FEATURES, stored[first:end]))
-    problem, features, found = demonstrations.read(tmp_path)
+        path.write_bytes(encoded("csp", stored[first:end]))
+    problem, features, found, _ = demonstrations.read(tmp_path)
     assert (problem, features) == ("csp", FEATURES)
     assert [(graph, labels.tolist()) for graph, labels in found] == [(g, labels.tolist()) for g, labels in stored]
 
-    faults = {path.read_bytes()[:-9]: "damaged", demonstrations.encode("gcp", FEATURES, stored): "another problem"}
+    faults = {path.read_bytes()[:-9]: "damaged", encoded("gcp", stored): "another problem"}
     with monkeypatch.context() as patch:
         patch.setattr(demonstrations, "FORMAT", 2)
-        faults[demonstrations.encode("csp", FEATURES, stored)] = "upgrade Colonnade"
+        faults[encoded("csp", stored)] = "upgrade Colonnade"
     for content, cause in faults.items():
         path.write_bytes(content)
         with pytest.raises(InputError, match=cause):

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import time
 from contextlib import closing
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
 from colonnade.config.compose import compose, resolved
 from colonnade.config.training import plan_training
-from colonnade.errors import ConfigError, InputError
+from colonnade.errors import ColonnadeError, ConfigError, InputError
 from colonnade.policies import demonstrations
 from colonnade.policies.actions import Subsets
 from colonnade.policies.features import FeatureSet
@@ -23,6 +24,7 @@ from colonnade.selectors.heuristics import Greedy
 from colonnade.selectors.ppo import Ppo
 from colonnade.training import checkpoint
 from colonnade.training.algorithm import Resources, Task
+from colonnade.training.hangs import HangWatch
 from colonnade.training.ppo.algorithm import PpoAlgorithm
 from colonnade.training.ppo.cloning import closest_subsets
 from colonnade.training.rewards import Reward
@@ -88,9 +90,8 @@ def test_a_warm_start_clones_the_expert_from_a_folder_that_only_the_driver_had(t
     states = [task.method.start(Halves().draw(np.random.default_rng(seed))).state for seed in range(64)]
     worst = np.array([False, False, False, False, True])  # not what the reward would teach
     path = tmp_path / demonstrations.file_name(0)
-    path.write_bytes(
-        demonstrations.encode("listed", task.features, [(task.features.observe(s), worst) for s in states])
-    )
+    decisions = [(task.features.observe(state), worst) for state in states]
+    path.write_bytes(demonstrations.encode(demonstrations.Demonstrations("listed", task.features, decisions)))
     algorithm = PpoAlgorithm(
         batch=16, minibatch=16, environments=2, epochs=1, warm_start=str(tmp_path), warm_start_epochs=20
     )
@@ -118,6 +119,23 @@ def test_an_error_in_an_episode_reaches_the_driver():
 
     algorithm = PpoAlgorithm(batch=16, minibatch=16, environments=2)
     with closing(algorithm.start(halves(Faulty()), Resources())) as engine, pytest.raises(ConfigError, match="no such"):
+        engine.update(0, 0.0)
+
+
+@pytest.mark.parametrize("workers", [0, pytest.param(1, marks=pytest.mark.slow)])
+def test_a_reward_that_hangs_in_an_env_runner_stops_the_training_and_is_named(workers):
+    driver, started = os.getpid(), False  # at its start the trainer calls the reward, to find its scale
+
+    def waits(state, chosen, run):
+        if os.getpid() != driver or started:
+            time.sleep(1000)
+        return -1.0
+
+    algorithm = PpoAlgorithm(reward=waits, batch=16, minibatch=16, environments=8)
+    task = replace(halves(Halves()), hangs=HangWatch(0.5, frozenset(["tests"])))
+    stopped = pytest.raises(ColonnadeError, match=r"waits has not returned for 0\.5 s")
+    with closing(algorithm.start(task, Resources(workers))) as engine, stopped, task.hangs.watching():
+        started = True
         engine.update(0, 0.0)
 
 

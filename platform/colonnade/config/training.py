@@ -1,27 +1,35 @@
 """From the config of `colonnade train` to a plan that can start in any process of a cluster."""
 
 import inspect
+import re
 from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
+from colonnade.cg.loop import ColumnGeneration
+from colonnade.cg.method import Method
+from colonnade.cg.problem import Problem, ProblemType
+from colonnade.cg.result import Status
 from colonnade.cg.state import State
 from colonnade.config.compose import build_method, build_problem_type, instantiate
 from colonnade.config.curricula import arrange
-from colonnade.config.splits import file_digest, files_of, names_in, split
+from colonnade.config.splits import Known, file_digest, files_of, names_in, source_identity, split
 from colonnade.errors import ConfigError, notice, require
 from colonnade.policies.features import Features, FeatureSet
-from colonnade.policies.reference import TARGET, Reference
+from colonnade.policies.reference import TARGET, Reference, targets
+from colonnade.policies.seen import Seen
 from colonnade.policies.shapes import Shape
 from colonnade.settings import Count, Natural, Range, validate
+from colonnade.source import Source
 from colonnade.training.algorithm import Algorithm, Resources, Task
 from colonnade.training.branching.nodes import NodeType, Plunge
 from colonnade.training.driver import TrainingPlan
 from colonnade.training.environment import running
+from colonnade.training.hangs import HangWatch
 
 _NO_SELECTOR = {"selector": {TARGET: "colonnade.selectors.heuristics.All"}, "integer": None}
-_UNRECORDED = ("out", "resume", "cluster", "integer", "seeds")
+_UNRECORDED = ("out", "resume", "cluster", "integer", "seeds", "hang_limit")
 _GROUPS = ("network", "encoder", "reward", "own_features")
 
 
@@ -31,6 +39,13 @@ def plan_training(config: dict[str, Any]) -> TrainingPlan:
     Raises:
         ColonnadeError: a setting or a file is at fault.
     """
+    modules = frozenset(re.split("[.:]", name)[0] for name in targets(config)) - {"colonnade"}
+    hangs = HangWatch(config.get("hang_limit", HangWatch.hang_limit), modules)
+    with hangs.watching():
+        return _plan(config, hangs)
+
+
+def _plan(config: dict[str, Any], hangs: HangWatch) -> TrainingPlan:
     validate("train.steps", config["train"]["steps"], Count)
     validate("validation.times", config["validation"]["times"], Count)
     validate("preset.k", config["preset"]["k"], Count)
@@ -39,13 +54,15 @@ def plan_training(config: dict[str, Any]) -> TrainingPlan:
     resources = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])
     algorithm = _algorithm(config)
     problem_type = build_problem_type(config)
-    part = getattr(algorithm, "part", "selector")
+    part = algorithm.part
     method = build_method(config if hasattr(algorithm, "validation") else config | _NO_SELECTOR)
     baselines = {
         name: getattr(build_method(config | {part: node, "integer": None}), part)
         for name, node in config["validation"]["baselines"].items()
     }
     entries, validation = split(config, problem_type)
+    files, seen = _seen(config, files_of(entries), validation, problem_type)
+    validation = _feasible(validation, problem_type, method)
     instances = arrange(entries, problem_type, config["curriculum"]["stages"], config["curriculum"]["shuffled"])
     if depth := config["tree_depth"]:
         require(part == "selector", "tree_depth is for column selectors: this trainer searches whole trees")
@@ -61,16 +78,13 @@ def plan_training(config: dict[str, Any]) -> TrainingPlan:
         features = _with_own(features, own, running(method, instances, np.random.default_rng(0)).state, network)
     if network is None and feature_set != FeatureSet():
         notice("features.set and features.graph have no effect: this trainer has no network")
-    task = Task(example.name, instances, method, config["preset"]["k"], features, config["seed"])
+    task = Task(example.name, instances, method, config["preset"]["k"], features, config["seed"], seen, hangs)
     algorithm.check(task, resources)
     if isinstance(network, Shape) and network.encoder is not None:
         network.build_encoder(len(features.rows), len(features.columns))
-    files = [known.source for known in files_of(entries)]
-    if files or not set(names_in(config["validation"]["data"])) <= config["datasets"].keys():
-        files += validation
     return TrainingPlan(
         algorithm=algorithm,
-        task=task,
+        task=replace(task, seen=seen | getattr(algorithm, "inherited", Seen())),
         resources=resources,
         steps=config["train"]["steps"],
         validations=config["validation"]["times"],
@@ -78,8 +92,35 @@ def plan_training(config: dict[str, Any]) -> TrainingPlan:
         validation_sources=validation,
         baselines=baselines,
         config=_record(config, part),
-        files=[*map(file_digest, files)],
+        files=files,
     )
+
+
+def _seen(
+    config: dict[str, Any], training: list[Known], validation: list[Source], problem_type: ProblemType
+) -> tuple[list[str], Seen]:
+    """Returns the digests of the files, in the order that a resume compares, and the record for the policy."""
+    names = {*names_in(config["data"]), *names_in(config["validation"]["data"])}
+    sets, sources = names & config["datasets"].keys(), [known.source for known in training] + validation
+    files = [] if sets == names else [*map(file_digest, sources)]
+    identities = {known.identity for known in training} | {source_identity(each, problem_type) for each in validation}
+    return files, Seen(frozenset(files), frozenset(identities), frozenset(sets))
+
+
+def _feasible(sources: list[Source], problem_type: ProblemType, method: Method) -> list[Source]:
+    """Leaves out the validation instances whose LP is infeasible, since they say nothing about a policy."""
+    kept = [source for source in sources if not _is_infeasible(problem_type.load(source), method)]
+    if names := ", ".join(source.path for source in sources if not any(source is each for each in kept)):
+        require(kept, f"every validation instance is infeasible ({names}): name others in validation.data")
+        notice(f"Validation leaves out these infeasible instances: {names}")
+    return kept
+
+
+def _is_infeasible(problem: Problem, method: Method) -> bool:
+    run = ColumnGeneration(problem, pool_size=method.pool_size, time_limit=method.time_limit)
+    while not run.finished and not run.state.solution.feasible:
+        run.add(np.arange(len(run.state.pool)))
+    return run.finished and run.result().status == Status.INFEASIBLE
 
 
 def _algorithm(config: dict[str, Any]) -> Algorithm:

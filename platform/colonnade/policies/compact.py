@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.estimate import estimated_reduced_costs
+from colonnade.cg.problem import HasDualGuess
 from colonnade.cg.state import State
 from colonnade.errors import require
 from colonnade.policies.compiled import compact as compact_kernels
@@ -175,8 +177,8 @@ def _arrays(pool: Columns) -> compact_kernels.Pool:
 def _dual_guess(state: State) -> FloatArray:
     """The long average stands in where the problem has no guess."""
     if "dual guess" not in state.memo:
-        guess = getattr(state.problem, "dual_guess", None)
-        state.memo["dual guess"] = guess and np.array(guess(), np.float64)
+        problem = state.problem
+        state.memo["dual guess"] = np.array(problem.dual_guess(), np.float64) if offers(problem, HasDualGuess) else None
     found: FloatArray | None = state.memo["dual guess"]
     return state.dual_averages[1] if found is None else found
 

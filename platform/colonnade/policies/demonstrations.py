@@ -1,8 +1,10 @@
 """An expert's decisions on disk: numbered safetensors files in a folder. Loading one runs no code from it."""
 
 import json
-from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import safetensors
@@ -12,6 +14,8 @@ from colonnade.cg.arrays import BoolArray
 from colonnade.errors import ConfigError, InputError
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
+from colonnade.policies.folder import DESCRIPTION, Policy
+from colonnade.policies.seen import Seen
 from colonnade.storage import local_folder
 
 FORMAT = 1
@@ -22,6 +26,16 @@ Demonstration = tuple[Graph, BoolArray]
 
 _PATTERNS = [f"{place}[0-9]*.safetensors" for place in (f"checkpoint/{FOLDER}/", f"{FOLDER}/", "")]
 _PARTS = ("rows", "columns", "edges", "pairs", "overall", "coefficients")
+"""The names in a file of the arrays of a `Graph`, in the order of its arguments."""
+
+
+class Demonstrations(NamedTuple):
+    """The expert's decisions, with the problem, the features and the instances that they were collected on."""
+
+    problem: str
+    features: Features
+    decisions: list[Demonstration]
+    seen: Seen = Seen()
 
 
 def file_name(first: int) -> str:
@@ -29,26 +43,28 @@ def file_name(first: int) -> str:
     return f"{first:09d}.safetensors"
 
 
-def encode(problem: str, features: Features, demonstrations: Sequence[Demonstration]) -> bytes:
+def encode(demonstrations: Demonstrations) -> bytes:
+    problem, features, decisions, seen = demonstrations
     arrays: dict[str, np.ndarray] = {}
-    for number, (graph, labels) in enumerate(demonstrations):
-        parts = {part: getattr(graph, part) for part in _PARTS} | {"labels": labels}
+    for number, (graph, labels) in enumerate(decisions):
+        tables = graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients
+        parts = {**dict(zip(_PARTS, tables, strict=True)), "labels": labels}
         arrays |= {f"{number}.{name}": np.ascontiguousarray(part) for name, part in parts.items() if part is not None}
-    description = {"format": FORMAT, "problem": problem, "features": features.described(), "count": len(demonstrations)}
-    return safetensors.numpy.save(arrays, {"colonnade": json.dumps(description)})
+    description = {"format": FORMAT, "problem": problem, "features": features.described(), "count": len(decisions)}
+    return safetensors.numpy.save(arrays, {"colonnade": json.dumps(description | seen.described())})
 
 
-def read(folder: str | Path) -> tuple[str, Features, list[Demonstration]]:
-    """The problem, the features and the decisions in such a folder, or in that of an imitation job.
+def read(folder: str | Path) -> Demonstrations:
+    """Reads a folder of such files, or the folder of an imitation job.
 
     Raises:
         InputError: there are none, or a file is damaged, newer, or of another kind than the first.
     """
-    with local_folder(folder, *_PATTERNS) as local:
+    with local_folder(folder, *_PATTERNS, "policy/policy.*") as local:
         return _read_folder(local)
 
 
-def _read_folder(folder: Path) -> tuple[str, Features, list[Demonstration]]:
+def _read_folder(folder: Path) -> Demonstrations:
     paths = next(filter(None, (sorted(folder.glob(pattern)) for pattern in _PATTERNS)), None)
     if paths is None:
         raise InputError(
@@ -58,10 +74,14 @@ def _read_folder(folder: Path) -> tuple[str, Features, list[Demonstration]]:
     for path, file in zip(paths, files, strict=True):
         if file[:2] != files[0][:2]:
             raise InputError(str(path), f"is for another problem or other features than {paths[0].name}")
-    return files[0][0], files[0][1], [demonstration for file in files for demonstration in file[2]]
+    seen = reduce(or_, (file.seen for file in files))
+    above = paths[0].resolve().parent.parent
+    if above.name == "checkpoint" and (above.parent / "policy" / DESCRIPTION).is_file():
+        seen |= Policy.read(above.parent).seen  # in a job of release 0.1, only the policy records the data
+    return files[0]._replace(decisions=[decision for file in files for decision in file.decisions], seen=seen)
 
 
-def _read_file(path: Path) -> tuple[str, Features, list[Demonstration]]:
+def _read_file(path: Path) -> Demonstrations:
     try:
         with safetensors.safe_open(path, "numpy") as file:
             description = json.loads(file.metadata()["colonnade"])
@@ -73,6 +93,7 @@ def _read_file(path: Path) -> tuple[str, Features, list[Demonstration]]:
                 parts = _PARTS if f"{number}.coefficients" in names else _PARTS[:-1]
                 graph = Graph(*(file.get_tensor(f"{number}.{part}") for part in parts))
                 demonstrations.append((graph, file.get_tensor(f"{number}.labels")))
-        return description["problem"], Features.from_description(**description["features"]), demonstrations
+        features = Features.from_description(**description["features"])
+        return Demonstrations(description["problem"], features, demonstrations, Seen.from_description(description))
     except (safetensors.SafetensorError, OSError, KeyError, TypeError, ValueError, ConfigError) as error:
         raise InputError(str(path), f"is damaged, cut short or no file of demonstrations ({error})") from None

@@ -13,7 +13,9 @@ import safetensors.numpy
 
 from colonnade.errors import ConfigError, InputError
 from colonnade.policies.features import Features
+from colonnade.policies.kinds import PARTS, Part
 from colonnade.policies.reference import MissingClass, targets
+from colonnade.policies.seen import Seen
 from colonnade.source import Source
 from colonnade.storage import is_remote, local_folder
 
@@ -31,10 +33,10 @@ class Policy:
     """A policy folder's content.
 
     Attributes:
-        kind: the trainer that made it, which decides what `network` and `actions` hold.
+        kind: the trainer that made it, which decides its `part` and what `network` and `actions` hold.
         problem: the kind of problem it was trained on.
         features: of the graph it sees; None if it sees none.
-        training: a record for people: config, commit, steps and validation.
+        training: the record of its training: Colonnade's version and commit, the config, step, metrics and data.
         origin: where it came from, for messages.
     """
 
@@ -46,6 +48,21 @@ class Policy:
     weights: Weights
     training: dict[str, Any] = field(default_factory=dict)
     origin: str = "the policy"
+
+    @property
+    def part(self) -> Part:
+        """The config group and option that run it. Raises InputError for an unknown kind."""
+        if self.kind not in PARTS:
+            raise InputError(self.origin, f"a policy of the kind {self.kind!r} is unknown: upgrade Colonnade")
+        return PARTS[self.kind]
+
+    @property
+    def seen(self) -> Seen:
+        """The data that it was trained and validated on. Raises InputError if that record is damaged."""
+        try:
+            return Seen.from_description(self.training)
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"{self.origin}/{DESCRIPTION}", f"'training' is damaged: {error}") from None
 
     @property
     def imports(self) -> list[str]:

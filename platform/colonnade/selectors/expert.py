@@ -52,7 +52,8 @@ class MilpExpert(Settings, section="selector"):
             solver.SetTimeLimit(max(1, int(1000 * min(state.deadline - clock.now(), 1e9))))
         parameters = pywraplp.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
-        if solver.Solve(parameters) not in (solver.OPTIMAL, solver.FEASIBLE):
+        status = clock.solve_in_thread(lambda: solver.Solve(parameters), solver.InterruptSolve)
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return [0]
         return [j for j, flag in enumerate(taken) if flag.solution_value() > 0.5]
 

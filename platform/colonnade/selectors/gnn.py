@@ -7,7 +7,7 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.state import State
-from colonnade.policies.compact import SHAPE, CompactPolicy, Offer, Rule
+from colonnade.policies.compact import SHAPE, CompactPolicy, Offer, Rule, first_weights
 from colonnade.policies.compiled.networks import CompiledPicker
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.features.kernels import Matrix
@@ -54,3 +54,11 @@ class Gnn(Learned[_Built]):
         from colonnade.policies.networks.eager import EagerPicker, loaded
 
         return features, linear, EagerPicker(loaded(lambda: shape.build(features), policy))
+
+    def _untrained(self, policy: Policy, seed: int) -> Policy:
+        from colonnade.policies.networks.eager import with_starting_weights
+
+        features, shape, rule = described(policy, PickerShape, Rule)
+        fresh = with_starting_weights(lambda: shape.build(features), policy, seed)
+        linear = first_weights(rule.stops, rule.lookahead).astype(np.float32)
+        return replace(fresh, weights=fresh.weights | {"linear": linear})

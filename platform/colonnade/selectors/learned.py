@@ -1,27 +1,32 @@
-"""What the selectors that a trained policy drives share. With a stock network they need neither torch nor Ray."""
+"""The base of every part that a trained policy drives. With a built-in network it needs neither torch nor Ray."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
+from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.policies.features import Features
 from colonnade.policies.folder import DESCRIPTION, Policy, settings
+from colonnade.policies.kinds import LEARNED_GROUPS, PARTS, Part
 from colonnade.policies.shapes import Shape
-from colonnade.settings import validate
+from colonnade.settings import PathText, validate
 
 SHIPPED = Path(__file__).resolve().parents[1] / "policies" / "shipped"
-"""Holds a policy folder for each experiment whose policy comes with Colonnade."""
+"""Holds the policies that come with Colonnade. Each has the name of the experiment that trains it."""
 
 T = TypeVar("T")
 Network = TypeVar("Network", bound=Shape)
-PolicySource = Policy | str | Path | None
+PolicySource = Policy | PathText | Path | None
 
 
 class Learned(ABC, Generic[T]):
-    """Holds a policy, or else takes the shipped one of each problem it meets. It pickles with its weights.
+    """A part that runs the given policy, or else the shipped one for each problem. It pickles with its weights.
+
+    A new kind of part needs a line in `policies.kinds.PARTS`, and a subclass with `kind`, `_build` and `_untrained`.
 
     Args:
         trust: let the policy import the users' classes that it names.
@@ -31,71 +36,97 @@ class Learned(ABC, Generic[T]):
     """
 
     kind: ClassVar[str]
-    part: ClassVar[str] = "selector"
-    """The config group that it belongs to."""
 
     def __init__(self, policy: PolicySource = None, *, trust: bool = False) -> None:
-        validate("selector.trust", trust, bool)
+        validate(f"{self.part.group}.trust", trust, bool)
         self._trust = trust
+        self._untrained_seed: int | None = None
         self._ready: dict[str, tuple[Policy, T]] = {}
         self.policy = None
         if policy not in (None, ""):
-            self.policy = policy if isinstance(policy, Policy) else Policy.read(str(policy))
-            self._ready[self.policy.problem] = self._prepare(self.policy)
+            self._hold(policy if isinstance(policy, Policy) else Policy.read(str(policy)))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({'the shipped policies' if self.policy is None else self.policy.origin})"
 
     @property
-    def option(self) -> str:
-        """Its name in that group."""
-        return self.kind
+    def part(self) -> Part:
+        return PARTS[self.kind]
 
     def accept(self, problem: Problem) -> None:
         if features := self.policy_for(problem.name).features:
             features.accept(problem)
 
     def policy_for(self, problem: str) -> Policy:
-        """The policy that runs on this kind of problem. Raises ConfigError if there is none."""
+        """Returns the policy that runs on this kind of problem. Raises ConfigError if there is none."""
         return self._find(problem)[0]
+
+    def untrained(self, seed: int = 0) -> Self:
+        """Returns this part with the weights that a training from this seed begins with, without a warm start."""
+        fresh = copy(self)
+        fresh._untrained_seed, fresh._ready = seed, {}
+        if self.policy is not None:
+            fresh._hold(self.policy)
+        return fresh
 
     @abstractmethod
     def _build(self, policy: Policy) -> T:
-        """What the selector needs of the policy in order to choose."""
+        """Returns what the part needs of the policy in order to act."""
 
-    def _shipped_names(self, problem: str) -> list[str]:
-        return [f"{self.kind}_{problem}"]
+    @abstractmethod
+    def _untrained(self, policy: Policy, seed: int) -> Policy:
+        """Returns the policy with the same features, network and actions, and with starting weights."""
+
+    def _shipped(self, problem: str) -> Policy:
+        return self._read_shipped(f"{self.kind}_{problem}", problem)
+
+    def _read_shipped(self, name: str, problem: str, other_way: str = "") -> Policy:
+        if not (SHIPPED / name).is_dir():
+            raise ConfigError(f"no policy {name} comes with Colonnade: {other_way}{self._how_to_train(problem)}")
+        return Policy.read(SHIPPED / name)
+
+    def _how_to_train(self, problem: str) -> str:
+        train = f"`colonnade train trainer={self.kind} problem={problem} out=FOLDER`"
+        return f"train one with {train}, then add {self.part.group}.policy=FOLDER/policy"
 
     def _built(self, problem: Problem) -> T:
         return self._find(problem.name)[1]
 
-    def _find(self, name: str) -> tuple[Policy, T]:
-        if name not in self._ready:
-            train = f"`colonnade train trainer={self.kind} problem={name} out=FOLDER`"
-            advice = f"train one with {train}, then add {self.part}.policy=FOLDER/policy"
+    def _find(self, problem: str) -> tuple[Policy, T]:
+        if problem not in self._ready:
             if own := self.policy:
-                raise ConfigError(f"{own.origin} was trained on {own.problem}, and this is a {name} instance: {advice}")
-            folder = next((SHIPPED / each for each in self._shipped_names(name) if (SHIPPED / each).is_dir()), None)
-            if folder is None:
-                raise ConfigError(f"no {self.kind} policy for {name} comes with Colonnade: {advice}")
-            self._ready[name] = self._prepare(Policy.read(folder))
-        return self._ready[name]
+                cause = f"{own.origin} was trained on {own.problem}, and this is a {problem} instance"
+                raise ConfigError(f"{cause}: {self._how_to_train(problem)}")
+            self._ready[problem] = self._prepare(self._shipped(problem))
+        return self._ready[problem]
+
+    def _hold(self, policy: Policy) -> None:
+        self._ready[policy.problem] = self._prepare(policy)
+        self.policy = self.policy_for(policy.problem)
 
     def _prepare(self, policy: Policy) -> tuple[Policy, T]:
+        group, option = self.part
         require(
             policy.kind == self.kind,
-            f"{policy.origin} holds a {policy.kind} policy, and {self.part}={self.option} needs a {self.kind} one",
+            f"{policy.origin} holds a {policy.kind} policy, and {group}={option} needs a {self.kind} one",
         )
         require(
             self._trust or not policy.imports,
             f"{policy.origin} would import and run {', '.join(policy.imports)}: "
-            "if you trust that code and the policy's author, add selector.trust=true",
+            f"if you trust that code and the policy's author, add {group}.trust=true",
         )
+        if self._untrained_seed is not None:
+            policy = self._untrained(policy, self._untrained_seed)
         return policy, self._build(policy)
 
 
+def learned_parts(method: Method) -> dict[str, Learned[Any]]:
+    """Returns the parts of the method that a policy drives, by their config group."""
+    return {group: part for group in LEARNED_GROUPS if isinstance(part := getattr(method, group), Learned)}
+
+
 def described(policy: Policy, network: type[Network], actions: Callable[..., T]) -> tuple[Features, Network, T]:
-    """A graph network's features, and its shape and actions as these classes. Raises InputError if one is damaged."""
+    """Returns a graph network's features, shape and actions. Raises InputError if one of them is damaged."""
     file = f"{policy.origin}/{DESCRIPTION}"
     if policy.features is None:
         raise InputError(file, "'features' is empty")

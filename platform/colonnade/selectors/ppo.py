@@ -43,3 +43,9 @@ class Ppo(Learned[tuple[Features, Subsets, _Actor]]):
         from colonnade.policies.networks.eager import EagerActor, loaded
 
         return features, subsets, EagerActor(loaded(lambda: shape.build(features, subsets), policy))
+
+    def _untrained(self, policy: Policy, seed: int) -> Policy:
+        from colonnade.policies.networks.eager import with_starting_weights
+
+        features, shape, subsets = described(policy, Architecture, Subsets)
+        return with_starting_weights(lambda: shape.build(features, subsets), policy, seed)

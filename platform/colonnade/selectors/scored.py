@@ -37,6 +37,12 @@ class _Scored(Learned[_Built]):
 
         return features, picks, EagerScorer(loaded(lambda: shape.build(features), policy))
 
+    def _untrained(self, policy: Policy, seed: int) -> Policy:
+        from colonnade.policies.networks.eager import with_starting_weights
+
+        features, shape, _ = described(policy, ScorerShape, Picks)
+        return with_starting_weights(lambda: shape.build(features), policy, seed)
+
     def _ranked(self, state: State) -> tuple[IntArray, Matrix]:
         """The allowed candidates, highest score first, and their scores."""
         features, picks, scorer = self._built(state.problem)

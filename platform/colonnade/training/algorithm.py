@@ -1,15 +1,17 @@
 """What a learning algorithm must provide. Validation, checkpoints, tracking and export are the same for all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from colonnade.cg.method import Method
 from colonnade.errors import require
 from colonnade.policies.features import Features
 from colonnade.policies.folder import Policy
+from colonnade.policies.seen import Seen
 from colonnade.settings import Natural, NonNegative, validate
 from colonnade.training.curricula import Instances
+from colonnade.training.hangs import HangWatch
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,11 @@ class Resources:
 
 @dataclass(frozen=True)
 class Task:
-    """What there is to learn. The policy takes the place of one part of the method."""
+    """The instances and the method for which a policy is trained. The policy replaces one part of the method.
+
+    Attributes:
+        seen: the record of the data, which goes into the policy and into any demonstrations.
+    """
 
     problem: str
     instances: Instances
@@ -49,6 +55,8 @@ class Task:
     k: int
     features: Features
     seed: int
+    seen: Seen = field(default_factory=Seen)
+    hangs: HangWatch = field(default_factory=HangWatch)
 
 
 class Engine(Protocol):
@@ -95,10 +103,14 @@ class Algorithm(Protocol):
 
     - The fields `network` and `reward` are filled from the config groups of those names. Without `network` it
       gets no encoder and no graph features.
+    - `inherited` is the `Seen` of the policy or demonstrations that it continues from. It is read after `check`.
     - With a `work` that is not None, checkpoints are chosen by that measure of a run, and not by iterations.
     - `validation(problems, method, baselines)` returns a `Validation` of its own. An algorithm that learns another
       part than the column selector needs one, and gets the configured selector and integer finish in its method.
     """
+
+    part: ClassVar[str]
+    """The config group of the part that it trains."""
 
     def check(self, task: Task, resources: Resources) -> None:
         """Raises ConfigError, with the reason, if it cannot train so."""

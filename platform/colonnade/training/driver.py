@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from colonnade import __version__
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import ProblemType
 from colonnade.errors import ColonnadeError, InputError, notice
@@ -50,6 +51,12 @@ class TrainingPlan:
         """Changes when a file is added, dropped or edited. None without files."""
         return hashlib.sha256(" ".join(self.files).encode()).hexdigest()[:12] if self.files else None
 
+    def validation(self) -> Validation:
+        """Loads the validation instances, and returns what measures a policy on them."""
+        problems = [self.problem_type.load(source) for source in self.validation_sources]
+        of_selectors = partial(Validation, work=getattr(self.algorithm, "work", None))
+        return getattr(self.algorithm, "validation", of_selectors)(problems, self.task.method, self.baselines)
+
     def start(self) -> "Trainer":
         """Raises RuntimeError unless this process is connected to Ray."""
         return Trainer(self)
@@ -74,10 +81,9 @@ class Trainer:
 
     def __init__(self, plan: TrainingPlan) -> None:
         self.plan = plan
-        problems = [plan.problem_type.load(source) for source in plan.validation_sources]
-        stock = partial(Validation, work=getattr(plan.algorithm, "work", None))
-        self.validation = getattr(plan.algorithm, "validation", stock)(problems, plan.task.method, plan.baselines)
-        self.engine = plan.algorithm.start(plan.task, plan.resources)
+        with plan.task.hangs.watching():
+            self.validation = plan.validation()
+            self.engine = plan.algorithm.start(plan.task, plan.resources)
         self.steps = self._validated = 0
         self.best: Best | None = None
         self._warned = False
@@ -100,7 +106,8 @@ class Trainer:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         instances, progress = self.plan.task.instances, min(self.steps / self.plan.steps, 1.0)
         while True:
-            steps, metrics = self.engine.update(self.steps, progress)
+            with self.plan.task.hangs.watching():
+                steps, metrics = self.engine.update(self.steps, progress)
             if steps:
                 self.steps += steps
                 if isinstance(instances, Curriculum):
@@ -115,7 +122,8 @@ class Trainer:
     def validate(self) -> dict[str, float]:
         """Measures the present policy, and keeps it if it is the best so far."""
         policy = self.engine.policy()
-        metrics = self.validation.compare(self.plan.algorithm.selector(policy))
+        with self.plan.task.hangs.watching():
+            metrics = self.validation.compare(self.plan.algorithm.selector(policy))
         if self.best is None or self.validation.rank(metrics) <= self.validation.rank(self.best.metrics):
             self.best = Best(self.steps, metrics, policy)
         self._validated = self.steps
@@ -126,8 +134,9 @@ class Trainer:
         if self.best is None:
             self.validate()
         assert self.best is not None
-        record = {"commit": commit, "steps": self.best.steps, "metrics": self.best.metrics, "config": self.plan.config}
-        _write(Path(folder), replace(self.best.policy, training=record | {"files": self.plan.files}).files())
+        record = {"version": __version__, "commit": commit, "steps": self.best.steps, "metrics": self.best.metrics}
+        record |= {"config": self.plan.config, **self.plan.task.seen.described()}
+        _write(Path(folder), replace(self.best.policy, training=record).files())
 
     def save(self, folder: Path | str) -> None:
         if isinstance(self.engine, KeepsFiles):

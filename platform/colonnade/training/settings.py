@@ -1,11 +1,13 @@
 """The settings that several algorithms share. See conf/trainer/ for their meaning."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from colonnade.errors import require
 from colonnade.policies import demonstrations
-from colonnade.policies.demonstrations import Demonstration
+from colonnade.policies.demonstrations import Demonstration, Demonstrations
+from colonnade.policies.seen import Seen
 from colonnade.policies.shapes import Shape
 from colonnade.settings import Count, Positive, Range, Settings, Share
 from colonnade.training.algorithm import Resources, Task
@@ -18,6 +20,8 @@ Rate = Annotated[float, Range(above=0, most=1)]
 @dataclass(frozen=True, kw_only=True)
 class GradientSettings(Settings, section="trainer"):
     """Of every algorithm that trains a network under RLlib."""
+
+    part: ClassVar[str] = "selector"
 
     lr: Positive = 3e-3
     anneal: bool = True
@@ -57,9 +61,25 @@ class PpoSettings(GradientSettings):
         return 1 / (horizon + reward.alpha / 20 if type(reward) is Reward else horizon * typical_reward(reward, task))
 
 
-def fitting_demonstrations(key: str, folder: str, task: Task, network: Shape) -> list[Demonstration]:
-    """The decisions in the folder. Raises ColonnadeError unless this network can learn this task from them."""
-    problem, features, decisions = demonstrations.read(folder)
+class UsesDemonstrations:
+    """An algorithm that may learn from stored decisions of the expert.
+
+    `check` reads them, so that they travel to a node that lacks the folder. They are no field of the dataclass, so
+    `replace(self)` gives a copy without them, which is cheap to send to the workers.
+    """
+
+    decisions: Sequence[Demonstration] = ()
+    inherited = Seen()
+
+    def read_demonstrations(self, key: str, folder: str, task: Task, network: Shape) -> None:
+        stored = _fitting_demonstrations(key, folder, task, network)
+        vars(self).update(decisions=stored.decisions, inherited=stored.seen)
+
+
+def _fitting_demonstrations(key: str, folder: str, task: Task, network: Shape) -> Demonstrations:
+    """Reads the demonstrations. Raises ColonnadeError unless this network can learn this task from them."""
+    stored = demonstrations.read(folder)
+    problem, features, decisions, _ = stored
     require(
         (problem, features) == (task.problem, task.features)
         and 0 < max((graph.candidates for graph, _ in decisions), default=0) <= task.method.pool_size,
@@ -69,4 +89,4 @@ def fitting_demonstrations(key: str, folder: str, task: Task, network: Shape) ->
         network.encoder is None or all(graph.coefficients is not None for graph, _ in decisions),
         f"{key}: the demonstrations in {folder} lack the coefficients that your encoder gets: collect new ones",
     )
-    return decisions
+    return stored

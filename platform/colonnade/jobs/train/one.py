@@ -10,11 +10,11 @@ from colonnade.config.compose import Config
 from colonnade.config.composition import Composition
 from colonnade.config.resuming import upgraded
 from colonnade.config.training import plan_training
-from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, selecting, validation_line
+from colonnade.jobs.train.next_commands import next_commands
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
 from colonnade.terminal import progress_bar, say, show_table
 from colonnade.tracking import Job, commit, open_job
 from colonnade.training import checkpoint
-from colonnade.training.branching.validation import NODES
 from colonnade.training.driver import CHECKPOINT, POLICY, Trainer
 from colonnade.training.validation import SECONDS, UNSOLVED, Score
 
@@ -37,7 +37,8 @@ def run(composition: Composition, config: Config) -> Path:
         assert trainer.best is not None
         job.log(best_metrics(trainer.best.steps, trainer.best.metrics))
         job.log({"speed/tracking_share": job.seconds / (time.perf_counter() - started)})
-        _summarise(trainer, job)
+        _summarise(trainer)
+        say("\n".join(next_commands(composition, config, trainer.best.policy, job.output.place(POLICY))))
     return job.folder / POLICY
 
 
@@ -72,17 +73,15 @@ def _publish(trainer: Trainer, job: Job) -> None:
     job.artifact(job.folder / CHECKPOINT)
 
 
-def _summarise(trainer: Trainer, job: Job) -> None:
+def _summarise(trainer: Trainer) -> None:
     assert trainer.best is not None
     best = trainer.best.metrics
     key, unit = counted(best)
     own = Score(best[key], best[SECONDS], int(best[UNSOLVED]))
-    part, kind = ("branching", "learned") if key == NODES else ("selector", trainer.best.policy.kind)
+    part, kind = trainer.best.policy.part
     scores = {f"{kind} at step {trainer.best.steps:,}": own, **trainer.validation.baselines()}
     say(f"\nMeans over the {len(trainer.plan.validation_sources)} validation instances, which chose the policy:")
     show_table(
         (part, unit, "ms", "unsolved"),
         [(name, f"{s.iterations:.2f}", f"{1000 * s.seconds:.1f}", s.unsolved) for name, s in scores.items()],
     )
-    say(f"Use it:     colonnade solve FILE {selecting(trainer.best.policy, job.output.place(POLICY))}")
-    say("Its curves: colonnade ui")

@@ -1,15 +1,12 @@
 """What a training records and prints, whether it has one seed or several."""
 
-import shlex
-
 from colonnade.config.compose import Config
 from colonnade.config.unused import without_unused_sets
-from colonnade.policies.folder import Policy
 from colonnade.training.branching.validation import NODES
 from colonnade.training.driver import TrainingPlan
 from colonnade.training.validation import ITERATIONS, WORK
 
-MAY_CHANGE = ("train.steps", "resources")
+MAY_CHANGE = ("train.steps", "resources", "hang_limit")
 
 
 def job_record(config: Config, plan: TrainingPlan) -> Config:
@@ -30,11 +27,3 @@ def validation_line(steps: int, metrics: dict[str, float], plan: TrainingPlan) -
     key, unit = (WORK, "units of work") if WORK in metrics else counted(metrics)
     ratios = ", ".join(f"{metrics[f'{key}_vs_{name}']:.3f} of {name}" for name in plan.baselines)
     return f"step {steps:>9,}: {metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else "")
-
-
-def selecting(policy: Policy, place: str) -> str:
-    """The keys that run the policy."""
-    if policy.kind == "branching":
-        return shlex.join(["integer=branch", "branching=learned", f"branching.policy={place}"])
-    trust = ["selector.trust=true"] if policy.imports else []
-    return shlex.join([f"selector={policy.kind}", f"selector.policy={place}", *trust])

@@ -12,7 +12,8 @@ from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.config.seeds import FOLDER, checked_seeds
 from colonnade.config.training import plan_training
 from colonnade.errors import notice
-from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, selecting, validation_line
+from colonnade.jobs.train.next_commands import next_commands
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
 from colonnade.policies.folder import Policy
 from colonnade.settings import Natural, validate
 from colonnade.sweeps.trials import read_files, write_files
@@ -43,12 +44,9 @@ def run(composition: Composition, config: Config) -> Path:
     ):
         verb = "Resuming" if job.resumed else "Training"
         say(f"{verb} seeds {seeds} for {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
-        try:
-            _train(job, plans, at_once)
-        except KeyboardInterrupt:
-            notice(f"To go on, repeat the command with resume=true out={job.output.place()}")
-            raise
-        _conclude(job, {seed: Policy.read(_folder(job, seed)) for seed in seeds})
+        _train(job, plans, at_once)
+        best = _conclude(job, {seed: Policy.read(_folder(job, seed)) for seed in seeds})
+        say("\n".join(next_commands(composition, config, best, job.output.place(POLICY), job.output.place())))
     return job.folder
 
 
@@ -90,7 +88,8 @@ def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
             bar.update(tasks[seed], completed=min(report.steps, plans[seed].steps))
 
 
-def _conclude(job: Job, policies: dict[int, Policy]) -> None:
+def _conclude(job: Job, policies: dict[int, Policy]) -> Policy:
+    """Records and prints how the seeds validated. Returns the best policy."""
     metrics = {seed: policy.training["metrics"] for seed, policy in policies.items()}
     key, unit = counted(next(iter(metrics.values())))
     best = min(metrics, key=lambda seed: (metrics[seed][UNSOLVED], metrics[seed].get(WORK, metrics[seed][key])))
@@ -109,6 +108,5 @@ def _conclude(job: Job, policies: dict[int, Policy]) -> None:
             for seed, own in metrics.items()
         ],
     )
-    say(f"Test all seeds:       colonnade evaluate {selecting(policies[best], job.output.place())}")
-    say(f"Use the best, seed {best}: colonnade solve FILE {selecting(policies[best], job.output.place(POLICY))}")
-    say("Their curves:         colonnade ui")
+    say(f"Seed {best} is the best.")
+    return policies[best]

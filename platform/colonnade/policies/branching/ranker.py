@@ -42,6 +42,10 @@ class Ranker:
     weights: Weights
     stages: Stages
 
+    @property
+    def width(self) -> int:
+        return len(self.weights["pairs.bias"])
+
     def choose(self, state: BranchingState) -> int:
         shortlist = self.shortlist(state)
         if len(shortlist) > self.stages.probes:
@@ -66,7 +70,7 @@ class Ranker:
         return self._linear("readout", hidden)[:, 0]
 
     def stored(self, problem: str) -> Policy:
-        network = {"width": len(self.weights["pairs.bias"]), **_FEATURES}
+        network = {"width": self.width, **_FEATURES}
         return Policy(KIND, problem, None, network, asdict(self.stages), self.weights)
 
     @classmethod

@@ -36,11 +36,6 @@ class Graph:
         self.globals, self.coefficients = globals, coefficients
 
     @property
-    def overall(self) -> Matrix:
-        """The released name of `globals`."""
-        return self.globals
-
-    @property
     def candidates(self) -> int:
         return len(self.pairs)
 

@@ -15,7 +15,7 @@ from colonnade.errors import require
 from colonnade.policies.features import kernels
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
-from colonnade.policies.features.own import GREATEST, OWN, PROBLEM, OwnFeatures, ProblemFeatures, Table
+from colonnade.policies.features.own import GREATEST, OWN, PROBLEM, NamedValues, OwnFeatures, ProblemFeatures
 from colonnade.policies.reference import Reference
 from colonnade.settings import Settings
 
@@ -25,7 +25,7 @@ _COMMON = {
     "pairs": kernels.PAIR_FEATURES,
     "globals": ("rows", "iteration", "columns", "basic_columns", "objective", "gap", "best_reduced_cost"),
 }
-_PAPER = {
+_YUAN_FANG_SONG = {
     "rows": ("dual", "connectivity", "rhs", "slack"),
     "columns": (
         *("reduced_cost", "connectivity", "value", "left_basis", "entered_basis"),
@@ -64,15 +64,10 @@ class Features(Settings, section="features"):
                 require(name in common or name.startswith(prefixes), f"features.{part}: {name!r} is unknown")
             object.__setattr__(self, part, tuple(names))
 
-    @property
-    def overall(self) -> tuple[str, ...]:
-        """The released name of `globals`, which files also use."""
-        return self.globals
-
     def described(self) -> dict[str, Any]:
-        """As files hold it."""
-        description = {key: getattr(self, key) for key in ("rows", "columns", "pairs", "overall", "graph")}
-        return description | ({"own": self.own} if self.own else {})
+        """Returns the form in which files hold it. They call the global features "overall"."""
+        names = {"rows": self.rows, "columns": self.columns, "pairs": self.pairs, "overall": self.globals}
+        return {**names, "graph": self.graph, **({"own": self.own} if self.own else {})}
 
     @classmethod
     def from_description(cls, overall: Any, own: Any = None, **others: Any) -> "Features":
@@ -134,7 +129,7 @@ class Features(Settings, section="features"):
         rows, columns, *others = (np.zeros(shape, np.float32) for shape in shapes)
         return Graph(rows, columns, np.zeros((2, 1), np.int32), *others)
 
-    def _added(self, state: State, columns: Columns) -> dict[str, list[Table]]:
+    def _added(self, state: State, columns: Columns) -> dict[str, list[NamedValues]]:
         """The problem's features, then the user's."""
         if (given := state.memo.get("problem features")) is None:
             given = state.memo["problem features"] = ProblemFeatures(state.problem)
@@ -146,7 +141,7 @@ class Features(Settings, section="features"):
                 added[part].append(table)
         return added
 
-    def _pick(self, part: str, added: list[Table], *common: Matrix) -> Matrix:
+    def _pick(self, part: str, added: list[NamedValues], *common: Matrix) -> Matrix:
         table = np.concatenate([*common, *(each.values for each in added)], axis=-1)
         names = sum((each.names for each in added), _COMMON[part])
         return table.take(_positions(names, getattr(self, part)), axis=-1)
@@ -169,7 +164,11 @@ class FeatureSet(Settings, section="features"):
             columns, globals_ = (
                 tuple(name for name in names[part] if name.startswith(PROBLEM)) for part in ("columns", "globals")
             )
-            names = {**_PAPER, "columns": _PAPER["columns"] + columns, "globals": globals_ or ("rows",)}
+            names = {
+                **_YUAN_FANG_SONG,
+                "columns": _YUAN_FANG_SONG["columns"] + columns,
+                "globals": globals_ or ("rows",),
+            }
         if self.set == "rlcg":
             names["rows"] = ("dual", "connectivity")
         return Features(graph=self.graph, **names)

@@ -1,13 +1,14 @@
 """The features that a problem or a user adds to the common ones."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Problem
+from colonnade.cg.problem import HasColumnFeatures, HasInstanceFeatures, HasRowFeatures, Problem
 from colonnade.cg.state import State
 from colonnade.errors import ConfigError, did_you_mean, require
 from colonnade.policies.features import kernels
@@ -18,7 +19,7 @@ PROBLEM, GREATEST, OWN = "problem.", "greatest.", "own."
 _METHODS = ("row_features", "column_features", "state_features")
 
 
-class Table(NamedTuple):
+class NamedValues(NamedTuple):
     """Features with their names, which run along the last axis."""
 
     names: tuple[str, ...]
@@ -26,23 +27,24 @@ class Table(NamedTuple):
 
 
 class ProblemFeatures:
-    """What a problem offers through any of `row_features`, `column_features` and `instance_features`."""
+    """The features that a problem gives through `row_features`, `column_features` and `instance_features`."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        by_row = _asked(problem, "row_features", PROBLEM)
-        self.rows = _tabled(by_row, len(problem.rows), "row")
-        self.globals = _tabled(_asked(problem, "instance_features", PROBLEM))
+        by_row = _named(PROBLEM, problem.row_features) if offers(problem, HasRowFeatures) else {}
+        of_instance = _named(PROBLEM, problem.instance_features) if offers(problem, HasInstanceFeatures) else {}
+        self.rows, self.globals = _stacked(by_row, len(problem.rows), "row"), _stacked(of_instance)
         self._by_row: dict[str, FloatArray] = {
             GREATEST + name.removeprefix(PROBLEM): np.ascontiguousarray(values, np.float64)
             for name, values in by_row.items()
         }
 
-    def columns(self, columns: Columns) -> Table:
-        features = _asked(self._problem, "column_features", PROBLEM, columns)
+    def columns(self, columns: Columns) -> NamedValues:
+        problem = self._problem
+        features = _named(PROBLEM, problem.column_features, columns) if offers(problem, HasColumnFeatures) else {}
         for name, values in self._by_row.items():
             features[name] = kernels.greatest(columns.starts, columns.rows, values)
-        return _tabled(features, len(columns), "column")
+        return _stacked(features, len(columns), "column")
 
 
 class OwnFeatures:
@@ -60,22 +62,26 @@ class OwnFeatures:
         found = any(hasattr(own, name) for name in _METHODS)
         require(found, f"{reference.name} needs at least one of the methods {', '.join(_METHODS)}")
 
-    def tables(self, state: State, columns: Columns) -> dict[str, Table]:
+    def tables(self, state: State, columns: Columns) -> dict[str, NamedValues]:
         return {
-            "rows": _tabled(_asked(self._object, "row_features", OWN, state), len(state.problem.rows), "row"),
-            "columns": _tabled(_asked(self._object, "column_features", OWN, state, columns), len(columns), "column"),
-            "globals": _tabled(_asked(self._object, "state_features", OWN, state)),
+            "rows": _stacked(self._ask("row_features", state), len(state.problem.rows), "row"),
+            "columns": _stacked(self._ask("column_features", state, columns), len(columns), "column"),
+            "globals": _stacked(self._ask("state_features", state)),
         }
 
+    def _ask(self, method: str, *arguments: Any) -> dict[str, Any]:
+        return _named(OWN, getattr(self._object, method), *arguments) if hasattr(self._object, method) else {}
 
-def _asked(owner: object, method: str, prefix: str, *arguments: Any) -> dict[str, Any]:
-    features = getattr(owner, method)(*arguments) if hasattr(owner, method) else {}
+
+def _named(prefix: str, method: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
+    """Calls a method that gives features, and puts the prefix before their names."""
+    features = method(*arguments)
     if not isinstance(features, Mapping):
-        raise ConfigError(f"{type(owner).__name__}.{method} must return a dict from names to values")
+        raise ConfigError(f"{getattr(method, '__qualname__', method)} must return a dict from names to values")
     return {f"{prefix}{name}": values for name, values in features.items()}
 
 
-def _tabled(features: dict[str, Any], count: int | None = None, of: str = "") -> Table:
+def _stacked(features: dict[str, Any], count: int | None = None, of: str = "") -> NamedValues:
     """Raises ConfigError unless each feature is `count` finite numbers, or one if there is no count."""
     table = np.empty((len(features),) if count is None else (len(features), count), np.float32)
     for at, (name, values) in enumerate(features.items()):
@@ -87,4 +93,4 @@ def _tabled(features: dict[str, Any], count: int | None = None, of: str = "") ->
     if not np.isfinite(table).all():
         name = next(name for name, values in zip(features, table, strict=True) if not np.isfinite(values).all())
         raise ConfigError(f"the feature {name} is not finite")
-    return Table(tuple(features), table.T)
+    return NamedValues(tuple(features), table.T)

@@ -1,6 +1,7 @@
 """Running a trained network in torch, for one round at a time. Any network with a user's code in it runs so."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -31,6 +32,14 @@ def loaded(build: Callable[[], Network], policy: Policy) -> Network:
     store.finish()
     network.load_state_dict({name: torch.tensor(values) for name, values in policy.weights.items()})
     return network.eval().requires_grad_(False)
+
+
+def with_starting_weights(build: Callable[[], nn.Module], policy: Policy, seed: int) -> Policy:
+    """Returns the policy with the weights of a newly built network."""
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        weights = {name: np.array(values.numpy()) for name, values in build().state_dict().items()}
+    return replace(policy, weights=weights, training={})
 
 
 class EagerActor:

@@ -21,7 +21,7 @@ from colonnade.training.branching.validation import TreeValidation
 class BranchingAlgorithm(BranchingSettings):
     """Teaches a network to rank a node's candidates as strong branching does."""
 
-    part: ClassVar[str] = LearnedBranching.part
+    part: ClassVar[str] = "branching"
 
     def check(self, task: Task, resources: Resources) -> None:
         require(not (resources.learners or resources.gpus), "trainer=branching uses workers alone: set resources=cpu")

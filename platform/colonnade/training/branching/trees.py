@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.integer.exchanges import drop_exchange_columns
-from colonnade.cg.integer.finish import lp_bound
+from colonnade.cg.abilities import offers
+from colonnade.cg.integer.finish import first_incumbent
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
 from colonnade.cg.method import Method
-from colonnade.cg.problem import HasIncumbent, HasPlans, Infeasible, Problem
+from colonnade.cg.problem import HasPlans, Infeasible, Problem
 from colonnade.cg.result import Status
 from colonnade.cg.tree.protocol import Constraint, HasBranching
 from colonnade.cg.tree.relaxation import Relaxation
@@ -26,7 +26,7 @@ _DIVES = 2
 
 def require_branching(problem: Problem) -> None:
     require(
-        isinstance(problem, HasBranching) and isinstance(problem, HasPlans),
+        offers(problem, HasBranching) and offers(problem, HasPlans),
         f"the problem {problem.name} has no tree: that needs `under`, `objective_step`, `plan` and `check`",
     )
 
@@ -47,15 +47,12 @@ class Search:
         require_branching(problem)
         deadline = clock.now() + (method.time_limit or math.inf)
         run = replace(method, integer=None).run(problem, seed)
-        self.best = best = Incumbent(problem, run.master.tolerance)
         self._tree: Tree | None = None
         self._pool_first = run.method.stabilizer is None
-        if run.result().status == Status.INFEASIBLE:
+        if run.result().status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            self.best = Incumbent(problem, run.master.tolerance)
             return
-        best.raise_bound(lp_bound(run, best, deadline))
-        drop_exchange_columns(run)
-        if heuristics and isinstance(problem, HasIncumbent) and (incumbent := problem.incumbent()):
-            best.offer(*incumbent)
+        self.best = best = first_incumbent(run, deadline, rounding=False, heuristic=heuristics)
         dives = DiveSearch(run, best, deadline)
         if heuristics and not best.proven:
             dives.explore(_DIVES)

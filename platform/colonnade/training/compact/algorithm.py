@@ -3,47 +3,36 @@
 import math
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from colonnade.cg.arrays import FloatArray
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.errors import require
-from colonnade.policies.compact import CompactPolicy, Rule, first_weights
+from colonnade.policies.compact import CompactPolicy
 from colonnade.policies.folder import Policy
-from colonnade.selectors.compact import Compact, stored_weights
-from colonnade.settings import Natural
+from colonnade.selectors.compact import Compact
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.compact.settings import SearchSettings
+from colonnade.training.compact.start import LinearStart
 from colonnade.training.environment import running
 from colonnade.training.rewards import RewardFunction, rewarded
 from colonnade.training.work import WorkPrices
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompactAlgorithm(SearchSettings):
+class CompactAlgorithm(LinearStart, SearchSettings):
     """See conf/trainer/compact.yaml for the settings. With a reward it maximises the sum of a run's rewards."""
+
+    part: ClassVar[str] = "selector"
 
     objective: Literal["iterations", "work"] = "iterations"
     prices: WorkPrices = field(default_factory=WorkPrices)
     reward: RewardFunction | None = None
-    stops: bool = False
-    guess: bool = True
-    lookahead: Natural = 0
-    start_from: str | None = None
 
     @property
     def work(self) -> WorkPrices | None:
         return self.prices if self.objective == "work" else None
-
-    @cached_property
-    def first_weights(self) -> FloatArray:
-        """Read by `check`, so that they travel to a node that lacks the folder."""
-        if self.start_from is None:
-            return first_weights(self.stops, self.lookahead)
-        return stored_weights(self.start_from, self.lookahead)
 
     def cost(self, run: ColumnGeneration, policy: CompactPolicy) -> float:
         if self.reward is None:
@@ -59,9 +48,6 @@ class CompactAlgorithm(SearchSettings):
         if self.reward is None:
             return math.log(cost) - math.log(other)
         return 2 * (cost - other) / (abs(cost) + abs(other) or 1.0)
-
-    def rule(self, task: Task) -> Rule:
-        return Rule(task.k, self.stops, self.guess, self.lookahead)
 
     def check(self, task: Task, resources: Resources) -> None:
         require(not (resources.learners or resources.gpus), "trainer=compact uses workers alone: set resources=cpu")

@@ -2,19 +2,18 @@
 
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
-from colonnade.cg.arrays import FloatArray
 from colonnade.errors import require
-from colonnade.policies.compact import CompactPolicy, Rule, first_weights
+from colonnade.policies.compact import CompactPolicy
 from colonnade.policies.folder import Policy, Weights
 from colonnade.policies.shapes import PickerShape
-from colonnade.selectors.compact import stored_weights
 from colonnade.selectors.gnn import Gnn
 from colonnade.settings import Count, Natural, NonNegative, Positive, Share
 from colonnade.training.algorithm import Engine, Resources, Task
+from colonnade.training.compact.start import LinearStart
 from colonnade.training.gnn.environment import PickingInTurn
 from colonnade.training.rewards import RewardFunction, WorkSaved
 from colonnade.training.settings import PpoSettings
@@ -22,7 +21,7 @@ from colonnade.training.work import WorkPrices
 
 
 @dataclass(frozen=True, kw_only=True)
-class GnnAlgorithm(PpoSettings):
+class GnnAlgorithm(LinearStart, PpoSettings):
     """See conf/trainer/gnn.yaml for the settings. It learns from whole episodes, one at a time on each worker."""
 
     network: PickerShape = field(default_factory=PickerShape)
@@ -32,12 +31,8 @@ class GnnAlgorithm(PpoSettings):
     epochs: Count = 3
     minibatch: Count = 64
     environments: int = field(default=1, init=False)
-    stops: bool = False
-    guess: bool = True
-    start_from: str | None = None
     temperature: Positive = 0.5
     forecast: NonNegative = 1.0
-    lookahead: Natural = 0
     pretrain_episodes: Natural = 0
     pretrain_epochs: Count = 5
     pretrain_share: NonNegative = 3.0
@@ -49,16 +44,6 @@ class GnnAlgorithm(PpoSettings):
     @property
     def work(self) -> WorkPrices:
         return self.reward.prices if isinstance(self.reward, WorkSaved) else WorkPrices()
-
-    @cached_property
-    def first_weights(self) -> FloatArray:
-        """Read by `check`, so that they travel to a node that lacks the folder."""
-        if self.start_from is None:
-            return first_weights(self.stops, self.lookahead)
-        return stored_weights(self.start_from, self.lookahead)
-
-    def rule(self, task: Task) -> Rule:
-        return Rule(task.k, self.stops, self.guess, self.lookahead)
 
     def environment(self, task: Task) -> PickingInTurn:
         return PickingInTurn(task, self.rule(task), deepcopy(self.reward))
@@ -86,9 +71,9 @@ class GnnAlgorithm(PpoSettings):
             PickerModule,
             {"build": build, "rule": rule, "temperature": self.temperature, "forecast": self.forecast},
             partial(self.environment, task),
+            task,
             Policy(Gnn.kind, task.problem, task.features, self.network.described(), asdict(rule), {}),
             resources,
-            seed=task.seed,
             reward_scale=self.reward_scale(self.reward, task),
             warm_start=partial(self.warmed, task),
             learner=PickerLearner,

@@ -1,19 +1,18 @@
 """The settings of `trainer=imitation`, and its feedback."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.loop import ColumnGeneration
-from colonnade.policies.demonstrations import Demonstration
 from colonnade.policies.folder import Policy
 from colonnade.selectors.expert import MilpExpert
 from colonnade.selectors.scored import Imitation
-from colonnade.settings import Count, Positive
+from colonnade.settings import Count, PathText, Positive
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.replay.settings import ReplaySettings
-from colonnade.training.settings import fitting_demonstrations
+from colonnade.training.settings import UsesDemonstrations
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class ExpertTeacher:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImitationAlgorithm(ReplaySettings):
+class ImitationAlgorithm(ReplaySettings, UsesDemonstrations):
     """See conf/trainer/imitation.yaml for the settings."""
 
     kind = Imitation.kind
@@ -38,9 +37,7 @@ class ImitationAlgorithm(ReplaySettings):
     k: Count = 5
     penalty: Positive = 1e-6
     positive_weight: Positive = 3.0
-    demonstrations: str | None = None
-    # Read by `check`, so that they travel to a node that lacks the folder.
-    _decisions: list[Demonstration] = field(default_factory=list, init=False, repr=False)
+    demonstrations: PathText | None = None
 
     def teacher(self) -> ExpertTeacher:
         return ExpertTeacher(MilpExpert(self.k, self.penalty))
@@ -48,12 +45,12 @@ class ImitationAlgorithm(ReplaySettings):
     def check(self, task: Task, resources: Resources) -> None:
         super().check(task, resources)
         if folder := self.demonstrations:
-            self._decisions[:] = fitting_demonstrations("trainer.demonstrations", folder, task, self.network)
+            self.read_demonstrations("trainer.demonstrations", folder, task, self.network)
 
     def start(self, task: Task, resources: Resources) -> Engine:
         from colonnade.training.imitation.engine import ImitationEngine
 
-        return ImitationEngine(replace(self), task, resources, self._decisions)  # the copy has no decisions to send
+        return ImitationEngine(replace(self), task, resources, self.decisions)  # the copy has no decisions to send
 
     def selector(self, policy: Policy) -> Imitation:
         return Imitation(policy, self.k, trust=True)

@@ -1,11 +1,12 @@
 """A replay engine that forgets no decision, and stores them beside the checkpoint."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from colonnade.policies import demonstrations
-from colonnade.policies.demonstrations import Demonstration
+from colonnade.policies.demonstrations import Demonstration, Demonstrations
 from colonnade.training.algorithm import Resources, Task
 from colonnade.training.imitation.module import ImitationModule
 from colonnade.training.replay.buffer import Transition
@@ -14,7 +15,9 @@ from colonnade.training.replay.settings import ReplaySettings
 
 
 class ImitationEngine(ReplayEngine):
-    def __init__(self, settings: ReplaySettings, task: Task, resources: Resources, stored: list[Demonstration]) -> None:
+    def __init__(
+        self, settings: ReplaySettings, task: Task, resources: Resources, stored: Sequence[Demonstration]
+    ) -> None:
         super().__init__(settings, task, resources, ImitationModule, capacity=None)
         self._task = task
         self._stored: dict[Path, int] = {}
@@ -27,7 +30,8 @@ class ImitationEngine(ReplayEngine):
         if new := [(each.graph, each.credits[: each.graph.candidates] > 0) for each in self.buffer.items[first:]]:
             folder.mkdir(parents=True, exist_ok=True)
             unfinished = folder / ".partial"
-            unfinished.write_bytes(demonstrations.encode(self._task.problem, self._task.features, new))
+            task = self._task
+            unfinished.write_bytes(demonstrations.encode(Demonstrations(task.problem, task.features, new, task.seen)))
             unfinished.replace(folder / demonstrations.file_name(first))
             self._stored[folder] = first + len(new)
 
@@ -35,10 +39,10 @@ class ImitationEngine(ReplayEngine):
         folder = Path(folder) / demonstrations.FOLDER
         if folder.is_dir():
             self.buffer.items.clear()
-            self._replay(demonstrations.read(folder)[2])
+            self._replay(demonstrations.read(folder).decisions)
             self._stored[folder] = len(self.buffer.items)
 
-    def _replay(self, stored: list[Demonstration]) -> None:
+    def _replay(self, stored: Sequence[Demonstration]) -> None:
         positions = np.arange(self._task.method.pool_size)
         for graph, labels in stored:
             allowed, credits = positions < len(labels), np.isin(positions, np.flatnonzero(labels)).astype(np.float32)

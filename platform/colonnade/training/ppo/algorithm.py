@@ -6,27 +6,24 @@ from functools import partial
 
 from colonnade.errors import require
 from colonnade.policies.actions import Subsets
-from colonnade.policies.demonstrations import Demonstration
 from colonnade.policies.folder import Policy
 from colonnade.policies.shapes import Architecture
 from colonnade.selectors.ppo import Ppo
-from colonnade.settings import Count
+from colonnade.settings import Count, PathText
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.environment import ColumnSelection
 from colonnade.training.rewards import Reward, RewardFunction
-from colonnade.training.settings import PpoSettings, fitting_demonstrations
+from colonnade.training.settings import PpoSettings, UsesDemonstrations
 
 
 @dataclass(frozen=True, kw_only=True)
-class PpoAlgorithm(PpoSettings):
+class PpoAlgorithm(PpoSettings, UsesDemonstrations):
     """See conf/trainer/ppo.yaml for the settings."""
 
     network: Architecture = field(default_factory=Architecture)
     reward: RewardFunction = field(default_factory=Reward)
-    warm_start: str | None = None
+    warm_start: PathText | None = None
     warm_start_epochs: Count = 4
-    # Read by `check`, so that they travel to a node that lacks the folder.
-    _decisions: list[Demonstration] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -38,7 +35,7 @@ class PpoAlgorithm(PpoSettings):
     def check(self, task: Task, resources: Resources) -> None:
         super().check(task, resources)
         if self.warm_start is not None:
-            self._decisions[:] = fitting_demonstrations("trainer.warm_start", self.warm_start, task, self.network)
+            self.read_demonstrations("trainer.warm_start", self.warm_start, task, self.network)
         environment = self.environment(task)
         environment.reset(seed=task.seed)
         environment.step(0)
@@ -50,17 +47,17 @@ class PpoAlgorithm(PpoSettings):
 
         subsets = Subsets(task.method.pool_size, task.k)
         build = partial(self.network.build, task.features, subsets)
-        cloning = partial(clone, build, self._decisions, minibatch=self.minibatch, lr=self.lr)
+        cloning = partial(clone, build, self.decisions, minibatch=self.minibatch, lr=self.lr)
         return PpoEngine(
             self,
             SubsetModule,
             {"build": build},
             partial(replace(self).environment, task),  # the copy has no decisions to send
+            task,
             Policy(Ppo.kind, task.problem, task.features, self.network.described(), asdict(subsets), {}),
             resources,
-            seed=task.seed,
             reward_scale=self.reward_scale(self.reward, task),
-            warm_start=partial(cloning, epochs=self.warm_start_epochs, seed=task.seed) if self._decisions else None,
+            warm_start=partial(cloning, epochs=self.warm_start_epochs, seed=task.seed) if self.decisions else None,
         )
 
     def selector(self, policy: Policy) -> Ppo:

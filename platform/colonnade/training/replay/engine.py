@@ -87,10 +87,9 @@ class ReplayEngine(RllibEngine):
         config = _Config(algo_class=_Replay)
         config.rl_module(rl_module_spec=RLModuleSpec(module_class=module, model_config=model_config))
         config.env_runners(rollout_fragment_length=-(-settings.batch // runners), episodes_to_numpy=False)
-        config.debugging(seed=task.seed)
         config.training(grad_clip=5.0)
         template = Policy(settings.kind, task.problem, task.features, settings.network.described(), asdict(picks), {})
         make = partial(settings.environment, task)
-        super().__init__(config, settings, make, template, resources, reward_scale, {"total_loss": "train/loss"})
+        super().__init__(config, settings, make, task, template, resources, reward_scale, {"total_loss": "train/loss"})
         self.buffer = self.algorithm.buffer = ReplayBuffer(capacity, task.seed)
         self.algorithm.settings = settings

@@ -22,9 +22,9 @@ from ray.rllib.core import DEFAULT_MODULE_ID
 
 from colonnade.errors import ColonnadeError, notice
 from colonnade.policies.folder import Policy, Weights
-from colonnade.training.algorithm import Resources
+from colonnade.training.algorithm import Resources, Task
 from colonnade.training.rllib.learners import LearnerWatch, reserved
-from colonnade.training.rllib.runner import RunnerEnvironment
+from colonnade.training.rllib.runner import RunnerEnvironment, WatchedEnvRunner
 from colonnade.training.settings import GradientSettings
 
 T = TypeVar("T")
@@ -60,6 +60,7 @@ class RllibEngine:
         config: AlgorithmConfig,
         settings: GradientSettings,
         make_environment: Callable[[], gymnasium.Env[Any, Any]],
+        task: Task,
         template: Policy,
         resources: Resources,
         reward_scale: float,
@@ -72,13 +73,14 @@ class RllibEngine:
         model = make_environment()
         config.environment(
             RunnerEnvironment,
-            env_config={"make": make_environment, "reward_scale": reward_scale},
+            env_config={"make": make_environment, "reward_scale": reward_scale, "hangs": task.hangs, "failures": []},
             observation_space=model.observation_space,
             action_space=model.action_space,
             disable_env_checking=True,
         )
         config.training(lr=settings.lr)
         config.env_runners(
+            env_runner_cls=WatchedEnvRunner,
             num_env_runners=resources.workers,
             num_envs_per_env_runner=settings.environments,
             sample_timeout_s=_SAMPLE_SECONDS,
@@ -94,7 +96,7 @@ class RllibEngine:
             env_runner_health_probe_timeout_s=_CALL_SECONDS,
         )
         config.callbacks(on_env_runners_recreated=_tell_progress)
-        config.debugging(log_level="ERROR", log_sys_usage=False)
+        config.debugging(seed=task.seed, log_level="ERROR", log_sys_usage=False)
         with warnings.catch_warnings(action="ignore"), reserved(config), _without_false_alarm():
             self.algorithm = config.build_algo()
         for timer in _TIMERS:  # RLlib would make each a slow moving average
@@ -235,7 +237,7 @@ def _set_rate(learner: Any, rate: float) -> None:
 
 
 def _first_failure(runner: Any) -> Exception | None:
-    return next(filter(None, runner.env.unwrapped.get_attr("failure")), None)
+    return next((failure for own in runner.env.unwrapped.get_attr("failures") for failure in own), None)
 
 
 def _tell_progress(algorithm: Any, **_: Any) -> None:

@@ -14,7 +14,7 @@ from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
 from colonnade.policies.folder import Policy, Weights
-from colonnade.training.algorithm import Resources
+from colonnade.training.algorithm import Resources, Task
 from colonnade.training.rllib.engine import NoLogFolder, RllibEngine
 from colonnade.training.settings import PpoSettings
 
@@ -73,10 +73,10 @@ class PpoEngine(RllibEngine):
         module: type[ActorCriticModule],
         model_config: dict[str, Any],
         make_environment: Callable[[], gymnasium.Env[Any, Any]],
+        task: Task,
         template: Policy,
         resources: Resources,
         *,
-        seed: int,
         reward_scale: float,
         warm_start: Callable[[Weights], Weights] | None = None,
         learner: type[PPOTorchLearner] = _Learner,
@@ -86,7 +86,6 @@ class PpoEngine(RllibEngine):
         config = PPOConfig(algo_class=_Algorithm)
         config.rl_module(rl_module_spec=RLModuleSpec(module_class=module, model_config=model_config))
         config.learners(learner_class=learner)
-        config.debugging(seed=seed)
         if whole_episodes:
             config.env_runners(batch_mode="complete_episodes")
         config.training(
@@ -102,7 +101,7 @@ class PpoEngine(RllibEngine):
             vf_clip_param=float("inf"),
             grad_clip=1.0,
         )
-        super().__init__(config, settings, make_environment, template, resources, reward_scale, _CURVES)
+        super().__init__(config, settings, make_environment, task, template, resources, reward_scale, _CURVES)
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         if steps == 0 and self._warm_start is not None:

@@ -1,15 +1,29 @@
-"""The environment as an env runner holds it."""
+"""RLlib's env runner, and the wrapper in which it holds each environment."""
 
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import gymnasium
 import numpy as np
 import torch
+from ray.rllib.env.single_agent_env_runner import SingleAgentEnvRunner
 
 from colonnade.cg.master import SolverError
 from colonnade.errors import ColonnadeError
 from colonnade.training.environment import Observation
+from colonnade.training.hangs import Hung
+
+
+class WatchedEnvRunner(SingleAgentEnvRunner):
+    """Samples under the task's `HangWatch`. The driver's own watch covers a runner in its process."""
+
+    def sample(self, **options: Any) -> Any:
+        if not self.worker_index:
+            return super().sample(**options)
+        with self.config.env_config["hangs"].watching():
+            return super().sample(**options)
 
 
 class RunnerEnvironment(gymnasium.Wrapper[Observation, int, Observation, int]):
@@ -19,7 +33,7 @@ class RunnerEnvironment(gymnasium.Wrapper[Observation, int, Observation, int]):
     and in silence.
 
     Attributes:
-        failure: the error that ended an episode.
+        failures: the errors that ended episodes. A runner's environments share the list, and all stop at the first.
     """
 
     def __init__(self, context: Any) -> None:
@@ -28,7 +42,7 @@ class RunnerEnvironment(gymnasium.Wrapper[Observation, int, Observation, int]):
         self._worker, self._scale = context.worker_index, context["reward_scale"]
         self._steps = 0
         self._last_seed: int | None = None
-        self.failure: Exception | None = None
+        self.failures: list[Exception] = context["failures"]
 
     def advance(self, steps: int, progress: float) -> None:
         """Hears how far all workers have come. After a resume or a restart, that also makes its stream a new one."""
@@ -43,21 +57,25 @@ class RunnerEnvironment(gymnasium.Wrapper[Observation, int, Observation, int]):
             seed = int(np.random.SeedSequence([seed, self._worker, self._steps]).generate_state(1)[0])
             # When it samples whole episodes, RLlib gives the seed again for each, which would repeat one instance.
             seed, self._last_seed = None if seed == self._last_seed else seed, seed
-        try:
-            return self.env.reset(seed=seed, options=options)
-        except Exception as error:
-            return self._stand_in(error), {}
+        if not self.failures:
+            with self._keeping_errors():
+                return self.env.reset(seed=seed, options=options)
+        return self.observation_space.sample(), {}
 
     def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        try:
-            observation, reward, terminated, truncated, info = self.env.step(action)
-        except Exception as error:
-            return self._stand_in(error), 0.0, False, True, {}
-        return observation, self._scale * float(reward), terminated, truncated, info
+        if not self.failures:
+            with self._keeping_errors():
+                observation, reward, terminated, truncated, info = self.env.step(action)
+                return observation, self._scale * float(reward), terminated, truncated, info
+        return self.observation_space.sample(), 0.0, False, True, {}
 
-    def _stand_in(self, error: Exception) -> Observation:
-        # An LP that defeats the solver costs only its episode.
-        if self.failure is None and not isinstance(error, SolverError | gymnasium.error.ResetNeeded):
-            trace = "".join(traceback.format_exception(error))
-            self.failure = error if isinstance(error, ColonnadeError) else RuntimeError(f"in an episode:\n{trace}")
-        return self.observation_space.sample()
+    @contextmanager
+    def _keeping_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (SolverError, gymnasium.error.ResetNeeded):
+            pass  # an LP that the solver cannot solve ends only its episode
+        except (ColonnadeError, Hung) as error:
+            self.failures.append(error if isinstance(error, ColonnadeError) else ColonnadeError(str(error)))
+        except Exception as error:
+            self.failures.append(RuntimeError(f"in an episode:\n{''.join(traceback.format_exception(error))}"))
