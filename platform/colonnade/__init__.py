@@ -12,7 +12,11 @@ Keys are those of the command line, as strings. `colonnade COMMAND --help` lists
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from colonnade.cache import ensure_writable_cache
+
 __version__ = "0.2.0"
+
+ensure_writable_cache()
 
 if TYPE_CHECKING:
     from colonnade.api import evaluate as evaluate

@@ -1,50 +1,70 @@
 """Output folders and files. Nothing is overwritten silently, and no reader sees half a file."""
 
-import fcntl
+import errno
 import math
 import os
+import shlex
 import shutil
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from colonnade.cache import cache_folder as cache_folder
 from colonnade.errors import ConfigError, require
 from colonnade.settings import validate
 from colonnade.source import user_path
 
 CHANGING = threading.Lock()
-"""Held to replace a file or to append to a journal. Whoever holds it sees a job's folder as a crash could leave it."""
+"""Is held while a file is replaced or a journal grows. Its holder sees a job's folder in a state that can resume."""
+
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+
+_LOCK_FILE = ".colonnade.lock"
 
 
 class Output:
-    """Where a job writes. This is a folder on disk, and `storage.mirror.Mirror` is one in an object store."""
+    """A job's output folder on disk. The subclass `storage.mirror.Mirror` is one in an object store."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def place(self, name: str = "") -> str:
-        """Where the user finds the folder, or a file in it."""
+        """Returns the path or address at which the user finds the folder, or a file in it."""
         return str(self.folder / name)
 
     def start(self, on_stored: Callable[[dict[str, int]], None] | None = None) -> None:
-        """From now on a store gets what is written. `on_stored` hears the size of each file that is safe there."""
+        """Starts copying changes to the store. `on_stored` is called with the sizes of the files that are stored."""
 
     def check(self) -> None:
         """Raises ColonnadeError if another machine has taken the job over."""
 
     def save(self) -> None:
-        """Has what is written stored now. It does not wait for a store that is down."""
+        """Stores the changes now, unless the store is down."""
 
     def flush(self, patient: bool) -> None:
-        """Returns once all is stored. Raises ColonnadeError if it cannot be."""
+        """Stores all that is left, or raises ColonnadeError. If `patient`, it waits for a store that is down."""
+
+    def leave(self, seconds: float) -> None:
+        """Stores as much as it can in the given time, and then stops. An interrupted job calls it."""
+
+
+def resume_command(command: str, out: object) -> str:
+    """Returns the shell command that continues the job in `out`."""
+    return f"colonnade {command} resume=true out={shlex.quote(str(out))}"
+
+
+def contents(folder: Path) -> list[Path]:
+    """Returns what an output folder holds, apart from lock files and the remains of interrupted writes."""
+    return [path for path in folder.iterdir() if not (path.name == _LOCK_FILE or path.match(".*.partial"))]
 
 
 def output_folder(out: object, command: str, resume: bool = False) -> Path:
-    """The job's folder, as an absolute path: `out`, or a new one under outputs/.
+    """Makes the job's folder, which is `out` or a new one under outputs/, and returns its absolute path.
 
     Raises:
         ConfigError: it holds something and `resume` is false, or there is nothing to resume.
@@ -56,7 +76,7 @@ def output_folder(out: object, command: str, resume: bool = False) -> Path:
                 raise ConfigError("resume=true needs out=FOLDER, the folder of the job to continue")
             return _new_folder(Path("outputs").resolve() / f"{command}-{time.strftime('%Y%m%d-%H%M%S')}")
         folder = user_path(out).resolve()
-        require_usable(out, command, resume, exists=folder.is_dir(), filled=folder.is_dir() and any(folder.iterdir()))
+        require_usable(out, command, resume, exists=folder.is_dir(), filled=folder.is_dir() and any(contents(folder)))
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ConfigError(f"cannot make the output folder {out or 'outputs'}: {error.strerror}") from None
@@ -70,23 +90,45 @@ def require_usable(out: object, command: str, resume: bool, *, exists: bool, fil
 
 
 @contextmanager
-def sole_use(folder: Path, out: object) -> Iterator[None]:
-    """The system lifts the lock when the process dies, however it dies."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
+def locked(path: Path, seconds: float) -> Iterator[None]:
+    """Holds a lock file for the block, and then deletes it. The lock of a process that has died counts as free.
+
+    Raises:
+        TimeoutError: another process still holds it after so many seconds.
+    """
+    from filelock import FileLock
+
+    with ExitStack() as stack:
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ConfigError(f"the job in {out} is still running") from None
-        except OSError:
-            pass  # some network file systems cannot lock a folder
+            with warnings.catch_warnings(action="ignore"):  # filelock warns on a file system without flock
+                stack.enter_context(FileLock(path, timeout=seconds))
+        except OSError as error:
+            if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):  # a network file system that has no locks at all
+                raise
+        stack.callback(path.unlink, missing_ok=True)
         yield
-    finally:
-        os.close(descriptor)
 
 
-def cache_folder(name: str) -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "colonnade" / name
+@contextmanager
+def sole_use(folder: Path, out: object) -> Iterator[None]:
+    """Locks a job's folder for the block. Raises ConfigError if another job has locked it."""
+    lock = folder / _LOCK_FILE
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(locked(lock, seconds=0.2))
+        except TimeoutError:
+            raise ConfigError(f"the job in {out} is still running. If its machine has died, delete {lock}") from None
+        yield
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """Adds the path to an OSError in the block. Python names no file when a write fails, as on a full disk."""
+    try:
+        yield
+    except OSError as error:
+        error.filename, error.filename2 = str(path), None
+        raise
 
 
 def _new_folder(stem: Path) -> Path:
@@ -103,18 +145,23 @@ def _new_folder(stem: Path) -> Path:
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replaces the file in one step, so that a crash leaves the old content or the new."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    with partial.open("wb") as file:
-        file.write(content.encode() if isinstance(content, str) else content)
-        file.flush()
-        os.fsync(file.fileno())
-    with suppress(OSError):
-        shutil.copymode(path, partial)
-    with CHANGING:
-        partial.replace(path)
+    try:
+        with writing_to(path), partial.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(path, partial)
+        with CHANGING:
+            partial.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            partial.unlink()
+        raise
 
 
 def plain_data(value: Any) -> Any:
-    """Python's own types for NumPy's, and None for a number that is not finite."""
+    """Converts NumPy's types to Python's, and a number that is not finite to None."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):

@@ -2,7 +2,10 @@
 
 import inspect
 import os
+import signal
+import socket
 import sys
+from pathlib import Path
 from types import ModuleType
 from unittest.mock import Mock, create_autospec
 
@@ -14,6 +17,7 @@ from colonnade.cluster import connection as cluster
 from colonnade.cluster import hooks as cluster_hooks
 from colonnade.cluster.connection import Needs, connect
 from colonnade.cluster.modules import own_modules
+from colonnade.cluster.session import session_folder
 from colonnade.errors import ColonnadeError, ConfigError
 from tests.processes import free_ports
 
@@ -22,7 +26,9 @@ from tests.processes import free_ports
 def started(monkeypatch):
     """In place of Ray's one function that starts a process."""
     start = create_autospec(services.start_ray_process)
+    start.end, start.return_value.process.poll.return_value = Mock(), None
     monkeypatch.setattr(services, "start_ray_process", start)
+    monkeypatch.setattr(cluster_hooks, "end_processes", start.end)
     return start
 
 
@@ -103,6 +109,44 @@ def test_an_embedded_ray_starts_inside_the_hooks_and_leaves_nothing_behind(monke
     assert not os.access(options["_temp_dir"], os.F_OK)
 
 
+@pytest.mark.parametrize("during_start", [False, True])
+def test_sigterm_keeps_the_commands_own_handler(init, during_start):
+    def start(*_, **__):
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(number))  # as Ray does
+        if during_start:
+            signal.raise_signal(signal.SIGTERM)
+
+    init.side_effect = start
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), connect({}, Needs()):
+            signal.raise_signal(signal.SIGTERM)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def test_rays_folder_is_private_and_short_enough_for_sockets_under_a_long_tmpdir(monkeypatch, tmp_path):
+    monkeypatch.setenv("RAY_TMPDIR", str(base := tmp_path / ("scratch" * 15)))
+    with session_folder() as folder, socket.socket(socket.AF_UNIX) as plasma:
+        Path(folder).chmod(0o777)  # as Ray does
+        plasma.bind(f"{folder}/{'s' * 79}")
+        assert Path(folder).resolve().is_relative_to(base)
+        assert [path.parent.stat().st_mode & 0o777 for path in (Path(folder), Path(folder).resolve())] == [0o700] * 2
+    assert not Path(folder).parent.exists() and not any(base.iterdir())
+
+
+def test_a_full_disk_is_named_in_place_of_rays_error(monkeypatch, init):
+    def start(*_, **__):
+        monkeypatch.setattr("shutil.disk_usage", lambda _: Mock(free=0))
+        raise RuntimeError("Failed to connect to GCS")
+
+    init.side_effect = start
+    for _ in ("while Ray runs", "before it starts"):
+        with pytest.raises(ColonnadeError, match="is full: free some space, or set RAY_TMPDIR"), connect({}, Needs()):
+            pytest.fail("the job was let in")
+    assert init.call_count == 1
+
+
 def test_a_slow_start_is_cleared_away_and_tried_again(started, init):
     source = inspect.getsource(node.Node.__init__) + inspect.getsource(utils.get_all_node_info_until_retrieved)
     assert all(words in source for words in cluster_hooks.SLOW_START)
@@ -114,7 +158,8 @@ def test_a_slow_start_is_cleared_away_and_tried_again(started, init):
 
     init.side_effect = start
     with connect({}, Needs()):
-        assert (init.call_count, started.return_value.process.kill.call_count) == (2, 1)
+        assert init.call_count == 2
+        started.end.assert_called_once_with([started.return_value.process.pid], 0)
     with pytest.raises(ColonnadeError, match="timed out 3 times"), connect({}, Needs()):
         pytest.fail("the job was let in")
 

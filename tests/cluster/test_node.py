@@ -36,14 +36,14 @@ def test_by_default_a_head_without_cpus_and_a_worker_start_on_loopback(hooks):
     assert worker.args[1:] == ("127.0.0.1", f"127.0.0.1:{head.kwargs['gcs_server_port']}")
     assert worker.kwargs["num_cpus"] == 3
     assert head.args[0] != worker.args[0]
-    assert [call.args for call in hooks.stop_node.call_args_list] == [("worker",), ("head",)]
+    assert [call.args[0] for call in hooks.stop_node.call_args_list] == ["worker", "head"]
 
 
 def test_the_death_of_a_process_ends_the_node_with_an_error(hooks, capsys):
     hooks.dead_processes.side_effect = lambda _: ["raylet"]
     assert main(["node", "head", *ports()]) == 1
     assert "raylet process has died" in capsys.readouterr().err
-    hooks.stop_node.assert_called_once_with("head")
+    assert [call.args[0] for call in hooks.stop_node.call_args_list] == ["head"]
 
 
 def test_a_taken_port_is_refused(hooks, capsys):

@@ -16,7 +16,7 @@ from ray.exceptions import AuthenticationError
 from ray.job_submission import JobStatus
 
 from colonnade.cli import main
-from colonnade.cluster import job_api
+from colonnade.cluster import hooks, job_api
 from colonnade.config import job_file as submit_file
 from colonnade.config.compose import compose
 from colonnade.config.job_file import JobFile
@@ -160,19 +160,16 @@ def driver_environment(tmp_path, monkeypatch, own, head, keys=()):
     for name, value in own.items():
         monkeypatch.setenv(name, value)
     request = prepare(JobFile("evaluate", keys), "name", None, tmp_path)
-    assert "secret" not in str(
-        [request["entrypoint"], request["metadata"], *map(Path.read_text, tmp_path.glob("work/*"))]
-    )
-    monkeypatch.setattr(
-        os,
-        "environ",
-        {**head, HOME_VARIABLE: "/results", "RAY_JOB_CONFIG_JSON_ENV_VAR": json.dumps(request, default=str)},
-    )
+    client, held = Mock(), {}
+    monkeypatch.setattr(hooks, "put_secret", lambda _, name, content: held.update({name: content}))
+    monkeypatch.setattr(hooks, "take_secret", lambda _, name: held.pop(name))
+    job_api.submit(client, "name", request)
+    assert "secret" not in str([client.submit_job.call_args, *map(Path.read_text, tmp_path.glob("work/*"))])
+    monkeypatch.setattr(os, "environ", {**head, HOME_VARIABLE: "/results", "RAY_ADDRESS": "unused"})
     update_envs(request["runtime_env"]["env_vars"])
-    origin = replace(Origin(**json.loads(os.environ[ORIGIN_VARIABLE])), host="another")
+    origin = replace(Origin.received(os.environ), host="another")
     environment = origin.driver_environment(os.environ, origin.destinations(os.environ)[1])
     monkeypatch.undo()
-    assert "secret" not in environment["RAY_JOB_CONFIG_JSON_ENV_VAR"]  # which the workers get
     assert environment.pop("MLFLOW_DEFAULT_ARTIFACT_ROOT") == "/results/mlruns"
     return {name: value for name, value in environment.items() if name.startswith(("MLFLOW_", "AWS_", "PG"))}
 
@@ -187,7 +184,7 @@ KEYS = {"AWS_ACCESS_KEY_ID": "me", "AWS_SECRET_ACCESS_KEY": "secret"}
     ("own", "head", "keys", "expected"),
     [
         (LOGIN | KEYS | {"PGPASSWORD": "secret"}, {}, (), LOGIN),
-        (DATABASE, {}, (), DATABASE),
+        (LOGIN | DATABASE, {}, (), DATABASE),
         (LOGIN, {URI: "http://heads"}, (), LOGIN | {URI: "http://heads"}),
         (LOGIN, {URI: "http://heads", TOKEN: "its"}, (), {URI: "http://heads", TOKEN: "its"}),
         ({URI: "http://own", TOKEN: "secret"}, LOGIN | {PASSWORD: "its"}, (), {URI: "http://own", TOKEN: "secret"}),
@@ -203,6 +200,12 @@ def test_the_logins_that_a_job_needs_reach_its_driver_alone(tmp_path, monkeypatc
     assert driver_environment(tmp_path, monkeypatch, own, head, keys) == expected
 
 
+def test_a_job_that_uses_no_store_takes_no_login(tmp_path, monkeypatch):
+    for name, value in (LOGIN | KEYS | {"MLFLOW_S3_ENDPOINT_URL": "http://store"}).items():
+        monkeypatch.setenv(name, value)
+    assert "secret" not in str(prepare(JobFile("generate", ()), "name", None, tmp_path))
+
+
 def test_the_login_in_mlflows_own_file_travels_too(tmp_path, monkeypatch):
     (tmp_path / ".mlflow").mkdir()
     (tmp_path / ".mlflow/credentials").write_text(f"[mlflow]\n{USER.lower()} = other\n{PASSWORD.lower()} = secret")
@@ -212,16 +215,16 @@ def test_the_login_in_mlflows_own_file_travels_too(tmp_path, monkeypatch):
 
 def test_on_the_submitters_machine_results_go_where_a_local_run_would_put_them(here):
     head = {HOME_VARIABLE: "/results"}
-    assert Origin.here("runs/a", None).destinations(head) == (here / "runs/a", f"sqlite:///{here}/mlflow.db")
+    assert Origin.here("job", "runs/a", None).destinations(head) == (here / "runs/a", f"sqlite:///{here}/mlflow.db")
     head["MLFLOW_TRACKING_URI"] = "http://heads"
-    assert Origin.here("/runs/a", None).destinations(head) == (Path("/runs/a"), "http://heads")
-    assert Origin.here("a", "http://own").destinations(head)[1] == "http://own"
+    assert Origin.here("job", "/runs/a", None).destinations(head) == (Path("/runs/a"), "http://heads")
+    assert Origin.here("job", "a", "http://own").destinations(head)[1] == "http://own"
 
 
 @pytest.mark.parametrize("elsewhere", [{"host": "another"}, {"folder": "/not/here"}, {"inode": -1}])
 def test_on_another_machine_results_go_to_the_heads_folder_and_store(elsewhere):
     head = {HOME_VARIABLE: "/results"}
-    origin = replace(Origin.here("runs/a", "http://own"), **elsewhere)
+    origin = replace(Origin.here("job", "runs/a", "http://own"), **elsewhere)
     assert origin.destinations(head) == (Path("/results/runs/a"), "http://own")
     assert origin.destinations(head | {"MLFLOW_TRACKING_URI": "http://heads"})[1] == "http://heads"
     assert replace(origin, store="sqlite:////own.db").destinations(head)[1] == "sqlite:////results/mlflow.db"

@@ -191,7 +191,7 @@ def test_the_hosts_share_no_folder_and_have_no_way_out_and_no_usage_module_is_lo
     assert "default" not in worker.run("ip", "route", "show", "table", "all")
     assert worker.run("ls", "/tmp/home") == "" and worker.start("ls", lab.laptop.home).finish() != 0
     assert lab.is_healthy(lab.head, "head") and lab.is_healthy(worker, "worker")
-    (log,) = lab.head.folder.glob("colonnade-*/session_2*/logs/dashboard.log")
+    (log,) = lab.head.folder.glob("colonnade-*/r/session_2*/logs/dashboard.log")
     assert "Loaded 0 dashboard head modules" in log.read_text()
 
 

@@ -18,7 +18,10 @@ class S3:
         self._app = DomainDispatcherApplication(create_backend_app)
 
     def __call__(self, request, start_response):
-        if error := self.fault and self.fault(request["REQUEST_METHOD"], request["PATH_INFO"]):
+        error = self.fault and self.fault(request["REQUEST_METHOD"], request["PATH_INFO"])
+        if "aws-chunked" in request.get("HTTP_CONTENT_ENCODING", ""):  # as Ceph does
+            error = 411, "MissingContentLength"
+        if error:
             request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
             start_response(f"{error[0]} Error", [("Content-Type", "application/xml")])
             return [f"<Error><Code>{error[1]}</Code><Message>As the test asked</Message></Error>".encode()]

@@ -67,11 +67,12 @@ def test_a_policy_is_read_from_its_folder_its_job_or_its_file(out, capsys):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["generate", "out=ftp://me:secret@host/run"], "ftp://***@host/run: this kind of address"),
+        (["generate", "out=ftp://me:secret@host/run"], "***@host/run: this kind of address"),
         (["generate", "out=s3:/lab/run"], "this kind of address"),
         (["generate", "out=file://host/run"], "this kind of address"),
         (["generate", "out=s3://key:secret@lab/run"], "cannot hold a key"),
         (["generate", "out=s3://lab/run?endpoint_override=http://me:secret@127.0.0.1"], "cannot hold a key"),
+        (["generate", "out=s3://lab/run?endpoint_override=http://127.0.0.1?key=secret"], "cannot hold a key"),
         (["generate", "out=s3://lab/../run"], "s3://BUCKET/FOLDER"),
         (["generate", "out=s3://lab/run?regio=x"], "did you mean region"),
         (["generate", "out=s3://absent/run"], "NO_SUCH_BUCKET"),

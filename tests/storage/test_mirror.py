@@ -1,6 +1,7 @@
 """A job's folder in an object store, through kills and outages."""
 
 import shutil
+import threading
 from itertools import count
 
 import pytest
@@ -91,6 +92,44 @@ def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, ou
     with open_output(out, "train", resume=True) as output:
         output.start()
     assert stored(out) == BEFORE | AFTER
+
+
+def test_expired_keys_end_a_job_at_once_with_the_remedy_and_lose_nothing(s3, out):
+    remedy = "the S3 keys have expired: renew AWS_ACCESS_KEY_ID"
+    with open_output(out, "train") as output:
+        output.start()
+        s3.fault = lambda *_: (400, "ExpiredToken")
+        write_files(output.folder, BEFORE)
+        with pytest.raises(ColonnadeError, match=f"{remedy}.*colonnade train resume=true out={out}$"):
+            output.flush(patient=True)
+    with pytest.raises(ColonnadeError, match=remedy), open_output(out, "train", resume=True):
+        pass
+    s3.fault = None
+    with open_output(out, "train", resume=True) as output:
+        output.start()
+    assert stored(out) == BEFORE
+
+
+def test_ctrl_c_does_not_wait_for_a_silent_store_and_loses_nothing(s3, out, caplog):
+    back = threading.Event()
+    with pytest.raises(KeyboardInterrupt), open_output(out, "train") as output:
+        output.start()
+        s3.fault = lambda *_: not back.wait(60) and DOWN
+        write_files(output.folder, BEFORE)
+        output.leave(0.05)
+        raise KeyboardInterrupt
+    back.set()
+    assert len(caplog.messages) == 1 and str(output.folder) in caplog.text
+    output._thread.join()
+    with open_output(out, "train", resume=True) as output:
+        output.start()
+    assert stored(out) == BEFORE
+
+
+def test_a_file_of_several_parts_reaches_a_store_that_refuses_chunked_uploads(out):
+    content = bytes(range(256)) * 45_000
+    Store(out).write("large", content)
+    assert Store(out).read("large") == content
 
 
 def test_a_running_job_is_not_resumed_and_one_that_was_cut_off_stops(s3, out, move, monkeypatch):

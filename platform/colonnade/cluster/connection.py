@@ -4,25 +4,24 @@ import logging
 import os
 import re
 import secrets
-import shutil
 import signal
 import socket
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from colonnade.addresses import shown
 from colonnade.cluster import hooks
 from colonnade.cluster.modules import own_modules, pickled_by_value
 from colonnade.cluster.resources import Needs, await_resources, gpu_fault
-from colonnade.errors import ColonnadeError, ConfigError, did_you_mean, notice, require
+from colonnade.cluster.session import session_folder
+from colonnade.errors import ConfigError, did_you_mean, notice, require
 from colonnade.settings import NonNegative, Settings
 
 PACKAGE = Path(__file__).resolve().parents[1]
 _OBJECT_STORE_BYTES = 512 * 2**20  # reserved, and touched only as it fills; beyond it Ray spills to disk
-_QUIET_DRIVER = {"logging_level": logging.ERROR, "log_to_driver": False}
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class ClusterSettings(Settings, section="cluster"):
 
 
 def split_address(address: object, key: str) -> tuple[str, int]:
-    """The host and port of a head.
+    """Returns the host and the port of a head.
 
     Raises:
         ConfigError: it is not HOST:PORT.
@@ -54,12 +53,13 @@ def split_address(address: object, key: str) -> tuple[str, int]:
     match = re.fullmatch(r"([\w.-]+):(\d{1,5})", str(address))
     if match is None or not 0 < int(match[2]) < 2**16:
         advice = "; a URL is the job API's, for colonnade submit" if "://" in str(address) else ""
-        raise ConfigError(f"{key} must be the head's HOST:PORT, such as 127.0.0.1:6379, not {address!r}{advice}")
+        given = shown(str(address))
+        raise ConfigError(f"{key} must be the head's HOST:PORT, such as 127.0.0.1:6379, not {given!r}{advice}")
     return match[1], int(match[2])
 
 
 def cores() -> int:
-    """The cores that this process may use."""
+    """Returns the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -69,10 +69,10 @@ def in_submitted_job() -> bool:
 
 @contextmanager
 def connect(config: Mapping[str, Any], needs: Needs, own_code: Iterable[str] = ()) -> Iterator[None]:
-    """Ray, with room for `needs`, for the length of the block. Call it from the main thread.
+    """Connects to a Ray that has room for `needs`, for the length of the block. Call it from the main thread.
 
-    In this order: the Ray that this process is already connected to, which is left running; the cluster at
-    `cluster.address`; the one that a submitted job runs in; an embedded Ray, which ends with the block or the process.
+    It takes the first of these: the Ray that this process is already connected to, which is left running; the cluster
+    at `cluster.address`; the cluster of a submitted job; an embedded Ray, which ends with the block or the process.
     The workers get the user's modules that the config's `_target_`s and the dotted names in `own_code` need.
 
     Raises:
@@ -99,6 +99,7 @@ def connect(config: Mapping[str, Any], needs: Needs, own_code: Iterable[str] = (
 
 
 def answers(host: str, port: int) -> bool:
+    """Returns whether anything accepts connections at that address."""
     try:
         socket.create_connection((host, port), timeout=5).close()
     except OSError:
@@ -108,7 +109,7 @@ def answers(host: str, port: int) -> bool:
 
 @contextmanager
 def _process_restored() -> Iterator[None]:
-    """Ray's driver takes over SIGTERM and `breakpoint()`, and would keep them after its shutdown."""
+    """Restores SIGTERM and `breakpoint()` after the block. Ray takes both over, and keeps them after its shutdown."""
     before = signal.getsignal(signal.SIGTERM)
     try:
         with hooks.environment({}, also=("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")):
@@ -116,6 +117,22 @@ def _process_restored() -> Iterator[None]:
     finally:
         if before is not None and signal.getsignal(signal.SIGTERM) is not before:
             signal.signal(signal.SIGTERM, before)
+
+
+def _init(address: str, **options: Any) -> None:
+    """Calls `ray.init` with Ray's log lines hidden, and keeps this process's own handler of SIGTERM."""
+    import ray
+
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+    except SystemExit:  # Ray's handler has caught SIGTERM
+        if callable(handler):
+            handler(signal.SIGTERM, None)
+        raise
+    finally:
+        if callable(handler):
+            signal.signal(signal.SIGTERM, handler)
 
 
 @contextmanager
@@ -127,7 +144,7 @@ def _joined(address: str, modules: list[Path]) -> Iterator[None]:
     require(answers(*split_address(address, "cluster.address")), f"cluster.address: no Ray head answers at {address}")
     try:
         try:
-            ray.init(address, runtime_env=code, **_QUIET_DRIVER)
+            _init(address, runtime_env=code)
         except ray.exceptions.AuthenticationError as error:
             raise ConfigError(f"the cluster at {address} {hooks.token_advice(error)}") from None
         except ConnectionError:
@@ -151,7 +168,7 @@ def _embedded(needs: Needs, modules: list[Path]) -> Iterator[None]:
 
     def start(folder: str) -> None:
         with hooks.private_start(), hooks.environment({"PYTHONPATH": os.pathsep.join(search_path)}):
-            ray.init(
+            _init(
                 "local",
                 num_cpus=max(needs.cpus, 1),
                 num_gpus=None if needs.gpus else 0,
@@ -161,7 +178,6 @@ def _embedded(needs: Needs, modules: list[Path]) -> Iterator[None]:
                 _node_ip_address=hooks.LOOPBACK,
                 _temp_dir=folder,
                 _system_config=dict(hooks.SYSTEM_CONFIG),
-                **_QUIET_DRIVER,
             )
 
     with session_folder() as folder, hooks.token(secrets.token_hex(32)):
@@ -173,22 +189,4 @@ def _embedded(needs: Needs, modules: list[Path]) -> Iterator[None]:
                 raise ConfigError(f"the job asks for a GPU, but {fault}")
             yield
         finally:
-            ray.shutdown()
-
-
-@contextmanager
-def session_folder() -> Iterator[str]:
-    """A folder for one Ray's sockets and logs. It outlives only a crash, for the sake of the logs."""
-    # Not the system's temporary folder, which can be too long for the path of a socket.
-    folder = tempfile.mkdtemp(prefix="colonnade-", dir=os.environ.get("RAY_TMPDIR", "/tmp"))
-    crashed = False
-    try:
-        yield folder
-    except Exception as error:
-        crashed = not isinstance(error, ColonnadeError)
-        raise
-    finally:
-        if crashed:
-            notice(f"Ray's logs are in {folder}")
-        else:
-            shutil.rmtree(folder, ignore_errors=True)
+            hooks.shutdown()

@@ -1,4 +1,4 @@
-"""The logins for MLflow and object storage that travel with a submitted job."""
+"""Choosing the logins for MLflow and object storage that are sent with a submitted job."""
 
 import configparser
 import os
@@ -19,18 +19,28 @@ _S3_PLACES = (
 _CERTIFICATES = ("MLFLOW_TRACKING_SERVER_CERT_PATH", "MLFLOW_TRACKING_CLIENT_CERT_PATH")
 
 
-def own_credentials(store: str | None, uses_s3: bool) -> dict[str, str]:
-    """The submitter's variables that the job has a use for. Keys for other purposes stay here."""
-    names = [*_MLFLOW, *(name for kind, own in _DATABASES.items() if (store or "").startswith(kind) for name in own)]
-    if uses_s3 or os.environ.get("MLFLOW_S3_ENDPOINT_URL"):
+def own_credentials(store: str | None, is_tracked: bool, uses_s3: bool) -> dict[str, str]:
+    """Returns those of the submitter's login variables that the job can use.
+
+    Args:
+        store: the submitter's MLFLOW_TRACKING_URI, if it is set.
+        is_tracked: the job records a run in MLflow.
+        uses_s3: the job names an s3:// address.
+    """
+    names = [name for kind, own in _DATABASES.items() if (store or "").startswith(kind) for name in own]
+    if uses_s3 or (is_tracked and os.environ.get("MLFLOW_S3_ENDPOINT_URL")):
         names += [*_S3_KEYS, *(name for place in _S3_PLACES for name in place)]
-    for name in filter(os.environ.get, _CERTIFICATES):
-        notice(f"{name} names a file, which is not sent: set it on the head too")
-    return _mlflow_file() | {name: os.environ[name] for name in names if os.environ.get(name)}
+    found = {}
+    if is_tracked and (store is None or store.startswith(("http", "databricks"))):  # the head may name a server
+        names += _MLFLOW
+        found = _mlflow_file()
+        for name in filter(os.environ.get, _CERTIFICATES):
+            notice(f"{name} names a file, which is not sent: set it on the head too")
+    return found | {name: os.environ[name] for name in names if os.environ.get(name)}
 
 
 def _mlflow_file() -> dict[str, str]:
-    """MLflow's client also reads a user name and a password from this file."""
+    """Returns the user name and the password in ~/.mlflow/credentials, which MLflow's client reads too."""
     file = configparser.ConfigParser()
     with suppress(configparser.Error, UnicodeError):
         file.read(Path.home() / ".mlflow" / "credentials")
@@ -40,7 +50,7 @@ def _mlflow_file() -> dict[str, str]:
 
 
 def with_credentials(head: Mapping[str, str], sent: Mapping[str, str], other_store: bool) -> dict[str, str]:
-    """The head's environment with the submitter's logins. Two logins for one service are never mixed.
+    """Returns the head's environment with the submitter's logins. Two logins for one service are never mixed.
 
     The head keeps its own addresses, since the submitter's may lead through a tunnel.
 

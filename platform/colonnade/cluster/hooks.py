@@ -1,7 +1,7 @@
-"""Everything that reaches into Ray's private parts. The tests pin each hook to the supported release.
+"""All calls to Ray's private modules. Each function is tested against the supported release of Ray.
 
-A stock head starts a usage-statistics module that queries cloud metadata addresses even when statistics are off,
-and a stock node finds its own address by aiming a socket at a public one. No setting stops the first.
+An unmodified head loads a module for usage statistics, which queries cloud metadata addresses even when statistics
+are off. No setting stops that. An unmodified node also finds its own address by pointing a socket at a public one.
 """
 
 import logging
@@ -9,10 +9,10 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
-from unittest.mock import patch
 
 import psutil
 
+from colonnade.cluster.processes import end_processes
 from colonnade.errors import ColonnadeError, notice
 
 LOOPBACK = "127.0.0.1"
@@ -20,13 +20,13 @@ JOB_API_MODULES = "--modules-to-load=JobHead,NodeHead"
 SYSTEM_CONFIG = {"enable_metrics_collection": False, "task_events_report_interval_ms": 0, "worker_niceness": 0}
 """Metrics and task events feed only the dashboard. Ray's low priority for workers would inflate measured times."""
 NO_TPU = {"TPU": 0}
-"""Ray would look a TPU up at a metadata address."""
+"""Without this, Ray asks a metadata address whether the machine has a TPU."""
 SLOW_START = ("timed out during startup", "No node info found for head node")
-"""Ray's words for a node that is slow to start, and for a worker whose head is."""
+"""Parts of Ray's error messages for a node that starts too slowly, and for a worker whose head does."""
 
 _STARTS = 3
 _REQUEST_SECONDS = 20, 120
-"""To connect to the job API, and for each part of its answer."""
+"""The time limits for connecting to the job API, and for each part of its answer."""
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name, it ends address detection on Linux too
@@ -36,7 +36,7 @@ _QUIET = {
 
 
 def forbid_stock_start() -> None:
-    """From now on this process detects no address, and a call to Ray after shutdown fails, not starts a stock Ray."""
+    """Stops this process from detecting its address, and from starting an unmodified Ray on a call after shutdown."""
     from ray._private import auto_init_hook, ray_constants
 
     auto_init_hook.enable_auto_connect = False
@@ -57,6 +57,17 @@ def environment(variables: Mapping[str, str], also: tuple[str, ...] = ()) -> Ite
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _replaced(owner: object, name: str, value: object) -> Iterator[None]:
+    """Replaces an attribute of one of Ray's modules or classes for the block."""
+    original = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)
 
 
 @contextmanager
@@ -85,7 +96,7 @@ def token(secret: str) -> Iterator[None]:
 
 
 def token_advice(error: Exception) -> str:
-    """What a cluster that has refused this process wants. Ray refuses a token too, if it expects none."""
+    """Says why a cluster has refused this process, and what to set. A cluster without a token refuses one too."""
     from ray._private.authentication import authentication_constants, authentication_utils
     from ray._raylet import AuthenticationTokenLoader
 
@@ -99,7 +110,7 @@ def token_advice(error: Exception) -> str:
 
 
 def job_client(address: str) -> Any:
-    """Ray's client for the job API, with the time limit that its requests lack."""
+    """Returns Ray's client for the job API, with time limits on its requests."""
     from ray.job_submission import JobSubmissionClient
 
     class Client(JobSubmissionClient):
@@ -110,8 +121,23 @@ def job_client(address: str) -> Any:
     return Client(address)
 
 
+def put_secret(client: Any, name: str, content: bytes) -> None:
+    """Stores bytes in the head's memory, where Ray keeps uploaded packages. The job API cannot read them back."""
+    client._do_request("PUT", f"/api/packages/gcs/{name}.zip", data=content).raise_for_status()
+
+
+def take_secret(head: str, name: str) -> bytes | None:
+    """Returns what `put_secret` has stored on the head at HOST:PORT, and deletes it there."""
+    from ray._raylet import GcsClient
+
+    store, key = GcsClient(address=head), f"gcs://{name}.zip".encode()
+    content: bytes | None = store.internal_kv_get(key, None)
+    store.internal_kv_del(key, False, None)
+    return content
+
+
 def _learner_network(host: str) -> dict[str, str]:
-    """Learners would use the address of the machine's name, which is 127.0.1.1 on many machines."""
+    """Names the host's interface for learners. Their default is the address of the machine's name, often 127.0.1.1."""
     for interface, addresses in psutil.net_if_addrs().items():
         if any(each.address == host for each in addresses):
             return {name: os.environ.get(name, interface) for name in ("GLOO_SOCKET_IFNAME", "NCCL_SOCKET_IFNAME")}
@@ -120,7 +146,7 @@ def _learner_network(host: str) -> dict[str, str]:
 
 @contextmanager
 def private_start(job_api: bool = False, host: str = LOOPBACK) -> Iterator[None]:
-    """A node started inside makes no request of its own, and runs only the processes that jobs need."""
+    """Makes a node that starts in the block send no outside request, and run only the processes that jobs need."""
     from ray._private import node, services
 
     forbid_stock_start()
@@ -137,15 +163,13 @@ def private_start(job_api: bool = False, host: str = LOOPBACK) -> Iterator[None]
     with ExitStack() as stack:
         stack.enter_context(environment({**_QUIET, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}))
         stack.enter_context(environment(_learner_network(host)))
-        stack.enter_context(patch.object(services, "start_ray_process", start_trimmed))
+        stack.enter_context(_replaced(services, "start_ray_process", start_trimmed))
         for step in ("start_monitor", "start_log_monitor", *(() if job_api else ("start_api_server",))):
-            stack.enter_context(patch.object(node.Node, step, lambda *_, **__: None))
+            stack.enter_context(_replaced(node.Node, step, lambda *_, **__: None))
         try:
             yield
         except BaseException:  # Ray abandons the processes of a node that fails to start
-            for each in started:
-                each.process.kill()
-                each.process.wait()
+            _end([each.process for each in started])
             raise
 
 
@@ -181,7 +205,10 @@ def start_node(folder: str, host: str, head: str | None = None, **parameters: An
     from ray._private.resource_isolation_config import ResourceIsolationConfig
 
     is_head = head is None
-    ensure_token_if_auth_enabled(create_token_if_missing=is_head)
+    try:
+        ensure_token_if_auth_enabled(create_token_if_missing=is_head)
+    except OSError as error:
+        raise ColonnadeError(f"Ray cannot keep a token in ~/.ray ({error.strerror}): set RAY_AUTH_TOKEN") from None
     settings = parameter.RayParams(
         gcs_address=head,
         node_ip_address=host,
@@ -201,9 +228,25 @@ def start_node(folder: str, host: str, head: str | None = None, **parameters: An
 
 
 def dead_processes(node: Any) -> list[str]:
+    """Returns the kinds of the node's processes that have died, such as `raylet`."""
     return [kind for kind, _ in node.dead_processes()]
 
 
-def stop_node(node: Any) -> None:
-    """Ends the processes that this node started, by their ids."""
-    node.kill_all_processes(check_alive=False, allow_graceful=True, wait=True)
+def stop_node(node: Any, grace: float = 0) -> None:
+    """Ends the processes that this node started, with its workers and jobs. They get `grace` seconds to end."""
+    _end([process for _, process in node.live_processes()], grace)
+
+
+def shutdown() -> None:
+    """Calls `ray.shutdown`, and kills an embedded Ray at once. Ray would wait a second for each of its processes."""
+    import ray
+    from ray._private.node import Node
+
+    with _replaced(Node, "kill_all_processes", lambda node, **_: stop_node(node)):
+        ray.shutdown()
+
+
+def _end(children: list[Any], grace: float = 0) -> None:
+    end_processes([child.pid for child in children if child.poll() is None], grace)
+    for child in children:
+        child.poll()  # collects its exit status

@@ -1,9 +1,10 @@
-"""The client's side of the Ray Jobs API."""
+"""Submitting, following and stopping jobs through the Ray Jobs API."""
 
 import asyncio
 import logging
 import os
 import re
+import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
+from colonnade.addresses import shown
 from colonnade.cluster import hooks
 from colonnade.cluster.connection import answers
 from colonnade.errors import ConfigError, notice, printable, require
@@ -21,17 +23,18 @@ _SILENT_SECONDS = 10
 
 
 def address(given: str | None) -> str:
-    """Raises ConfigError unless the address, or its default, is a URL."""
+    """Returns the given address of the job API, or its default. Raises ConfigError unless that is a URL."""
     url = given or os.environ.get("RAY_API_SERVER_ADDRESS") or _DEFAULT_ADDRESS
     is_url = re.fullmatch(r"https?://[^/\s]+(/\S*)?", url)
-    require(is_url, f"--address must be the job API's URL, such as {_DEFAULT_ADDRESS}, not {url!r}")
+    require(is_url, f"--address must be the job API's URL, such as {_DEFAULT_ADDRESS}, not {shown(url)!r}")
     return url
 
 
 def client(address: str) -> Any:
+    """Returns a client that is connected to the job API."""
     hooks.forbid_stock_start()
     for logger in ("ray", "ray.dashboard.modules.dashboard_sdk", "ray.dashboard.modules.job.sdk"):
-        logging.getLogger(logger).setLevel(logging.ERROR)
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     with hooks.environment({"RAY_API_SERVER_ADDRESS": address}):  # Ray puts its variables before the argument
         return hooks.job_client(address)
 
@@ -42,19 +45,20 @@ def errors(address: str, advice: str = "start one with `colonnade node`") -> Ite
     from aiohttp import ClientError
     from ray.exceptions import AuthenticationError
 
-    silence = ConfigError(f"no job API answers at {address}: {advice}")
+    silence = ConfigError(f"no job API answers at {shown(address)}: {advice}")
     try:
         yield
     except AuthenticationError as error:
         if not _listens(address):  # without a token, Ray gives up before it connects
             raise silence from None
-        raise ConfigError(f"the cluster at {address} {hooks.token_advice(error)}") from None
+        raise ConfigError(f"the cluster at {shown(address)} {hooks.token_advice(error)}") from None
     except BrokenPipeError:
         raise
     except (OSError, ClientError):
         raise silence from None
     except RuntimeError as error:
-        raise ConfigError(f"the job API at {address} failed: {str(error).strip().splitlines()[-1]}") from None
+        cause = shown(str(error).strip().splitlines()[-1])
+        raise ConfigError(f"the job API at {shown(address)} failed: {cause}") from None
 
 
 def _listens(address: str) -> bool:
@@ -65,8 +69,21 @@ def _listens(address: str) -> bool:
         return False
 
 
+def submit(client: Any, name: str, request: dict[str, Any]) -> None:
+    """Sends the request that `jobs.submit.prepare` has made.
+
+    Its logins go apart from the rest, since Ray shows a job's variables in the job API and on command lines.
+    """
+    request = dict(request)
+    if logins := request.pop("logins"):
+        hooks.put_secret(client, name, logins)
+    client.submit_job(submission_id=name, **request)
+
+
 def commands(address: str, name: str) -> str:
-    return f"colonnade jobs follow {name} --address {address} shows its log, and colonnade jobs stop ends it"
+    """Says which commands follow and stop the job."""
+    follow = shlex.join(["colonnade", "jobs", "follow", name, "--address", shown(address)])
+    return f"{follow} shows its log, and colonnade jobs stop ends it"
 
 
 def follow(client: Any, address: str, name: str) -> int:
@@ -87,7 +104,7 @@ def follow(client: Any, address: str, name: str) -> int:
 
 
 def stop(client: Any, name: str) -> str:
-    """Returns once the job is over, with the way in which it ended."""
+    """Stops the job and waits for its end. Returns how it ended, such as `stopped` or `already failed`."""
     running = client.stop_job(name)
     return ("" if running else "already ") + str(_ending(client, name).status.lower())
 

@@ -1,4 +1,4 @@
-"""The user's own Python modules that a job needs on its workers."""
+"""Finding the user's own Python modules that a job needs on its workers."""
 
 import ast
 import sys
@@ -15,10 +15,10 @@ def class_path(value: object) -> str:
 
 
 def own_modules(config: object, names: Iterable[str] = ()) -> list[Path]:
-    """The files and package folders that the config's `_target_`s and the dotted names need, apart from libraries.
+    """Returns the user's files and packages that the config's `_target_`s and the dotted names need.
 
-    It follows their imports, without running them. For a class of the main script or a notebook, it takes what
-    that has imported.
+    It follows their imports without running them, and leaves out installed libraries. For a class of the main script
+    or of a notebook, it takes the modules that were imported there.
     """
     waiting = {name.partition(".")[0] for name in (*_targets(config), *names)}
     if "__main__" in waiting:

@@ -10,18 +10,20 @@ from contextlib import contextmanager
 from typing import Any
 
 from colonnade.cluster import hooks
-from colonnade.cluster.connection import session_folder
+from colonnade.cluster.session import session_folder
 from colonnade.errors import ConfigError, notice, require
 
 _OBJECT_STORE_BYTES = 2**30
+_GRACE_SECONDS = 0.6
+"""The time in which a stopping worker tells its head, and the jobs of a stopping head close their runs."""
 
 
 @contextmanager
 def running_node(host: str, head: str | None, **parameters: Any) -> Iterator[Any]:
-    """A worker of the head at HOST:PORT, or else a head, for the length of the block."""
+    """Runs a node for the length of the block: a worker of the head at HOST:PORT, or a head if `head` is None."""
     from ray.exceptions import AuthenticationError
 
-    logging.getLogger("ray").setLevel(logging.ERROR)  # after the import, which sets a level
+    logging.getLogger("ray").setLevel(logging.CRITICAL)  # after the import, which sets a level
     with session_folder() as folder:
         try:
             node = hooks.patiently(
@@ -32,10 +34,11 @@ def running_node(host: str, head: str | None, **parameters: Any) -> Iterator[Any
         try:
             yield node
         finally:
-            hooks.stop_node(node)
+            hooks.stop_node(node, _GRACE_SECONDS)
 
 
 def own_address(host: str) -> str:
+    """Returns the IPv4 address for `--host`. Raises ConfigError if a node cannot safely use it."""
     try:
         address = ipaddress.ip_address(socket.gethostbyname(host))
     except (OSError, UnicodeError):
@@ -53,6 +56,7 @@ def own_address(host: str) -> str:
 
 
 def require_free(host: str, port: int, flag: str) -> None:
+    """Raises ConfigError, which names the flag, unless a server can listen on the port."""
     require(1024 <= port < 2**16, f"{flag} must be from 1024 to 65535, not {port}")
     try:
         socket.create_server((host, port)).close()
@@ -61,7 +65,7 @@ def require_free(host: str, port: int, flag: str) -> None:
 
 
 def await_head(host: str, port: int, seconds: float) -> tuple[str, str]:
-    """The two ends of a connection to the head: this node's address and the head's."""
+    """Waits until the head answers. Returns this node's address as the head sees it, and the head's address."""
     deadline = time.monotonic() + seconds
     while True:
         try:

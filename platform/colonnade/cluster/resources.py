@@ -8,15 +8,15 @@ from typing import Any
 from colonnade.errors import ConfigError, notice, require
 
 _ANSWER_SECONDS = 3
-"""Ray takes a moment to place a request, even when there is room."""
+"""How long Ray may take to place a request when there is room."""
 
 
 @dataclass(frozen=True)
 class Needs:
-    """What a job asks of Ray, beside its driver. A worker or a learner takes one CPU.
+    """The resources that a job needs, apart from its driver. A worker or a learner takes one CPU.
 
     Attributes:
-        gpus: the total. The learners share them, else the workers that train, else they are the driver's.
+        gpus: the total. They go to the learners if there are any, else to the trainers, else to the driver.
         trainers: how many of the workers each run a training of their own.
         elastic: the job can start with one worker, and takes the others as they find room.
     """
@@ -36,7 +36,7 @@ class Needs:
         return 0 if self.learners or self.trainers else self.gpus
 
     def bundles(self) -> list[dict[str, float]]:
-        """What each process needs on one node, for those without which the job cannot start."""
+        """Returns the resources of each process that the job needs in order to start."""
         holders = (self.learners or self.trainers) if self.gpus else 0
         bundles: list[dict[str, float]] = [{"CPU": 1} for _ in range(self.cpus)]
         for bundle in bundles[:holders]:
@@ -45,7 +45,7 @@ class Needs:
 
 
 def await_resources(needs: Needs, seconds: float) -> None:
-    """Gives nodes time to join and other jobs time to end. Ray itself would wait for ever.
+    """Waits up to so many seconds until the cluster has room for the job. Ray itself would wait for ever.
 
     The request is a placement group. Ray checks it node by node, shows it to an autoscaler as demand, and drops it
     if the job dies.
@@ -94,7 +94,7 @@ def _shortfall(bundles: list[dict[str, float]]) -> str:
 
 
 def _check_gpus(group: Any, bundles: list[dict[str, float]]) -> None:
-    """On the nodes that have the GPUs, since the driver's machine needs none."""
+    """Checks that torch can use the GPUs, on the nodes that have them."""
     import ray
 
     check = ray.remote(num_cpus=1)(gpu_fault)
@@ -109,7 +109,7 @@ def _check_gpus(group: Any, bundles: list[dict[str, float]]) -> None:
 
 
 def gpu_fault() -> str | None:
-    """Why torch cannot use a GPU in this process, if it cannot."""
+    """Returns the reason why torch cannot use a GPU in this process, or None if it can."""
     import torch
 
     if torch.cuda.is_available():

@@ -1,4 +1,4 @@
-"""`colonnade jobs`: list, follow and stop the jobs that were submitted to a cluster."""
+"""`colonnade jobs`: lists, follows and stops the jobs that were submitted to a cluster."""
 
 import argparse
 import time
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from colonnade.addresses import shown
 from colonnade.cluster import job_api
 from colonnade.errors import did_you_mean, require
 from colonnade.terminal import say, show_table
@@ -34,9 +35,10 @@ def main(arguments: Sequence[str]) -> int:
         client = job_api.client(address)
         jobs = {job.submission_id: job for job in client.list_jobs() if job.submission_id}
         if options.action == "list":
-            _show(jobs, address)
+            _show(jobs, shown(address))
             return 0
-        require(options.id in jobs, f"the cluster at {address} has no job {options.id}{did_you_mean(options.id, jobs)}")
+        hint = did_you_mean(options.id, jobs)
+        require(options.id in jobs, f"the cluster at {shown(address)} has no job {options.id}{hint}")
         if options.action == "stop":
             say(f"Job {options.id} has {job_api.stop(client, options.id)}.")
             return 0

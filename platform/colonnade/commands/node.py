@@ -1,4 +1,4 @@
-"""`colonnade node`: a Ray head with the job API, a worker, or both. It stops only what it started."""
+"""`colonnade node`: runs a Ray head with the job API, a worker, or both. It stops only what it started."""
 
 import argparse
 import os
@@ -16,7 +16,7 @@ from colonnade.cluster.node import await_head, own_address, require_free, runnin
 from colonnade.errors import require
 from colonnade.jobs.submitted import HOME_VARIABLE
 from colonnade.settings import Natural, validate
-from colonnade.storage.store import NO_METADATA
+from colonnade.storage.store import S3_DEFAULTS
 from colonnade.terminal import say
 from colonnade.tracking import store_uri
 
@@ -69,12 +69,12 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _job_environment() -> dict[str, str]:
-    """Jobs run with this Python, and keep in this folder what has no other place."""
+    """Returns the variables that make jobs run with this Python, and keep their results in this folder by default."""
     variables = {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)]),
         HOME_VARIABLE: str(Path.cwd()),
         "GRPC_VERBOSITY": os.environ.get("GRPC_VERBOSITY", "ERROR"),
-        **{name: os.environ.get(name, value) for name, value in NO_METADATA.items()},
+        **{name: os.environ.get(name, value) for name, value in S3_DEFAULTS.items()},
     }
     if os.environ.get("MLFLOW_TRACKING_URI"):
         variables["MLFLOW_TRACKING_URI"] = store_uri()

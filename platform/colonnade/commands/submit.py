@@ -1,4 +1,4 @@
-"""`colonnade submit`: send a job file, with code and config, through the Ray Jobs API."""
+"""`colonnade submit`: sends a job file, with code and config, through the Ray Jobs API."""
 
 import argparse
 import re
@@ -40,8 +40,8 @@ def main(arguments: Sequence[str]) -> int:
     """Returns the job's exit status, or 0 once a detached job is accepted."""
     options = _parser().parse_intermixed_args(arguments)
     address = job_api.address(options.address)
-    job = JobFile.read(options.file)
-    job = replace(job, keys=tuple(quote_paths([*job.keys, *(job.small if options.small else ()), *options.keys])))
+    job = JobFile.read(options.file, small=options.small)
+    job = replace(job, keys=tuple(quote_paths([*job.keys, *options.keys])))
     if options.here:
         require(not (options.address or options.detach), "--here runs the job at once: drop --address and --detach")
         run_app(job.command, [*([f"--config-dir={options.config_dir}"] if options.config_dir else []), *job.keys])
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str]) -> int:
         request = prepare(job, name, options.config_dir, Path(staging))
         with job_api.errors(address):
             client = job_api.client(address)
-            client.submit_job(submission_id=name, **request)
+            job_api.submit(client, name, request)
     if options.detach:
         say(name)
         notice(f"The job is running: {job_api.commands(address, name)}.")

@@ -37,10 +37,10 @@ _STOP_AS_CTRL_C = {"RAY_JOB_STOP_SIGNAL": "SIGINT", "RAY_JOB_STOP_WAIT_TIME_S": 
 
 
 def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> dict[str, Any]:
-    """The entry point and runtime environment of the job, whose files are copied into `staging`.
+    """Copies the job's files into `staging`, and returns its entry point, runtime environment and logins.
 
     Raises:
-        ConfigError: a key or a file is at fault. That is better heard before the job has waited its turn.
+        ConfigError: a key or a file is wrong. It is checked here, so that the job does not fail after a long wait.
     """
     loader = new_loader(config_dir)
     config = compose(job.command, job.keys, loader)
@@ -72,10 +72,12 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     require_sendable(filter(Path.is_file, work.rglob("*")), work)
 
     store = store_uri() if os.environ.get("MLFLOW_TRACKING_URI") else None
-    if credentials := own_credentials(store, uses_s3="s3://" in str([out, root, plain, options])):
+    uses_s3 = "s3://" in str([out, root, plain, options])
+    if credentials := own_credentials(store, is_tracked=job.command != "generate", uses_s3=uses_s3):
         notice(f"The job takes along {', '.join(credentials)}.")
+    origin = Origin.here(name, f"outputs/{name}" if out is None else str(out), store, credentials)
     variables = {
-        **Origin.here(f"outputs/{name}" if out is None else str(out), store, credentials).as_variable(),
+        **origin.as_variable(),
         **_STOP_AS_CTRL_C,
         ROOT_VARIABLE: root if is_remote(root) else None,
         "COLONNADE_COMMIT": commit(),
@@ -83,6 +85,7 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     }
     return {
         "entrypoint": shlex.join(["exec", "python", "-m", "colonnade.jobs.submitted", *arguments]),
+        "logins": origin.logins(),
         "metadata": {"command": job.command},
         "runtime_env": {
             "working_dir": str(work),
@@ -93,7 +96,7 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
 
 
 def _policy_imports(work: Path, config: object) -> Iterator[str]:
-    """The classes that the job's policies name, such as an encoder of the user's, wherever the policies are."""
+    """Yields the classes that the job's policies name, such as the user's own encoder."""
     for description in work.rglob(DESCRIPTION):
         with suppress(InputError):  # the job will tell, if it is a policy at all
             yield from Policy.read(description.parent).imports

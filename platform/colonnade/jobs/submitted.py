@@ -1,4 +1,4 @@
-"""A submitted job's first step on the head: giving its results a place that outlives its temporary folder."""
+"""The entry point of a submitted job. It chooses lasting places for the results, and then runs the command."""
 
 import json
 import os
@@ -8,66 +8,88 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from colonnade.addresses import shown
+from colonnade.cluster import hooks
 from colonnade.cluster.credentials import with_credentials
 from colonnade.source import user_path
 from colonnade.storage import is_remote
-from colonnade.tracking.store import ROOT_VARIABLE, shown, sqlite_file
+from colonnade.tracking.store import ROOT_VARIABLE, sqlite_file, sqlite_uri
 
 ORIGIN_VARIABLE = "COLONNADE_ORIGIN"
 HOME_VARIABLE = "COLONNADE_NODE_FOLDER"
-_RAY_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a job was submitted, with the `out`, the MLFLOW_TRACKING_URI and the logins that were given there."""
+    """Where a job was submitted, with the `out`, the MLFLOW_TRACKING_URI and the logins that were given there.
 
+    The last two may hold secrets, so they travel apart from the rest: see `logins`.
+    """
+
+    job: str
     host: str
     folder: str
     inode: int
     out: str
-    store: str | None = field(repr=False)
-    credentials: dict[str, str] = field(repr=False)
+    store: str | None = field(default=None, repr=False)
+    credentials: dict[str, str] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def here(cls, out: str, store: str | None, credentials: Mapping[str, str] | None = None) -> "Origin":
-        return cls(socket.gethostname(), str(Path.cwd()), Path.cwd().stat().st_ino, out, store, dict(credentials or {}))
+    def here(cls, job: str, out: str, store: str | None, credentials: Mapping[str, str] | None = None) -> "Origin":
+        folder = Path.cwd()
+        return cls(job, socket.gethostname(), str(folder), folder.stat().st_ino, out, store, dict(credentials or {}))
+
+    @classmethod
+    def received(cls, environment: Mapping[str, str]) -> "Origin":
+        """Returns the origin of the job that has this environment, with the logins that the head holds for it."""
+        fields = json.loads(environment[ORIGIN_VARIABLE])
+        if fields.pop("has_logins"):
+            logins = hooks.take_secret(environment["RAY_ADDRESS"], fields["job"])
+            if logins is None:
+                raise SystemExit("error: the head no longer has the job's logins: submit it again")
+            fields |= json.loads(logins)
+        return cls(**fields)
 
     def as_variable(self) -> dict[str, str]:
-        """Ray keeps the values of a job's variables out of its logs. It would expand a `$` in them."""
-        return {ORIGIN_VARIABLE: json.dumps(asdict(self)).replace("$", "\\u0024")}
+        """Returns the job's variable with the fields that hold no secret. `ps` and the job API show it."""
+        fields = {name: value for name, value in asdict(self).items() if name not in ("store", "credentials")}
+        text = json.dumps(fields | {"has_logins": bool(self.logins())})
+        return {ORIGIN_VARIABLE: text.replace("$", "\\u0024")}  # Ray would expand a $
+
+    def logins(self) -> bytes:
+        """Returns the other fields, which wait in the head's memory until the job starts. Empty if none is set."""
+        fields = {"store": self.store, "credentials": self.credentials}
+        return json.dumps(fields).encode() if any(fields.values()) else b""
 
     @property
     def is_this_machine(self) -> bool:
-        """The address cannot tell: a container or a tunnel is on loopback too."""
+        """Whether the head sees the submitter's folder. A loopback address would not prove that: it may be a tunnel."""
         reachable = self.host == socket.gethostname() and os.access(self.folder, os.W_OK)
         return reachable and Path(self.folder).stat().st_ino == self.inode
 
     def destinations(self, environment: Mapping[str, str]) -> tuple[Path | str, str]:
-        """The output folder and the MLflow store, on the head whose environment is given."""
+        """Returns the output folder and the MLflow store, on the head whose environment is given."""
         base, heads_store = self._base(environment), environment.get("MLFLOW_TRACKING_URI")
         if self.is_this_machine:
             store = self.store or heads_store
         else:
             store = heads_store or (None if sqlite_file(self.store or "") else self.store)
         out = self.out if is_remote(self.out) else base / user_path(self.out)
-        return out, store or f"sqlite:///{base / 'mlflow.db'}"
+        return out, store or sqlite_uri(base / "mlflow.db")
 
     def driver_environment(self, head: Mapping[str, str], store: str) -> dict[str, str]:
-        """Only the driver gets the logins. Ray would put the job's variables on each worker's command line."""
+        """Returns the environment of the job's driver, which is the only process that gets the logins."""
         environment = with_credentials(head, self.credentials, other_store=self.store not in (None, store))
-        job = json.loads(environment[_RAY_JOB])
-        del environment[ORIGIN_VARIABLE], job["runtime_env"]["env_vars"][ORIGIN_VARIABLE]
         if not sqlite_file(store):  # a database has no place of its own for artifacts
             environment.setdefault(ROOT_VARIABLE, str(self._base(head) / "mlruns"))
-        return environment | {_RAY_JOB: json.dumps(job), "MLFLOW_TRACKING_URI": store}
+        return environment | {"MLFLOW_TRACKING_URI": store}
 
     def _base(self, head: Mapping[str, str]) -> Path:
         return Path(self.folder if self.is_this_machine else head.get(HOME_VARIABLE) or Path.home())
 
 
 if __name__ == "__main__":
-    origin = Origin(**json.loads(os.environ[ORIGIN_VARIABLE]))
+    origin = Origin.received(os.environ)
     out, store = origin.destinations(os.environ)
     place = f"{out} on {socket.gethostname()}" if isinstance(out, Path) else out
     print(f"Results go to {place}, and to MLflow at {shown(store)}", flush=True)

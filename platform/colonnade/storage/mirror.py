@@ -1,8 +1,8 @@
-"""A job's output in a store: the job works in a local copy, and a thread carries the changes over.
+"""A job's output folder in an object store. The job works in a local copy, and a thread uploads the changes.
 
-A local job folder can be resumed from any moment. So that a stored one can too, it moves from one such moment to
-the next in one step: the changes are first stored as one file, `.pending.zip`, and only then under their own names.
-A resume that finds that file applies it. Once the job has ended, the store holds a plain job folder.
+A local job folder can be resumed from any moment. So that a stored one can too, each set of changes is stored in one
+step: first as the single file `.pending.zip`, and only then under the files' own names. A resume that finds
+`.pending.zip` applies it. Once the job has ended, the store holds a plain job folder.
 """
 
 import hashlib
@@ -12,7 +12,6 @@ import os
 import queue
 import shutil
 import socket
-import tempfile
 import threading
 import time
 import uuid
@@ -20,12 +19,22 @@ import zipfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
+from colonnade.cache import cache_folder
 from colonnade.errors import ColonnadeError, InputError, notice, require
-from colonnade.output import CHANGING, Output, cache_folder, output_folder, require_usable, sole_use
+from colonnade.output import CHANGING, Output, output_folder, require_usable, resume_command, sole_use
 from colonnade.settings import validate
-from colonnade.storage.store import PATIENCE_SECONDS, Store, StoreError, below, in_parallel, is_remote, patiently, place
+from colonnade.storage.store import (
+    PATIENCE_SECONDS,
+    Store,
+    StoreError,
+    below,
+    in_parallel,
+    is_remote,
+    patiently,
+    write_below,
+)
 
 FORMAT = 1
 PENDING, WRITER = ".pending.zip", ".writer.json"
@@ -33,7 +42,7 @@ PENDING, WRITER = ".pending.zip", ".writer.json"
 _PAUSE_SECONDS = 3.0
 _LONGEST_PAUSE_SECONDS = 30.0
 _SILENCE_SECONDS = 12.0
-"""A writer that gives no sign of life for so long has lost its machine or its network."""
+"""A writer that has not renewed `.writer.json` for so long has lost its machine or its network."""
 _UNSTORED = (".partial", ".lock", ".local")
 
 Version = tuple[int, int, int]
@@ -42,7 +51,7 @@ Version = tuple[int, int, int]
 
 @contextmanager
 def open_output(out: object, command: str, resume: bool = False) -> Iterator[Output]:
-    """The job's folder, for this process alone. `out` is a path, an address, or None for a new folder.
+    """Opens the job's folder for this process alone. `out` is a path, an address, or None for a new folder.
 
     Raises:
         ColonnadeError: it is in use, or it holds something and `resume` is false, or there is nothing to resume.
@@ -53,39 +62,46 @@ def open_output(out: object, command: str, resume: bool = False) -> Iterator[Out
             yield Output(folder)
         return
     validate("resume", resume, bool)
-    mirror = Mirror(Store(str(out)))
+    mirror = Mirror(Store(str(out)), command)
     with sole_use(mirror.folder.parent, out):
-        mirror.fetch(command, resume)
+        mirror.fetch(resume)
         try:
             yield mirror
+        except KeyboardInterrupt:
+            mirror.leave(seconds=1)
+            raise
         finally:
             mirror.close()
 
 
 class Mirror(Output):
-    """`.writer.json` names the process that writes to the store, which renews it at every pass."""
+    """The local copy of a stored job folder, with the thread that uploads its changes.
 
-    def __init__(self, store: Store) -> None:
+    The stored file `.writer.json` names the one process that may write. That process renews it before each upload.
+    """
+
+    def __init__(self, store: Store, command: str) -> None:
         name = store.root.rpartition("/")[2]
         identity = hashlib.sha256(f"{store.server} {store.root}".encode()).hexdigest()[:12]
         super().__init__(cache_folder("jobs") / identity / name)
         self.folder.mkdir(parents=True, exist_ok=True)
         self._store, self._id, self._id_file = store, uuid.uuid4().hex, self.folder.parent / ".writer"
+        self._command = command
         self._stored: dict[str, Version | None] = {}  # None: the store may hold any version, or none
         self._on_stored: Callable[[dict[str, int]], None] = lambda sizes: None
         self._thread = threading.Thread(target=self._follow, daemon=True)
         self._stop = threading.Event()
         self._requests: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
         self._successor: str | None = None
-        self._active = self._failing = False
+        self._active = self._failing = self._ended = self._left = False
 
     def place(self, name: str = "") -> str:
         return below(self._store.address, name) if name else self._store.address
 
-    def fetch(self, command: str, resume: bool) -> None:
+    def fetch(self, resume: bool) -> None:
         """Brings the local copy up to date. It changes nothing in the store."""
         sizes = self._store.sizes()
-        require_usable(self.place(), command, resume, exists=bool(sizes), filled=bool(sizes.keys() - {WRITER}))
+        require_usable(self.place(), self._command, resume, exists=bool(sizes), filled=bool(sizes.keys() - {WRITER}))
         writer = self._writer()
         if writer and not writer["ended"]:
             if not self._id_file.is_file() or self._id_file.read_text() != writer["id"]:
@@ -120,21 +136,30 @@ class Mirror(Output):
     def flush(self, patient: bool) -> None:
         self._halt()
         try:
-            patiently(self._pass, PATIENCE_SECONDS if patient else 0)
+            patiently(self._upload, PATIENCE_SECONDS if patient else 0)
         except StoreError as error:
             raise ColonnadeError(
                 f"{error}. The job's files are in {self.folder} on {socket.gethostname()}. "
-                "Copy them yourself, or repeat the command there with resume=true"
+                f"To store them, run there: {resume_command(self._command, self.place())}"
             ) from None
         self._active = True
 
+    def leave(self, seconds: float) -> None:
+        closing = threading.Thread(target=self.close, daemon=True)  # a request to the store cannot be interrupted
+        closing.start()
+        closing.join(seconds)
+        if self._id_file.exists() and not (self._ended or self._left):
+            notice(f"The job's newest files may be only in {self.folder}. A resume on this machine stores them.")
+        self._left = True
+
     def close(self) -> None:
-        """Tells the store that the job has ended. Without that, the next resume only takes longer to start."""
+        """Stores what is left and marks the job as ended. Without that mark, a resume only takes longer to start."""
         if self._active:
             self._halt()
-            with suppress(ColonnadeError):
-                self._pass()
+            with suppress(ColonnadeError, OSError):
+                self._upload()
                 self._sign(ended=True)
+                self._ended = True
 
     def _halt(self) -> None:
         self._active = False
@@ -142,7 +167,7 @@ class Mirror(Output):
         self._requests.put(None)
         self._thread.join()
 
-    def _pass(self) -> None:
+    def _upload(self) -> None:
         self._renew()
         self._send()
 
@@ -157,7 +182,7 @@ class Mirror(Output):
                     next_send = started + min(10 * (time.monotonic() - started), _LONGEST_PAUSE_SECONDS)
                 self._failing = False
             except (ColonnadeError, OSError) as error:
-                if self._successor is not None:
+                if self._successor is not None or self._left:
                     self._stop.set()
                 elif not self._failing:
                     notice(f"The job goes on in {self.folder}, and its files will follow, but {error}")
@@ -169,21 +194,20 @@ class Mirror(Output):
                 request = self._requests.get(timeout=_PAUSE_SECONDS)
 
     def _send(self) -> None:
-        with tempfile.TemporaryFile(dir=self.folder.parent) as pending:
-            with CHANGING:
-                versions = dict(_versions(self.folder))
-                if versions == self._stored:
-                    return
-                changed = [name for name, version in versions.items() if self._stored.get(name) != version]
-                gone = self._stored.keys() - versions.keys()
-                deleted = sorted({_outermost(name, versions) for name in gone})
-                _pack(self.folder, changed, deleted, pending)
-            self._stored |= dict.fromkeys([*changed, *gone])
-            pending.seek(0)
-            self._store.write(PENDING, pending.read())
-            self._on_stored({name: size for name, (size, _, _) in versions.items()})
-            with zipfile.ZipFile(pending) as archive:
-                in_parallel(lambda name: self._store.write(name, archive.read(name)), archive.namelist()[1:])
+        with CHANGING:
+            self._require_open()
+            versions = dict(_versions(self.folder))
+            if versions == self._stored:
+                return
+            changed = [name for name, version in versions.items() if self._stored.get(name) != version]
+            gone = self._stored.keys() - versions.keys()
+            deleted = sorted({_outermost(name, versions) for name in gone})
+            pending = _pack(self.folder, changed, deleted)
+        self._stored |= dict.fromkeys([*changed, *gone])
+        self._store.write(PENDING, pending)
+        self._on_stored({name: size for name, (size, _, _) in versions.items()})
+        with zipfile.ZipFile(io.BytesIO(pending)) as archive:
+            in_parallel(lambda name: self._store.write(name, archive.read(name)), archive.namelist()[1:])
         in_parallel(self._store.delete, deleted)
         self._store.delete(PENDING)
         self._stored = dict(versions)
@@ -195,13 +219,13 @@ class Mirror(Output):
                 for name in [name for name in self._stored if _is_among(name, deleted)]:
                     (self.folder / name).unlink()
                 for name in archive.namelist()[1:]:
-                    place(self.folder, name).write_bytes(archive.read(name))
+                    write_below(self.folder, name, archive.read(name))
                     self._stored[name] = None
         except (zipfile.BadZipFile, ValueError, KeyError, TypeError) as error:
             raise InputError(self.place(PENDING), f"the job's last changes are damaged ({error})") from None
 
     def _is_ahead(self, sizes: dict[str, int]) -> bool:
-        """Whether the local copy has all that it has stored. A power cut can shorten a journal."""
+        """Returns whether the local copy holds all that it has stored. A power cut can shorten a journal."""
         local = dict(_versions(self.folder))
         journals = [name for name in sizes if name.endswith(".jsonl")]
         return bool(local) and all(name in local and local[name][0] >= sizes[name] for name in journals)
@@ -218,7 +242,12 @@ class Mirror(Output):
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(self.place(WRITER), f"is damaged ({error!r}): delete it if no job runs there") from None
 
+    def _require_open(self) -> None:
+        """Stops an upload that outlives `leave`, since a resume may be using the local copy by then."""
+        require(not self._left, "the job has been interrupted")
+
     def _sign(self, ended: bool = False) -> None:
+        self._require_open()
         writer = {"format": FORMAT, "id": self._id, "host": socket.gethostname(), "time": time.time_ns()}
         self._store.write(WRITER, json.dumps(writer | {"ended": ended}).encode())
 
@@ -230,7 +259,7 @@ class Mirror(Output):
         self._sign()
 
     def _require_silent(self, writer: dict[str, Any]) -> None:
-        """It watches for a change, since the clocks of two machines need not agree."""
+        """Raises ConfigError if the writer renews its file. The time in the file is no help: clocks may differ."""
         notice(f"The job has not ended on {writer['host']}. Making sure that it no longer runs there.")
         deadline = time.monotonic() + _SILENCE_SECONDS
         while time.monotonic() < deadline:
@@ -252,17 +281,19 @@ def _versions(folder: Path | str, above: str = "") -> Iterator[tuple[str, Versio
                     yield above + entry.name, (status.st_size, status.st_ino, status.st_mtime_ns)
 
 
-def _pack(folder: Path, changed: list[str], deleted: list[str], file: IO[bytes]) -> None:
-    """The first member lists what is deleted, and the others are the files that have changed."""
-    with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+def _pack(folder: Path, changed: list[str], deleted: list[str]) -> bytes:
+    """Returns a zip file whose first member lists what is deleted. The other members are the changed files."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", strict_timestamps=False) as archive:
         archive.writestr(PENDING, json.dumps({"deleted": deleted}))
         for name in changed:
-            with suppress(FileNotFoundError):  # deleting takes no lock: nothing that is kept needs what is deleted
+            with suppress(FileNotFoundError):  # a job deletes files without the lock, and only those it no longer needs
                 archive.write(folder / name, name)
+    return content.getvalue()
 
 
 def _outermost(gone: str, kept: Collection[str]) -> str:
-    """The file that is gone, or its whole folder as `NAME/`, which pyarrow would leave as an empty object."""
+    """Returns the deleted file, or `FOLDER/` if its whole folder is gone. pyarrow would leave an empty object there."""
     folders = (gone[: end + 1] for end, sign in enumerate(gone) if sign == "/")
     return next((folder for folder in folders if not any(name.startswith(folder) for name in kept)), gone)
 

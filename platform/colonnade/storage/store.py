@@ -1,4 +1,4 @@
-"""A folder at an s3:// or gs:// address, through pyarrow's file systems, which Ray uses too."""
+"""Reading and writing the files below an s3:// or gs:// address, through pyarrow's file systems."""
 
 import os
 import re
@@ -13,26 +13,39 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote
 
+from colonnade.addresses import shown
 from colonnade.errors import ColonnadeError, ConfigError, InputError, notice, require, require_choice
+from colonnade.output import writing_to
 from colonnade.source import user_path
 
-NO_METADATA = {"AWS_EC2_METADATA_DISABLED": "true"}
-"""Without it, a client of S3 that lacks a key or a region asks the cloud's metadata address for them."""
+S3_DEFAULTS = {
+    "AWS_EC2_METADATA_DISABLED": "true",  # else a client without a key or a region asks the cloud's metadata address
+    "AWS_REQUEST_CHECKSUM_CALCULATION": "when_required",  # else uploads are chunked, which Ceph and others refuse
+}
+"""Colonnade's defaults for the variables that pyarrow and boto3 read."""
+
+EXPIRED = re.compile(r"ExpiredToken|InvalidToken|TokenRefreshRequired|400\) (during|when calling the) Head")
+"""Matches the errors for expired keys. The answer to a HEAD request has only the status 400, and no name."""
+RENEW_KEYS = "the S3 keys have expired: renew AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_SESSION_TOKEN"
 
 PATIENCE_SECONDS = 600.0
 """How long a job waits for a store that it has reached before, when it cannot go on without it."""
 
 _ADDRESS = re.compile(r"(s3|gs)://([^?]*)(?:\?(.*))?", re.DOTALL)
-_REFUSALS = re.compile(r"ACCESS_DENIED|NO_SUCH_BUCKET|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH|PERMISSION_DENIED")
+_REMEDIES = {
+    "ACCESS_DENIED|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH|PERMISSION_DENIED": "check your keys",
+    "NO_SUCH_BUCKET": "make the bucket first",
+    "QuotaExceeded|StorageFull": "free some space in the store",
+}
 _reached: set[str] = set()
 
 
 class StoreError(ColonnadeError):
-    """The store did not answer, or it refused."""
+    """The store did not answer, or it refused. Waiting does not help with a refusal."""
 
-    @property
-    def is_refusal(self) -> bool:
-        return bool(_REFUSALS.search(str(self)))
+    def __init__(self, message: str, is_refusal: bool = False) -> None:
+        super().__init__(message)
+        self.is_refusal = is_refusal
 
 
 def is_remote(location: object) -> bool:
@@ -40,12 +53,12 @@ def is_remote(location: object) -> bool:
 
 
 def check_address(address: str) -> tuple[str, str, dict[str, str]]:
-    """The scheme, the bucket with the folder, and the options. Raises ConfigError if the address is malformed."""
+    """Returns the scheme, the bucket with the folder, and the options. Raises ConfigError for a malformed address."""
     match = _ADDRESS.fullmatch(address)
     assert match is not None
     scheme, root, options = match[1], match[2].rstrip("/"), dict(parse_qsl(match[3] or "", keep_blank_values=True))
     # The address is written to config.yaml and to MLflow, so it must hold no secret.
-    has_key = re.match(r"[^/]*(:.*)?@", root) or "@" in unquote(match[3] or "")
+    has_key = re.match(r"[^/]*(:.*)?@", root) or re.search("[@?]", unquote(match[3] or ""))
     require(not has_key, "a store's address cannot hold a key: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
     require(scheme == "s3" or not options, "a gs:// address takes no options")
     for option in options:
@@ -55,7 +68,7 @@ def check_address(address: str) -> tuple[str, str, dict[str, str]]:
 
 
 def below(location: object, name: str) -> str:
-    """The place of a file or folder in a folder, which is a path or an address."""
+    """Returns the path or address of `name` inside a folder, which is a path or an address."""
     if not is_remote(location):
         return str(user_path(location) / name)
     folder, mark, options = str(location).partition("?")
@@ -63,7 +76,7 @@ def below(location: object, name: str) -> str:
 
 
 def subfolders(location: object) -> list[str]:
-    """The names of the folders in a folder, which is a path or an address. None are in one that does not exist."""
+    """Returns the names of the folders at a path or an address. The list is empty if nothing is there."""
     if is_remote(location):
         return sorted({name.partition("/")[0] for name in Store(str(location)).sizes() if "/" in name})
     return sorted(path.name for path in user_path(location).glob("*/"))
@@ -94,7 +107,7 @@ class Store:
         return {info.path[len(self.root) + 1 :]: info.size for info in found if info.is_file}
 
     def read(self, name: str) -> bytes | None:
-        """None if there is no such file."""
+        """Returns the file's content, or None if there is no such file."""
         path = f"{self.root}/{name}"
         with self._errors(), suppress(FileNotFoundError):
             # pyarrow asks for the size and then for so many bytes. In between, the file may be replaced.
@@ -110,7 +123,7 @@ class Store:
             file.write(content)
 
     def delete(self, name: str) -> None:
-        """A file, or a folder if the name ends in a slash."""
+        """Deletes a file, or a folder if the name ends in a slash."""
         delete = self._system.delete_dir if name.endswith("/") else self._system.delete_file
         with self._errors(), suppress(FileNotFoundError):
             delete(f"{self.root}/{name.rstrip('/')}")
@@ -118,7 +131,7 @@ class Store:
     def download(self, names: Iterable[str], folder: Path) -> None:
         def fetch(name: str) -> None:
             if (content := self.read(name)) is not None:
-                place(folder, name).write_bytes(content)
+                write_below(folder, name, content)
 
         in_parallel(fetch, names)
 
@@ -127,27 +140,43 @@ class Store:
         try:
             yield
         except (OSError, ValueError) as error:
-            cause = str(error).strip().partition("\n")[0].rpartition("': ")[2]
-            raise StoreError(f"the store of {self.address} cannot be used: {cause}") from None
+            cause = shown(str(error).strip().partition("\n")[0].rpartition("': ")[2])
+            refusal = _refusal(cause)
+            raise StoreError(f"the store of {self.address} cannot be used: {refusal or cause}", bool(refusal)) from None
+
+
+def _refusal(cause: str) -> str | None:
+    """Returns the cause with its remedy if the store has refused, and None if the error may pass by itself."""
+    if EXPIRED.search(cause):
+        return RENEW_KEYS
+    remedy = next((remedy for words, remedy in _REMEDIES.items() if re.search(words, cause)), None)
+    return remedy and f"{cause.rstrip('.')}: {remedy}"
 
 
 def in_parallel(transfer: Callable[[str], None], names: Iterable[str]) -> None:
-    """A request spends its time waiting. After the first error no further one starts."""
-    with ThreadPoolExecutor(8) as pool:
+    """Transfers several files at a time. After an error or Ctrl-C, no further transfer starts."""
+    pool = ThreadPoolExecutor(8)
+    try:
         list(pool.map(transfer, names))
+    except Exception:
+        pool.shutdown(cancel_futures=True)  # a late write must not overtake the next attempt
+        raise
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
-def place(folder: Path, name: str) -> Path:
-    """Where a stored file goes in a local folder. Raises InputError for a name that would leave it."""
+def write_below(folder: Path, name: str, content: bytes) -> None:
+    """Writes a stored file into a local folder. Raises InputError for a name that would leave the folder."""
     if not _is_inside(name):
         raise InputError(name, "a stored file of this name cannot be copied into a folder")
     (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    return folder / name
+    with writing_to(folder / name):
+        (folder / name).write_bytes(content)
 
 
 @contextmanager
 def local_folder(location: object, *patterns: str) -> Iterator[Path]:
-    """A path as it is. For an address, a temporary folder with the files that match, such as `policy/*.json`.
+    """Yields a path as it is, or for an address a temporary folder with the files that match, as `policy/*.json`.
 
     Raises:
         ColonnadeError: the scheme is unknown, or the store fails.
@@ -163,7 +192,7 @@ def local_folder(location: object, *patterns: str) -> Iterator[Path]:
                 names = store.sizes(pattern.rpartition("/")[0], recursive=False)
                 store.download([name for name in names if fnmatchcase(name, pattern)], Path(folder))
 
-        # A wrong address is told at once. A sweep that reads a folder for each trial sits out an outage.
+        # A wrong address fails at once. A sweep, which reads a folder for each trial, waits for an outage to end.
         patiently(fetch, PATIENCE_SECONDS if store.address in _reached else 0)
         _reached.add(store.address)
         try:
@@ -192,7 +221,7 @@ def _is_inside(name: str) -> bool:
 
 
 def _s3(bucket: str, endpoint: str | None, options: dict[str, str]) -> Any:
-    for variable, value in NO_METADATA.items():
+    for variable, value in S3_DEFAULTS.items():
         os.environ.setdefault(variable, value)
     from pyarrow import fs
 

@@ -1,4 +1,4 @@
-"""The job's end of the line to its sender."""
+"""Starting and ending the sender, which is the process that copies a job's journal to MLflow."""
 
 import json
 import os
@@ -8,22 +8,22 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from colonnade.addresses import shown
 from colonnade.errors import notice
 from colonnade.tracking.spool import PATIENCE_MINUTES, Spool
-from colonnade.tracking.store import shown
 
 _LAST_DELIVERY_SECONDS = 120
 _OUTAGE_SECONDS = 20
 
 
 class Delivery:
-    """Starts the sender, and passes on what it has to tell as soon as it does."""
+    """A running sender. Its notices are shown to the user as they arrive."""
 
     def __init__(self, folder: Path, store: str, attempt: str) -> None:
-        self._log, self._store = Spool(folder).log, store
+        self._spool, self._store = Spool(folder), store
         self._state: dict[str, Any] = {"outage": None}
         search_path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
-        with self._log.open("a") as log:
+        with self._spool.log.open("a") as log:
             self._sender = subprocess.Popen(
                 [sys.executable, "-P", "-m", "colonnade.tracking.sender", str(folder), attempt],
                 env=os.environ | {"MLFLOW_TRACKING_URI": store, "PYTHONPATH": search_path},
@@ -36,25 +36,37 @@ class Delivery:
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
-    def finish(self, out: str) -> None:
-        """The end of its input tells the sender that the job is over. This waits for its last report."""
-        assert self._sender.stdin is not None
-        self._sender.stdin.close()
-        self._listener.join(_OUTAGE_SECONDS if self._state["outage"] else _LAST_DELIVERY_SECONDS)
+    def finish(self, resume: str) -> None:
+        """Waits for the last records to arrive. If some do not, it names the command `resume`, which sends them."""
+        self._await_last_report(_OUTAGE_SECONDS if self._state["outage"] else _LAST_DELIVERY_SECONDS)
         state = dict(self._state)
-        later = f"the same command with resume=true out={out} delivers them"
+        later = f"this command sends them: {resume}"
         if state["outage"] or self._listener.is_alive():
             notice(
                 f"MLflow at {shown(self._store)} is unreachable ({state['outage'] or 'no answer'}). The records are "
                 f"kept, and process {self._sender.pid} keeps offering them for {PATIENCE_MINUTES} minutes. "
-                f"After that, {later}."
+                f"After that, {later}"
             )
             return
         self._sender.wait()
         if "refused" not in state:
-            notice(f"Some records may not have reached MLflow (see {self._log}): {later}.")
+            notice(f"Some records may not have reached MLflow (see {self._spool.log}). If so, {later}")
         elif state["refused"]:
-            notice(f"The records that MLflow refused are kept. Once the cause is mended, {later}.")
+            notice(f"The records that MLflow refused are kept. Once the cause is mended, {later}")
+
+    def stop(self, seconds: float) -> None:
+        """Gives the sender so much time for the last records, and then kills it. The journal keeps the rest."""
+        self._await_last_report(seconds)
+        self._sender.kill()
+        self._sender.wait()
+        self._spool.lock.unlink(missing_ok=True)  # without flock, another machine could not tell that it is free
+        if self._state["outage"] or self._state.get("refused", True):
+            notice("Some records have not reached MLflow yet. A resume sends them.")
+
+    def _await_last_report(self, seconds: float) -> None:
+        assert self._sender.stdin is not None
+        self._sender.stdin.close()  # this tells the sender that the job is over
+        self._listener.join(seconds)
 
     def _listen(self) -> None:
         assert self._sender.stdout is not None

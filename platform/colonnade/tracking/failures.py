@@ -1,11 +1,12 @@
-"""What a failed call to MLflow means. The network, each database and each artifact store have errors of their own."""
+"""Classifying the errors of calls to MLflow, which come from the network, a database or an artifact store."""
 
 import re
 from dataclasses import dataclass
 from typing import Literal
 
+from colonnade.addresses import shown
 from colonnade.errors import ColonnadeError
-from colonnade.tracking.store import shown
+from colonnade.storage.store import EXPIRED, RENEW_KEYS
 
 _LOGIN = "set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD"
 _PERMISSION = "check your permission for the experiment, and the server's --allowed-hosts"
@@ -18,18 +19,21 @@ _DENIALS = re.compile(
     r"|could not find a registered artifact repository|read-only file system",
     re.IGNORECASE,
 )
+_FULL = re.compile(r"disk is full|no space left|disk quota exceeded", re.IGNORECASE)
 _LASTING = (ColonnadeError, PermissionError, NotADirectoryError, FileExistsError)
 _BUSY = (408, 409, 425, 429, 499)
 
 
 @dataclass(frozen=True)
 class Failure:
-    """Attributes:
-    kind: an `outage` passes, and so may any error that is not known. A `denial` holds for every such call until
-        someone mends it. A `refusal` concerns what this one call sent.
+    """The kind and the cause of a failed call.
+
+    Attributes:
+        kind: an `outage` passes by itself, and so may any unknown error. A `denial` holds for every such call until
+            someone mends it, and `full` is a full disk. A `refusal` concerns only what this call sent.
     """
 
-    kind: Literal["outage", "denial", "refusal"]
+    kind: Literal["outage", "denial", "full", "refusal"]
     cause: str
 
     @classmethod
@@ -38,6 +42,10 @@ class Failure:
         status = _status(error, text)
         if isinstance(error, ImportError):
             return cls("denial", f"{text}: {_ADVICE.get(error.name or '', 'install it')} where the job runs")
+        if _FULL.search(str(error)):
+            return cls("full", "a disk is full: free some space for MLflow's store and for the job's folder")
+        if EXPIRED.search(text):
+            return cls("denial", RENEW_KEYS)
         if status in (401, 403):
             return cls("denial", f"{text[:300]}; {_LOGIN if status == 401 else _PERMISSION}")
         no_mlflow = status in (404, 405) and getattr(error, "error_code", None) != "RESOURCE_DOES_NOT_EXIST"
@@ -50,7 +58,7 @@ class Failure:
 
 
 def _status(error: Exception, text: str) -> int:
-    """The HTTP status. MLflow gives one to the errors of a database too."""
+    """Returns the error's HTTP status. MLflow gives one to the errors of a database too."""
     if from_a_proxy := re.search(r"failed with error code (\d{3})", text):
         return int(from_a_proxy[1])
     if getattr(error, "error_code", None) == "INVALID_STATE":

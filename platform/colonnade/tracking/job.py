@@ -1,24 +1,25 @@
-"""The job's side of tracking. Every call appends to a journal on disk, and none waits for MLflow."""
+"""Jobs and runs, as the code of a job sees them. Every call appends to a journal, and none waits for MLflow."""
 
 import json
 import os
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 import yaml
 
+from colonnade import __version__
 from colonnade.errors import ColonnadeError, notice, require
-from colonnade.output import Output, write_atomically
+from colonnade.output import DISK_FULL, Output, contents, resume_command, write_atomically
 from colonnade.storage import is_remote
 from colonnade.storage.mirror import open_output
 from colonnade.tracking.delivery import Delivery
 from colonnade.tracking.journal import Entry, Journal, read_journal
-from colonnade.tracking.record import FILE_NAME, JobRecord, commit, settings
+from colonnade.tracking.record import JobRecord, commit, settings
 from colonnade.tracking.spool import JOB_KEY, Spool
 from colonnade.tracking.store import sqlite_file, store_uri
 
@@ -26,15 +27,20 @@ Ending = Literal["FINISHED", "FAILED", "KILLED"]
 Upgrade = Callable[[str, dict[str, Any], dict[str, Any]], dict[str, Any]]
 """From a command, a job's stored config and today's, to the stored one as this release would have written it."""
 
+VERSION_TAG = "colonnade.version"
+
+_STORE_SECONDS, _EXIT_SECONDS = 0.8, 1.2
+"""How long an interrupted job waits for its object store, and for the store and MLflow together."""
 _ALWAYS_FREE = ("out", "resume", "workers", "cluster")
 _NOT_PARAMETERS = ("out", "resume", "fingerprint")
 
 
 class Run:
-    """One MLflow run: a job's own, or a child of it."""
+    """One MLflow run: a job's own, or a child of it. Its `status` is None until it ends."""
 
     def __init__(self, job: "Job", key: str) -> None:
         self._job, self._key = job, key
+        self.status: Ending | None = None
 
     def log(self, metrics: Mapping[str, float], step: int | None = None) -> None:
         """Adds a point to each metric, unless it has reached that step already, as after a resume.
@@ -68,18 +74,22 @@ class Run:
     def end(self, status: Ending = "FINISHED") -> None:
         with self._job.timing():
             self._write("end", status=status)
+        self.status = status
 
     def _write(self, kind: str, **content: Any) -> None:
         self._job.write({"kind": kind, "run": self._key, "time": time.time_ns() // 10**6, **content})
 
     def _open(self, name: str, params: Mapping[str, Any], **content: Any) -> None:
         # MLflow's parameters cannot change, so only a run's first opening gives them.
-        fresh = {} if self._key in self._job.opened else params
-        self._write("open", name=name, params={key: _as_text(value) for key, value in fresh.items()}, **content)
+        is_new = self._key not in self._job.opened
+        texts = {key: _as_text(value) for key, value in params.items()} if is_new else {}
+        self._write("open", name=name, params=texts, **content)
+        if self._job.versions.get(self._key) != __version__:
+            self._write("tags", tags={VERSION_TAG if is_new else f"resumed.{VERSION_TAG}": __version__})
 
 
 class Job(Run):
-    """A command at work in its output folder, and its MLflow run.
+    """A running command, with its output folder and its MLflow run.
 
     Attributes:
         folder: where it writes. If `out` is in an object store, this is a local copy, and `output.place` names `out`.
@@ -95,16 +105,22 @@ class Job(Run):
         self.spool.folder.mkdir(exist_ok=True)
         self.latest: dict[tuple[str, str], tuple[int, float]] = {}
         self.opened: set[str] = set()
+        self.versions: dict[str, str] = {}
         self._journal = Journal(self.spool.journal)
         for entry, _ in read_journal(self.spool.journal):
             self._remember(entry)
 
     def child(self, key: str, name: str, params: Mapping[str, Any] | None = None) -> Run:
-        """The child run of that key, set running: the same run however often it is asked for, resumes included."""
+        """Starts or continues the child run of that key. A key always gives the same run, also after a resume."""
         with self.timing():
             run = Run(self, f"{JOB_KEY}/{key}")
             run._open(name, settings(dict(params or {})))
         return run
+
+    def rank(self, keys: Iterable[str]) -> None:
+        """Logs the metric `rank` for the child runs of these keys, given best first. `colonnade ui` sorts by it."""
+        for place, key in enumerate(keys, start=1):
+            Run(self, f"{JOB_KEY}/{key}").log({"rank": place})
 
     @contextmanager
     def timing(self) -> Iterator[None]:
@@ -118,6 +134,8 @@ class Job(Run):
 
     def _remember(self, entry: Entry) -> None:
         self.opened.add(entry["run"])
+        if version := entry.get("tags", {}).get(VERSION_TAG):
+            self.versions[entry["run"]] = version
         for name, value, step in entry.get("points", ()):
             self.latest[entry["run"], name] = step, value
 
@@ -134,6 +152,7 @@ def open_job(
     """Makes the folder `out` and the job's run, or with `resume` continues both.
 
     The run ends as FINISHED; as FAILED after an exception; as KILLED after Ctrl-C or the death of the process.
+    After Ctrl-C or a full disk, this prints the command that resumes the job.
 
     Args:
         name: the run's name; by default the folder's.
@@ -148,7 +167,7 @@ def open_job(
     with ExitStack() as stack:
         output = stack.enter_context(open_output(config.get("out"), command, config.get("resume", False)))
         folder, out = output.folder, output.place()
-        resumed = any(not path.name.startswith(f".{FILE_NAME}") for path in folder.iterdir())
+        resumed = any(contents(folder))
         record = JobRecord.read(folder) if resumed else _new_record(command, config, folder)
         require(record.command == command, f"{out} holds a job of `colonnade {record.command}`, not of {command}")
         if resumed and upgrade is not None:
@@ -176,27 +195,56 @@ def open_job(
         write_atomically(folder / "config.yaml", yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False))
         job.artifact(folder / "config.yaml")
 
-        output.start(job.spool.note_stored)
-        sender = _start_sender(job, attempt)
-        job.seconds = time.perf_counter() - started
-        status: Ending = "FAILED"
-        try:
+        with _delivering(job, attempt, resume_command(command, out)):
+            job.seconds = time.perf_counter() - started
             yield job
-            status = "FINISHED"
-        except KeyboardInterrupt:
-            status = "KILLED"
-            raise
-        finally:
-            job.end(status)
+
+
+@contextmanager
+def _delivering(job: Job, attempt: str, resume: str) -> Iterator[None]:
+    """Sends the job's files to its store and its records to MLflow, during the block and at its end."""
+    job.output.start(job.spool.note_stored)
+    delivery = _start_sender(job, attempt)
+    try:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
             try:
-                output.flush(patient=status == "FINISHED")
-            except ColonnadeError as error:
-                if status == "FINISHED":
-                    raise
-                notice(str(error))  # the error that ended the job comes first
-            finally:
-                with job.timing():
-                    _await_delivery(job, sender)
+                _finish(job, delivery, "FAILED", resume)
+            except (ColonnadeError, OSError) as second:  # the error that ended the job is the one to raise
+                if not _is_disk_full(second):
+                    notice(str(second))
+            if _is_disk_full(error):
+                notice(f"The job's records are kept. When there is space again, run: {resume}")
+            raise
+        _finish(job, delivery, "FINISHED", resume)
+    except KeyboardInterrupt:
+        _interrupt(job, delivery)
+        notice(f"To resume the job, run: {resume}")
+        raise
+
+
+def _finish(job: Job, delivery: Delivery, status: Ending, resume: str) -> None:
+    try:
+        job.end(status)
+        job.output.flush(patient=status == "FINISHED")
+    except Exception:
+        _await_delivery(job, delivery, resume)
+        raise
+    _await_delivery(job, delivery, resume)
+
+
+def _interrupt(job: Job, delivery: Delivery) -> None:
+    deadline = time.monotonic() + _EXIT_SECONDS
+    if job.status is None:
+        with suppress(OSError):  # the sender marks a run without an end as killed too
+            job.end("KILLED")
+    job.output.leave(_STORE_SECONDS)
+    _await_delivery(job, delivery, "", deadline)
+
+
+def _is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in DISK_FULL
 
 
 def _new_record(command: str, config: dict[str, Any], folder: Path) -> JobRecord:
@@ -210,8 +258,12 @@ def _start_sender(job: Job, attempt: str) -> Delivery:
     return Delivery(job.folder, job.store, attempt)
 
 
-def _await_delivery(job: Job, delivery: Delivery) -> None:
-    delivery.finish(job.output.place())
+def _await_delivery(job: Job, delivery: Delivery, resume: str, deadline: float | None = None) -> None:
+    with job.timing():
+        if deadline is None:
+            delivery.finish(resume)
+        else:
+            delivery.stop(deadline - time.monotonic())
 
 
 def _as_text(value: object) -> str:

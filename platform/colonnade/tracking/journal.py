@@ -1,4 +1,4 @@
-"""Files that only grow, one JSON object a line. A crash can tear the last line and no other."""
+"""Journals: append-only files with one JSON object on each line. A crash can damage only the last line."""
 
 import json
 import os
@@ -6,34 +6,36 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from colonnade.output import CHANGING
+from colonnade.output import CHANGING, writing_to
 
 Entry = dict[str, Any]
 
 
 class Journal:
-    """The writing end. An entry has left the process when `append` returns."""
+    """A journal that is open for writing. An entry has reached the operating system when `append` returns."""
 
     def __init__(self, path: Path) -> None:
-        self._file = path.open("a+b")
-        if self._file.tell() > 0:
-            self._file.seek(-1, os.SEEK_END)
-            if self._file.read(1) != b"\n":
-                self._file.write(b"\n")
-                self._file.flush()  # an entry that lacked only this is now whole, and readers must see it
+        self._path, self._file = path, path.open("a+b", buffering=0)
+        self._write(b"")  # an entry that lacked only its line end is now whole, and readers must see it
 
     def append(self, entry: Entry) -> None:
-        line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
-        with CHANGING:
-            self._file.write(line)
-            self._file.flush()
+        self._write(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
 
     def close(self) -> None:
         self._file.close()
 
+    def _write(self, line: bytes) -> None:
+        """Writes at the start of a line, even if a crash or a full disk has cut the last line short."""
+        with CHANGING, writing_to(self._path):
+            size = self._file.seek(0, os.SEEK_END)
+            if size and os.pread(self._file.fileno(), 1, size - 1) != b"\n":
+                line = b"\n" + line
+            while line:
+                line = line[self._file.write(line) :]
+
 
 def read_journal(path: Path, offset: int = 0) -> Iterator[tuple[Entry, int]]:
-    """The whole entries from a byte offset on, each with the offset of the next."""
+    """Yields each complete entry from a byte offset on, with the offset of the next entry."""
     if not path.exists():
         return
     with path.open("rb") as file:

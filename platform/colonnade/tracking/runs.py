@@ -1,4 +1,4 @@
-"""A job's runs in MLflow, and what each kind of journal entry does to them. Doing it twice changes nothing."""
+"""The calls that write a job's runs to MLflow. Making a call twice changes nothing."""
 
 import hashlib
 import re
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.errors import ConfigError
+from colonnade.tracking.aliases import register_version
 from colonnade.tracking.journal import Entry
 from colonnade.tracking.spool import JOB_KEY
 from colonnade.tracking.store import ROOT_VARIABLE, artifact_root, mlflow_client, sqlite_file
@@ -25,8 +26,10 @@ _RAYS_FOLDER = "/runtime_resources/working_dir_files/"
 
 
 class Runs:
-    """Args:
-    openings: the latest entry that opened each run, by the run's key.
+    """The MLflow runs of one job, by their keys. A run is created when it is first needed.
+
+    Args:
+        openings: the latest journal entry that opened each run, by the run's key.
     """
 
     def __init__(self, uri: str, experiment: str, openings: dict[str, Entry]) -> None:
@@ -42,7 +45,7 @@ class Runs:
         return self._ids[key]
 
     def probe(self) -> None:
-        """Raises unless MLflow lets this client in."""
+        """Raises an error unless MLflow accepts this client's login."""
         self._client.get_experiment(self._experiment.experiment_id)
 
     def set_status(self, key: str, status: str, time: int | None = None) -> None:
@@ -52,7 +55,7 @@ class Runs:
             self._client.set_terminated(self.id(key), status, time)
 
     def log_points(self, key: str, points: Sequence[Point]) -> None:
-        """MLflow drops a point that it has already, with the same time and step."""
+        """Logs points of metrics. MLflow ignores a point that it already has, with the same time and step."""
         from mlflow.entities import Metric
 
         self._client.log_batch(self.id(key), [Metric(_key(name), *rest) for name, *rest in points])
@@ -74,27 +77,20 @@ class Runs:
         self._client.log_artifacts(self.id(key), str(parcel))
 
     def register(self, key: str, artifact: str, model: str, alias: str) -> None:
-        with _unless_it_exists():
-            self._client.create_registered_model(model)
-        run_id = self.id(key)
-        source = f"{self._client.get_run(run_id).info.artifact_uri}/{artifact}"
-        versions = self._client.search_model_versions(f"run_id = '{run_id}'")
-        version = next((each for each in versions if (each.name, each.source) == (model, source)), None)
-        version = version or self._client.create_model_version(model, source, run_id)
-        self._client.set_registered_model_alias(model, alias, version.version)
+        register_version(self._client, self.id(key), artifact, model, alias)
 
-    def drop_twins(self) -> None:
-        """A server that hung can still make a run after the request has timed out, and was made again."""
+    def drop_duplicates(self) -> None:
+        """Deletes the empty runs that a slow server made after the request had timed out and had been repeated."""
         for key in self._unanswered & self._ids.keys():
-            for twin in set(self._find(key)) - {self._ids[key]}:
-                self._client.delete_run(twin)
+            for duplicate in set(self._find(key)) - {self._ids[key]}:
+                self._client.delete_run(duplicate)
 
     def _tag(self, key: str) -> str:
         identity = f"{self._openings[JOB_KEY]['job']}/{key}"
         return hashlib.sha256(identity.encode(errors="backslashreplace")).hexdigest()[:32]
 
     def _find(self, key: str) -> list[str]:
-        """The run that has records comes before an empty twin."""
+        """Returns the ids of the runs of that key. One that has records comes before an empty duplicate."""
         found = self._client.search_runs([self._experiment.experiment_id], f"tags.`{KEY_TAG}` = '{self._tag(key)}'")
         return [run.info.run_id for run in sorted(found, key=lambda run: not run.data.params)]
 
@@ -120,7 +116,7 @@ class Runs:
         return experiment
 
     def _location(self, experiment: str) -> str | None:
-        """It cannot be changed later, so an experiment whose runs the database would refuse is not made."""
+        """Returns the folder for a new experiment's artifacts. It cannot change later, so one too long is refused."""
         if (root := artifact_root(self._uri)) is None:
             return None
         location = f"{root}/{_shortened(re.sub(r'[^A-Za-z0-9_-]', '_', experiment), 40)}"
@@ -139,7 +135,7 @@ def _unless_it_exists() -> Iterator[None]:
 
 
 def _key(text: str) -> str:
-    """MLflow allows few signs in a key, and reads it as a path."""
+    """Returns a valid key for MLflow, which allows few characters and reads a key as a path."""
     parts = re.sub(r"[^\w./: -]", "_", text).split("/")
     return _shortened("/".join(part if part.strip(".") and not part.startswith("..") else f"_{part}" for part in parts))
 
@@ -149,10 +145,10 @@ def _value(text: str) -> str:
 
 
 def _storable(text: str) -> str:
-    """A database takes neither NUL nor the bytes of a file name that are not text."""
+    """Escapes what a database refuses: NUL, and the bytes of a file name that are not text."""
     return text.replace("\0", "\\x00").encode(errors="backslashreplace").decode()
 
 
 def _shortened(name: str, most: int = _LONGEST_NAME) -> str:
-    """Two long names stay different, by a digest at the end."""
+    """Cuts a long name. A hash at its end keeps different names different."""
     return name if len(name) <= most else f"{name[: most - 9]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"

@@ -1,11 +1,10 @@
-"""The process that carries a job's journal to MLflow.
+"""The sender: a process that copies a job's journal to MLflow.
 
 It is a process, not a thread, so that MLflow never holds the interpreter while a solve is timed, and so that it
 can outlive the job. Delivering an entry twice changes nothing, so progress is noted after delivery, and never past
 an entry that has not arrived: the sender of a resumed job begins again there.
 """
 
-import fcntl
 import hashlib
 import json
 import math
@@ -23,25 +22,27 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from colonnade.output import write_atomically
+from colonnade.addresses import shown
+from colonnade.output import locked, write_atomically
 from colonnade.tracking.failures import Failure
 from colonnade.tracking.journal import Entry, read_journal
 from colonnade.tracking.runs import Point, Runs
 from colonnade.tracking.spool import JOB_KEY, PATIENCE_MINUTES, Spool
-from colonnade.tracking.store import shown, store_uri
+from colonnade.tracking.store import store_uri
 
 _PAUSE_SECONDS = 3.0
+_LOCK_SECONDS = 60.0
 _BATCH = 1000
 
 
 class Sender:
-    """Records go in the journal's order. Files follow in a queue of their own, so that they hold up no metric.
+    """Sends a journal's records to MLflow, in their order. Files have a queue of their own, so they delay no metric.
 
     Args:
-        tell: hears at once of each new kind of trouble.
+        tell: is called with a message for each new kind of trouble.
 
     Attributes:
-        refusals: what MLflow has turned down. It is put aside until the job's end, or it would hold up all the rest.
+        refusals: what MLflow has refused. It is offered again at the job's end, so that it does not block the rest.
     """
 
     def __init__(self, folder: Path, uri: str, tell: Callable[[str], None] = lambda message: None) -> None:
@@ -56,7 +57,7 @@ class Sender:
         self._begin("")
 
     def _begin(self, target: str) -> None:
-        """Another store or experiment than last time gets the journal from its start."""
+        """Starts from the beginning of the journal, for a new store or experiment."""
         self._target = target
         self._runs: Runs | None = None
         self._sent_up_to = 0
@@ -74,12 +75,14 @@ class Sender:
         """Sends what is new. Returns the cause if something must wait for an outage to end, else None.
 
         Args:
-            ended_attempt: the start of the job whose process is over. What it left running is marked as killed.
+            ended_attempt: the id of an attempt (one start or resume of the job) whose process has ended. The runs
+                that it left running are marked as killed.
         """
         self._denied = False
+        if not self._spool.journal.exists():  # the user has deleted the job's folder
+            return None
         try:
-            with self._spool.lock.open("w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+            with locked(self._spool.lock, _LOCK_SECONDS):
                 return self._deliver(ended_attempt)
         except Exception as error:
             failure, mlflow = Failure.of(error), f"MLflow at {shown(self._uri)}"
@@ -95,7 +98,7 @@ class Sender:
         if not (self._openings and self._spool.deliverable()):
             return None
         first, experiment = self._experiments[0], self._experiments[-1]
-        target = self._uri if experiment == first else f"{self._uri} {experiment}"
+        target = shown(self._uri) + ("" if experiment == first else f" {experiment}")
         if (target := hashlib.sha256(target.encode(errors="backslashreplace")).hexdigest()) != self._target:
             self._begin(target)
         runs = self._runs = self._runs or Runs(self._uri, experiment, self._openings)
@@ -110,7 +113,7 @@ class Sender:
             if self._openings[JOB_KEY]["attempt"] == ended_attempt:
                 for key in sorted(self._running):
                     self._try("the end of a run", math.inf, partial(runs.set_status, key, "KILLED"))
-                self._try("to delete an empty run", math.inf, runs.drop_twins)
+                self._try("to delete an empty run", math.inf, runs.drop_duplicates)
             is_due = ended_attempt is not None or time.monotonic() >= self._next_upload
             return self._send_files(runs) if is_due else None
         finally:
@@ -175,7 +178,7 @@ class Sender:
             self._first_refused = min(self._first_refused, offset)
 
     def _try_all(self, what: str, send: Callable[[Sequence[Any]], None], items: Sequence[tuple[Any, ...]]) -> None:
-        """MLflow refuses a batch whole. So it is then offered name by name."""
+        """Sends a batch. If MLflow refuses it, each name is sent alone, so that only the faulty one is left out."""
         try:
             if items:
                 send(items)
@@ -186,15 +189,15 @@ class Sender:
                 self._try(f"a run's {what}", self._sent_up_to, partial(send, own))
 
     def _as_refusal(self, error: Exception) -> Failure:
-        """Raises an error that is not about this one call, since the others would meet it too."""
-        if (failure := Failure.of(error)).kind == "outage" or self._runs is None:
+        """Returns the failure if it concerns only this call. Otherwise it raises the error again."""
+        if (failure := Failure.of(error)).kind in ("outage", "full") or self._runs is None:
             raise error
         if failure.kind == "denial":
             self._runs.probe()
         return failure
 
     def _send_files(self, runs: Runs) -> str | None:
-        """A file that is refused stays in the queue, with the later ones of its run, which may replace or name it."""
+        """Uploads the waiting files. A refused one stays, with the later ones of its run, which may depend on it."""
         for start, entry in sorted(self._files.items()):
             kind, key, started = entry["kind"], entry["run"], time.monotonic()
             if self._blocked & {(key, "artifact"), (key, kind)}:
@@ -211,6 +214,8 @@ class Sender:
                     self._tell_once("MLflow takes no files for now. Metrics go on, and files follow", failure.cause)
                     self._next_upload = started + 4 * (time.monotonic() - started)
                     return failure.cause
+                if failure.kind == "full":
+                    raise
                 self._blocked.add((key, kind))
                 self._refused("a run's files" if kind == "artifact" else "to register a policy", failure)
         return None
@@ -234,7 +239,8 @@ def _report(**news: object) -> None:
 
 def main(folder: Path, attempt: str) -> None:
     """Delivers until standard input ends, reports on standard output, and then waits out an outage."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # stopping a Ray job interrupts all its descendants
+    for stop in (signal.SIGINT, signal.SIGTERM):  # Ray and Slurm signal all the processes of a job
+        signal.signal(stop, signal.SIG_IGN)
     os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a request that MLflow repeats unseen could make a second run
     sender = Sender(folder, store_uri(), lambda message: _report(notice=message))
     while not select.select([sys.stdin], [], [], 0)[0]:
@@ -242,8 +248,9 @@ def main(folder: Path, attempt: str) -> None:
         select.select([sys.stdin], [], [], _PAUSE_SECONDS)
     outage = sender.deliver(attempt)
     _report(outage=outage, refused=sender.holds_refused)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     give_up = time.monotonic() + 60 * PATIENCE_MINUTES
-    while outage is not None and time.monotonic() < give_up and Spool(folder).journal.exists():
+    while outage is not None and time.monotonic() < give_up:
         time.sleep(_PAUSE_SECONDS)
         outage = sender.deliver(attempt)
 

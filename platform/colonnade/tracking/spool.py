@@ -1,11 +1,11 @@
-"""OUT/.tracking: what a job has logged, and how much of it MLflow has received."""
+"""The folder OUT/.tracking, which holds what a job has logged and how much of it MLflow has received."""
 
 import math
 import shutil
 import uuid
 from pathlib import Path
 
-from colonnade.output import write_atomically
+from colonnade.output import write_atomically, writing_to
 
 JOB_KEY = "job"
 """The key of the job's own run. A child's key is `job/KEY`."""
@@ -15,6 +15,8 @@ PATIENCE_MINUTES = 30
 
 
 class Spool:
+    """The files of a job's OUT/.tracking."""
+
     def __init__(self, job_folder: Path) -> None:
         self.folder = job_folder / ".tracking"
         self.journal = self.folder / "journal.jsonl"
@@ -24,26 +26,29 @@ class Spool:
         self.stored = self.folder / "stored.local"
 
     def note_stored(self, sizes: dict[str, int]) -> None:
-        """MLflow gets only the part of the journal that is safe in the job's object store, if it has one.
+        """Records how much of the journal has reached the job's object store. MLflow gets only that part.
 
-        So it never holds a record that a resume on another machine would not know of, and would write again.
+        So MLflow never holds a record that a resume on another machine would not know of, and would write again.
         """
         write_atomically(self.stored, str(sizes.get(f"{self.folder.name}/{self.journal.name}", 0)))
 
     def deliverable(self) -> float:
-        """The offset in the journal up to which MLflow may have it."""
+        """Returns the offset up to which the journal may be sent to MLflow."""
         try:
             return int(self.stored.read_text())
         except FileNotFoundError:
             return math.inf
 
     def pack(self, path: Path, name: str) -> str:
-        """Copies a file or folder into a new parcel, which is laid out like the run's artifacts."""
+        """Copies a file or folder into a new parcel, and returns the parcel's name.
+
+        A parcel is a folder that waits to be uploaded, and is laid out like the run's artifacts.
+        """
         parcel = f"parcel-{uuid.uuid4().hex}"
-        target = self.folder / parcel / name
-        target.parent.mkdir(parents=True)
-        if path.is_dir():
-            shutil.copytree(path, target)
-        else:
-            shutil.copyfile(path, target)
+        # shutil.copytree would hide a full disk in a list of messages.
+        for file in filter(Path.is_file, path.rglob("*")) if path.is_dir() else [path]:
+            target = self.folder / parcel / name / file.relative_to(path)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with file.open("rb") as source, writing_to(target), target.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
         return parcel

@@ -7,7 +7,7 @@ A saved view, which is a tag of the experiment, opens the table with the right r
 import json
 from collections import defaultdict
 from collections.abc import Iterator
-from http.client import HTTPConnection
+from contextlib import suppress
 from typing import Any
 
 _MOST_EXPERIMENTS = 10
@@ -15,82 +15,46 @@ _MOST_JOBS = 3
 _MOST_RUNS = 300
 _MOST_PARAMETERS = 6
 _PARENT = "mlflow.parentRunId"
-_METRICS = ("score", "score_std", "solved", "iterations", "seconds", "proven", "nodes", "proof_seconds")
-
-Run = dict[str, Any]
+_METRICS = ("rank", "score", "score_std", "solved", "iterations", "seconds", "proven", "nodes", "proof_seconds")
 
 
-class Server:
-    """An MLflow server on this machine. It is asked over HTTP, since importing MLflow takes seconds."""
-
-    def __init__(self, host: str, port: int) -> None:
-        self.address = f"http://{host}:{port}"
-        self._host, self._port = host, port
-
-    def answers(self) -> bool:
-        try:
-            self._call("experiments/search", max_results=1)
-        except OSError:
-            return False
-        return True
-
-    def links(self) -> Iterator[tuple[str, str]]:
-        """A label and an address for each of the newest jobs that have child runs, and for each experiment."""
-        found = self._call("experiments/search", max_results=_MOST_EXPERIMENTS) or {}
-        for experiment in found.get("experiments", []):
-            name, number = experiment["name"], experiment["experiment_id"]
-            if number == "0":
-                continue
-            page = f"{self.address}/#/experiments/{number}/runs?workflowType=machine_learning"
-            for parent, children in list(self._children(number).items())[:_MOST_JOBS]:
-                key = f"colonnade-{parent}"
-                view = {"key": f"mlflow.sharedViewState.{key}", "value": json.dumps(_view(parent, children))}
-                if self._call("experiments/set-experiment-tag", experiment_id=number, **view) is not None:
-                    yield f"{name} '{self._name(number, parent)}', side by side", f"{page}&viewStateShareKey={key}"
-            yield f"{name}, every job", page
-
-    def _children(self, experiment: str) -> dict[str, list[Run]]:
-        """By parent, newest first."""
-        children = defaultdict(list)
-        for run in self._runs(experiment, f"tags.`{_PARENT}` != ''"):
-            children[_values(run, "tags")[_PARENT]].append(run)
-        return children
-
-    def _name(self, experiment: str, run: str) -> str:
-        return next((each["info"]["run_name"] for each in self._runs(experiment, f"run_id = '{run}'")), run)
-
-    def _runs(self, experiment: str, condition: str) -> list[Run]:
-        found = self._call("runs/search", experiment_ids=[experiment], filter=condition, max_results=_MOST_RUNS)
-        return list((found or {}).get("runs", []))
-
-    def _call(self, endpoint: str, **request: Any) -> dict[str, Any] | None:
-        """None if the server refuses."""
-        connection = HTTPConnection(self._host, self._port, timeout=60)
-        try:
-            headers = {"Content-Type": "application/json"}
-            connection.request("POST", f"/api/2.0/mlflow/{endpoint}", json.dumps(request), headers)
-            response = connection.getresponse()
-            return dict(json.load(response)) if response.status == 200 else None
-        finally:
-            connection.close()
+def links(client: Any) -> Iterator[tuple[str, str]]:
+    """Yields a label and a relative address for each experiment, and for its newest jobs that have child runs."""
+    for experiment in client.search_experiments(max_results=_MOST_EXPERIMENTS):
+        name, number = experiment.name, experiment.experiment_id
+        if number == "0":
+            continue
+        page = f"#/experiments/{number}/runs?workflowType=machine_learning"
+        for parent, children in list(_children(client, number).items())[:_MOST_JOBS]:
+            key = f"colonnade-{parent}"
+            with suppress(Exception):  # a store that is read-only cannot save a view
+                client.set_experiment_tag(number, f"mlflow.sharedViewState.{key}", json.dumps(_view(parent, children)))
+                job = client.get_run(parent).info.run_name
+                yield f"{name} '{job}', side by side", f"{page}&viewStateShareKey={key}"
+        yield f"{name}, every job", page
 
 
-def _view(parent: str, children: list[Run]) -> dict[str, Any]:
-    """The children alone, best first, with their main metrics and the parameters in which they differ."""
-    params = [_values(run, "params") for run in children]
-    keys = sorted({key for own in params for key in own})
-    differing = [key for key in keys if len({own.get(key) for own in params}) > 1 or len(params) == 1]
-    logged = {key for run in children for key in _values(run, "metrics")}
+def _children(client: Any, experiment: str) -> dict[str, list[Any]]:
+    """Returns the data of the experiment's child runs by their parent's id, newest first."""
+    children = defaultdict(list)
+    for run in client.search_runs([experiment], f"tags.`{_PARENT}` != ''", max_results=_MOST_RUNS):
+        children[run.data.tags[_PARENT]].append(run.data)
+    return children
+
+
+def _view(parent: str, children: list[Any]) -> dict[str, Any]:
+    """Returns a view of the children, best first, with their main metrics and the parameters in which they differ."""
+    keys = sorted({key for run in children for key in run.params})
+    differing = [key for key in keys if len({run.params.get(key) for run in children}) > 1 or len(children) == 1]
+    logged = {key for run in children for key in run.metrics}
     is_sweep = "seeds" in keys
-    metrics = [key for key in _METRICS if key in logged or (is_sweep and key == "score")]
+    # A job logs `rank` at its end. Until then, and for the jobs of earlier releases, the main metric gives the order.
+    order = "rank" if "rank" in logged else "score" if is_sweep else "seconds"
+    metrics = [key for key in _METRICS if key in logged or key == order]
     columns = [f"metrics.`{key}`" for key in metrics] + [f"params.`{key}`" for key in differing[:_MOST_PARAMETERS]]
     return {
         "searchFilter": f"tags.`{_PARENT}` = '{parent}'",
-        "orderByKey": "metrics.`score`" if is_sweep else "metrics.`seconds`",
+        "orderByKey": f"metrics.`{order}`",
         "orderByAsc": True,
         "selectedColumns": columns + (["tags.`outcome`"] if is_sweep else []),
     }
-
-
-def _values(run: Run, kind: str) -> dict[str, Any]:
-    return {entry["key"]: entry.get("value") for entry in run["data"].get(kind, [])}

@@ -1,24 +1,18 @@
 import json
 import math
-import re
-import socket
-import subprocess
-import urllib.request
-from itertools import takewhile
 from pathlib import Path
 
-import psutil
 import pytest
 import yaml
 
-from colonnade.cli import main
+from colonnade import __version__
 from colonnade.errors import ConfigError, InputError
 from colonnade.policies.folder import Policy
 from colonnade.tracking import commit, open_job, store_uri
 from colonnade.tracking.journal import Journal, read_journal
 from colonnade.tracking.registry import policy_reference, register_policy, resolve_policy
 from colonnade.tracking.sender import Sender
-from tests.evaluation.parts import PYTHON, child_environment, wait_for, write_policy
+from tests.evaluation.parts import write_policy
 
 CONFIG = {
     "out": "out",
@@ -103,6 +97,7 @@ def test_a_resume_adds_no_run_and_no_point_twice_even_if_all_is_sent_again(deliv
     assert (child.info.status, child.data.params) == ("FINISHED", {"reward.alpha": "1"})
     assert history(client, child, "loss") == [(1, 11), (2, 12), (3, 13), (4, 24)]
     assert (history(client, parent, "best"), parent.data.metrics["trials"]) == ([(0, 5)], 4)
+    assert parent.data.tags["colonnade.version"] == child.data.tags["colonnade.version"] == __version__
     assert (parent.data.params["train.steps"], parent.data.tags["resumed.train.steps"]) == ("100", "200")
 
 
@@ -182,70 +177,14 @@ def test_an_alias_follows_the_latest_policy_and_versions_keep_theirs(deliver, cl
             resolve_policy(f"models:/{wrong}")
 
 
-def test_bad_names_and_a_missing_store_are_refused_early(monkeypatch, capsys):
+def test_bad_names_and_a_missing_store_are_refused_early(monkeypatch):
     for name, alias in (("a/b", "best"), ("a", "latest"), ("a", "v1"), ("a", "b c")):
         with pytest.raises(ConfigError, match="unlike"):
             policy_reference(name, alias)
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     with pytest.raises(ConfigError, match="no MLflow store"):
         resolve_policy("models:/cutter@best")
-    assert main(["ui"]) == 2
-    assert "no MLflow store" in capsys.readouterr().err
     assert not Path("mlflow.db").exists()
-
-
-def test_ui_names_a_taken_port_and_points_to_a_server(client, monkeypatch, capsys):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        port = taken.getsockname()[1]
-        assert main(["ui", "--port", str(port)]) == 2
-    assert f"cannot use port {port}" in capsys.readouterr().err
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://me:secret@127.0.0.1:{port}")
-    assert main(["ui"]) == 0
-    assert f"http://me:***@127.0.0.1:{port}" in capsys.readouterr().out
-
-
-@pytest.mark.ray
-def test_records_arrive_once_mlflow_is_back(client, runs, store, monkeypatch, caplog):
-    """The server is `colonnade ui`. It is down from the job's start to its end."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    address = f"http://127.0.0.1:{port}"
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
-    with open_job("train", CONFIG) as job:
-        job.log({"loss": 3.0}, 1)
-    assert "is unreachable" in caplog.text
-    sweep = client.create_experiment("swept")
-    parent = client.create_run(sweep, run_name="weights").info.run_id
-    for alpha in (1, 2):
-        trial = client.create_run(sweep, tags={"mlflow.parentRunId": parent}).info.run_id
-        for key, value in {"reward.alpha": alpha, "seeds": "[0]"}.items():
-            client.log_param(trial, key, value)
-    assert runs() == {}
-    (lingering,) = [child for child in psutil.Process().children() if str(job.folder) in child.cmdline()]
-
-    environment = child_environment() | {"MLFLOW_TRACKING_URI": store}
-    command = [*PYTHON, "-m", "colonnade", "ui", "--port", str(port)]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as ui:
-        try:
-            links = "".join(takewhile(lambda line: f"Open {address}" not in line, ui.stdout))
-            key = re.search(r"swept 'weights', side by side:\s+\S+viewStateShareKey=(\S+)", links)[1]
-            view = json.loads(client.get_experiment(sweep).tags[f"mlflow.sharedViewState.{key}"])
-            assert view["selectedColumns"][:2] == ["metrics.`score`", "params.`reward.alpha`"]
-            assert len(client.search_runs([sweep], view["searchFilter"], order_by=[view["orderByKey"]])) == 2
-            servers = psutil.Process(ui.pid).children(recursive=True)
-            listening = [each for server in servers for each in server.net_connections() if each.status == "LISTEN"]
-            assert {tuple(each.laddr) for each in listening} == {("127.0.0.1", port)}
-            lingering.wait(60)
-            run = runs()["out"]
-            assert (run.info.status, history(client, run, "loss")) == ("FINISHED", [(1, 3)])
-            with urllib.request.urlopen(f"{address}/get-artifact?path=config.yaml&run_uuid={run.info.run_id}") as page:
-                assert yaml.safe_load(page.read()) == CONFIG
-        finally:
-            ui.terminate()
-            if lingering.is_running():
-                lingering.kill()
-    assert ui.returncode == 0
-    wait_for(lambda: not any(server.is_running() and server.status() != "zombie" for server in servers))
 
 
 def test_an_outage_in_the_middle_loses_and_repeats_nothing(deliver, client, runs, monkeypatch):

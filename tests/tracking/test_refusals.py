@@ -1,11 +1,13 @@
 """What MLflow turns down for good, as against an outage."""
 
 import json
+import re
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
+import psutil
 import pytest
 from mlflow.exceptions import MlflowException, RestException
 from sqlalchemy import create_engine
@@ -167,16 +169,25 @@ def test_a_database_keeps_artifacts_where_it_is_told(monkeypatch, tmp_path):
 
 
 @pytest.mark.ray
-def test_a_missing_login_is_told_while_the_job_runs(monkeypatch, caplog):
+def test_a_missing_login_is_reported_at_once_and_the_sender_outlives_the_job_in_an_outage(monkeypatch, caplog):
+    """The server wants a login, then is down when the job ends, and then is back."""
+    statuses, answered = [401], []
+
     class Guard(BaseHTTPRequestHandler):
         def do_GET(self):
-            self.send_error(401)
+            answered.append(statuses[-1])
+            self.send_error(answered[-1])
 
     with HTTPServer(("127.0.0.1", 0), Guard) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://me:secret@127.0.0.1:{server.server_port}")
-        with open_job("evaluate", CONFIG):
+        with open_job("evaluate", CONFIG) as job:
             wait_for(lambda: "MLFLOW_TRACKING_TOKEN" in caplog.text)
+            assert "unreachable" not in caplog.text
+            statuses.append(503)
+        sender = psutil.Process(int(re.search(r"process (\d+) keeps offering", caplog.text)[1]))
+        statuses.append(403)
+        assert sender.wait(60) == 0 and answered[-1] == 403
         server.shutdown()
-    assert "Once the cause is mended" in caplog.text
-    assert "unreachable" not in caplog.text and "secret" not in caplog.text
+    assert f"colonnade evaluate resume=true out={job.folder}" in caplog.text and "secret" not in caplog.text
+    assert not [path for path in job.folder.rglob("*") if path.is_file() and b"secret" in path.read_bytes()]

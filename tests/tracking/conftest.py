@@ -1,0 +1,1 @@
+from tests.evaluation.conftest import client, deliver, runs, store, workplace  # noqa: F401
