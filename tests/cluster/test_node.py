@@ -8,7 +8,6 @@ import pytest
 from colonnade.cli import main
 from colonnade.cluster import hooks as cluster_hooks
 from colonnade.cluster import node
-from colonnade.commands import node as command
 from tests.processes import free_ports
 
 
@@ -20,7 +19,6 @@ def hooks(monkeypatch):
     hooks.dead_processes.side_effect = KeyboardInterrupt
     for name in ("start_node", "dead_processes", "stop_node"):
         monkeypatch.setattr(cluster_hooks, name, getattr(hooks, name))
-    monkeypatch.setattr(command.signal, "signal", Mock())
     return hooks
 
 

@@ -81,9 +81,8 @@ def test_ui_serves_only_those_who_have_its_links(deliver, runs, store, tmp_path)
         response = connection.getresponse()
         return response.status, response.read()
 
-    with Process(
-        [*COLONNADE, "ui", "--port", port], tmp_path / "log", env=environment(MLFLOW_TRACKING_URI=store)
-    ) as ui:
+    variables = environment(MLFLOW_TRACKING_URI=store)
+    with Process([*COLONNADE, "ui", "--port", port], tmp_path / "log", env=variables) as ui:
         ui.wait_for("Ctrl-C stops")
         secret = re.search(rf"Open http://127.0.0.1:{port}(/\w+/)", ui.output)[1]
         assert ui.listening() == {"127.0.0.1"} and not ui.descendants()

@@ -208,6 +208,8 @@ def start_node(folder: str, host: str, head: str | None = None, **parameters: An
     try:
         ensure_token_if_auth_enabled(create_token_if_missing=is_head)
     except OSError as error:
+        if error.errno is None:  # an AuthenticationError
+            raise
         raise ColonnadeError(f"Ray cannot keep a token in ~/.ray ({error.strerror}): set RAY_AUTH_TOKEN") from None
     settings = parameter.RayParams(
         gcs_address=head,

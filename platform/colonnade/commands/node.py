@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import signal
 import sys
 import time
 from collections.abc import Sequence
@@ -55,8 +54,6 @@ def main(arguments: Sequence[str]) -> int:
     for name in ("cpus", "gpus"):
         validate(f"--{name}", getattr(options, name), Natural | None)
     require(options.role == "worker" or options.address is None, "--address is for `colonnade node worker`")
-    for stop in (signal.SIGINT, signal.SIGTERM):  # a shell's background job starts with SIGINT ignored
-        signal.signal(stop, signal.default_int_handler)
     try:
         with hooks.environment(_job_environment()), ExitStack() as stack:
             nodes = _start(options, stack)
