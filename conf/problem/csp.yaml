@@ -17,7 +17,9 @@ width_column: null # the lengths to cut
 demand_column: null # the quantities; none if each row is one piece
 label_column: null # the names of the parts; none for no names
 material_columns: [] # further columns whose values need separate stock
-ignore_columns: []
+multiplier_columns: [] # columns that multiply the quantities, such as the number of members
+ignore_columns: [] # columns to leave out
+ignore_lines: [] # lines to leave out, counted from 1
 totals: auto # skip or keep a row that may be a total
 sheet: null # the sheet of a workbook, by name or position
 instance: null # the instance of an OR-Library file that holds several, by name or position

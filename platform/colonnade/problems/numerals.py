@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them, read exactly."""
+"""Reading numbers exactly, as people and spreadsheets write them."""
 
 import re
 from collections.abc import Iterable
@@ -16,13 +16,13 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Stored(str):
-    """A number that a workbook holds as such. Its decimal mark is a point, whatever the text around it uses."""
+    """The text of a number that a workbook stores as a number. Its decimal mark is always a point."""
 
 
 def decimal_mark(source: Source, cells: Iterable[tuple[int, str]], implied: str | None) -> str | None:
-    """The mark that some cell, given with its line, shows to be decimal. "1.250" alone shows nothing: it may be 1250.
+    """Finds the decimal mark from cells, each given with its line. "1.250" alone decides nothing: it may be 1250.
 
-    `implied` is the mark that the file's form suggests, if any.
+    `implied` is the mark that the file's format suggests, if any.
 
     Raises:
         InputError: there are marks, and none of them is plainly decimal.
@@ -46,7 +46,7 @@ def decimal_mark(source: Source, cells: Iterable[tuple[int, str]], implied: str 
 
 
 def ungrouped(text: str, mark: str | None) -> str:
-    """The number without its thousands separators. A point or comma is one only if the other is the mark."""
+    """Removes thousands separators. A point or a comma is one only if the other is the decimal mark."""
     separators = {".": ",", ",": ".", None: ""}[mark] + " \xa0\u202f'"
     if re.fullmatch(rf"[1-9]\d{{0,2}}([{separators}]\d{{3}})+([.,]\d*)?", text):
         return re.sub(rf"[{separators}](?=\d{{3}}(\D|$))", "", text)
@@ -54,7 +54,7 @@ def ungrouped(text: str, mark: str | None) -> str:
 
 
 def exact(numeral: str, mark: str | None) -> Fraction:
-    """Raises ValueError, with what was expected, if it is no number under this decimal mark."""
+    """Reads a number with this decimal mark. Raises ValueError, which says what was expected, if it is not one."""
     text = ungrouped(numeral, mark)
     if not is_number(text.replace(",", ".")):
         raise ValueError("a number")
@@ -64,7 +64,7 @@ def exact(numeral: str, mark: str | None) -> Fraction:
 
 
 def without_tail(value: Fraction) -> Fraction:
-    """The short number that floating-point arithmetic has missed, such as 1200 for 1199.9999999998; else the value.
+    """Removes the rounding error of floating-point arithmetic, so that 1199.9999999998 becomes 1200.
 
     A number with at most five decimals has no tail. Any other is taken for a number of seven digits, or
     for a fraction such as 1000/3, if it is within a billionth of one, or is how single precision stores one.
@@ -80,6 +80,12 @@ def without_tail(value: Fraction) -> Fraction:
         nearest = Fraction(f"{single:.6g}")
         return nearest if abs(nearest - value) <= abs(value) / 2**22 else value
     return value
+
+
+def has_tail(text: str) -> bool:
+    """Whether the text starts with a number that `without_tail` shortens."""
+    digits = re.match(r"\d{0,30}[.,]\d{6,30}([eE][+-]?\d{1,3})?", text)
+    return bool(digits and without_tail(value := Fraction(digits[0].replace(",", "."))) != value)
 
 
 def plain(number: int | Fraction) -> int | float:

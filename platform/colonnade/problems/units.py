@@ -1,8 +1,11 @@
-"""Lengths with their units: 2180 mm, 30 3/8", 6' 8 1/2"."""
+"""Reading lengths with their units, such as 2180 mm, 30 3/8" or 6' 8 1/2"."""
 
+import math
 import re
 import unicodedata
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from colonnade.problems.numerals import NUMERAL, Stored, exact
@@ -27,6 +30,7 @@ _SPELLINGS = {
 }
 _QUOTES = str.maketrans("′’‘´`“”⁄–−", "'''''\"\"/--")
 _FRACTION = r"\d{1,6} ?/ ?\d{1,6}"
+_PLAIN_NUMBER = re.compile(r"\d{1,15}(\.\d{1,2})?", re.ASCII)
 _TERM = re.compile(
     rf"(?:(?P<part>{_FRACTION})|(?P<whole>{NUMERAL.pattern})(?:(?: ?[-+] ?| +)(?P<rest>{_FRACTION}))?)"
     r" *(?P<unit>''|['\"]|[^\s\d'\".,-]+\.?)?(?:[ ,-]*(?=\d)|$)",
@@ -35,7 +39,7 @@ _TERM = re.compile(
 
 
 class Measure(NamedTuple):
-    """`units` holds those that were written, largest first. The amount is in the last of them."""
+    """A length as it was written. `units` holds its units, largest first, and the amount is in the last of them."""
 
     amount: Fraction | int
     units: tuple[str, ...] = ()
@@ -44,8 +48,9 @@ class Measure(NamedTuple):
         return self.amount * MILLIMETRES[self.units[-1]] / MILLIMETRES[unit]
 
 
+@lru_cache(maxsize=1024)
 def unit_named(text: str) -> str | None:
-    """The key in MILLIMETRES for any usual spelling of a unit, also in brackets."""
+    """Returns the key in MILLIMETRES for any usual spelling of a unit, with or without brackets."""
     word = _plain(text).lower().strip(" .()[]").removeprefix("in ")
     return next((unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, word)), None)
 
@@ -54,7 +59,7 @@ def measure(text: str, mark: str | None = ".") -> Measure:
     """Reads a length, with or without units.
 
     Raises:
-        ValueError: it is none. The message says what was expected.
+        ValueError: the text is not a length. The message says what was expected.
     """
     if len(text) <= 15 and text.isascii() and text.isdigit():
         return Measure(int(text))  # the usual case; a Fraction is slow to compare and to hash
@@ -80,6 +85,24 @@ def measure(text: str, mark: str | None = ".") -> Measure:
     return total
 
 
+def is_length(text: str) -> bool:
+    """Whether the text is a number or a length under either decimal mark."""
+    return not math.isnan(magnitude(text, None))
+
+
+def magnitude(text: str, mark: str | None) -> float:
+    """Reads a number, or a length in millimetres, trying the given decimal mark first. Any other text gives NaN."""
+    if not any(map(str.isnumeric, text[:3])):
+        return math.nan
+    if _PLAIN_NUMBER.fullmatch(text):  # the usual case, which needs no fractions
+        return float(text)
+    for each in ",." if mark == "," else ".,":
+        with suppress(ValueError, OverflowError):
+            length = measure(text, each)
+            return float(length.converted("mm") if length.units else length.amount)
+    return math.nan
+
+
 def _amount(term: re.Match[str], mark: str | None) -> Fraction:
     whole = exact(term["whole"], mark) if term["whole"] else Fraction(0)
     if fraction := term["part"] or term["rest"]:
@@ -92,7 +115,7 @@ def _amount(term: re.Match[str], mark: str | None) -> Fraction:
 
 
 def _plain(text: str) -> str:
-    """The text in plain digits, quotes and slashes. A fraction of one character, such as ⅜, gets a space before it."""
+    """Rewrites the text with ASCII digits, quotes and slashes, so that 30⅜ becomes 30 3/8."""
     if not text.isascii():
         text = re.sub(r"(?<![ -])([¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[⁄/])", r" \1", text)
         text = unicodedata.normalize("NFKC", text.translate(_QUOTES)).translate(_QUOTES)

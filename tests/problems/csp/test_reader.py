@@ -69,7 +69,7 @@ def test_the_file_or_a_key_settles_the_decimal_mark(rows, settings, widths):
         ("99999999999\n10\n", "line 1: .* past the limit"),
         ("2\n10000000\n1\n2\n", "past the limit of 1,000,000"),
         ("width,demand\n4,1\n", "add problem.capacity"),
-        ("width,demand,roll\n4,1,10\n4,1,12\n", "line 3: the roll's length is 12"),
+        ("width,demand,roll\n4,1,10\n4,1,12\n", "line 1: .*problem.stocks"),
         ("width;demand;roll\n1.250;1;2000\n", "line 2: '1.250' may have a decimal mark or a thousands"),
         ("width;demand;roll\n1.5;1;20\n2,5;1;20\n", "line 3: the width must be a number with '.'"),
         ("width,demand,roll\n4,5,1,10\n", "line 2: 4 fields"),

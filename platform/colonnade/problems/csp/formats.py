@@ -111,5 +111,5 @@ def _cut_list(source: Source, name: str, roll: Line, items: list[Line]) -> CutLi
     return CutList(
         [f"{name}, {'a width and a demand' if with_demands else 'one piece'} per line"],
         [Row(Cell(number, fields[0]), *fields[1:]) for number, fields in items],
-        [(None, Cell(roll.number, roll.fields[0]))],
+        {None: [Cell(roll.number, roll.fields[0])]},
     )

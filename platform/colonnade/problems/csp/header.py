@@ -1,4 +1,4 @@
-"""Finding the table in a CSV file or a workbook, and the row of its headings."""
+"""Finding a cut list and its row of headings in a CSV file or a workbook."""
 
 import re
 from collections.abc import Sequence
@@ -7,12 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from colonnade.errors import InputError, did_you_mean
-from colonnade.problems.csp.headings import VAGUE, Role, heading, words_of
-from colonnade.problems.csp.options import Column, ReadingOptions
+from colonnade.problems.csp.headings import LENGTH_ROLES, Role, heading, words_of
+from colonnade.problems.csp.options import ColumnName, ReadingOptions
 from colonnade.problems.numerals import NUMERAL
 from colonnade.problems.tables import csv_rows, workbook_sheets
 from colonnade.problems.text import Line, quoted
-from colonnade.problems.units import measure
+from colonnade.problems.units import is_length, unit_named
 from colonnade.source import Source
 
 HEAD_BYTES = 8192
@@ -20,154 +20,123 @@ _HEAD_ROWS = 50
 
 
 class Header(NamedTuple):
-    """A row that may be the headings. Of several, the greatest is the likeliest.
+    """A row that may hold the headings. Of several, the greatest tuple is the likeliest."""
 
-    Attributes:
-        has_data: a length stands below the heading of the width.
-        known: how many of its headings are understood.
-        place: minus its position among the rows.
-    """
-
-    has_data: bool
+    has_lengths_below: bool
     has_demand: bool
-    known: int
-    place: int
+    known_headings: int
+    negated_index: int
 
 
-class Table(NamedTuple):
-    """`rows[start]` holds the headings. `mark` is the decimal mark that the file's form implies, if any.
+class Sheet(NamedTuple):
+    """The rows of a file that are not blank, around the `header`, which is line 0 if the file has none.
 
-    `elsewhere` holds the rows of a workbook's sheets without a cut list, which may give the kerf or the stock.
+    `mark` is the decimal mark that the format implies, if any. `others` holds a workbook's other sheets, each with
+    the rows that may give the kerf or the stock.
     """
 
     name: str
-    rows: list[Line]
-    start: int
-    mark: str | None
-    skipped: Sequence[dict[str, str]] = ()
-    elsewhere: Sequence[Line] = ()
+    above: list[Line]
+    header: Line
+    below: list[Line]
+    mark: str | None = None
+    others: Sequence[tuple[str, list[Line]]] = ()
 
 
-def is_length(text: str) -> bool:
-    for mark in ".,":
-        with suppress(ValueError):
-            return bool(measure(text, mark))
-    return False
-
-
-def places(headings: Sequence[str], column: Column) -> list[int]:
-    """The columns that a key may mean: by position, by heading, or by heading without its unit."""
-    if isinstance(column, int):
-        return [column - 1] if column <= len(headings) else []
-    words = words_of(column)
-    same = [place for place, text in enumerate(headings) if words_of(text) == words]
-    return same or [place for place, text in enumerate(headings) if heading(text).words == tuple(words)]
+def places(titles: Sequence[str], name: ColumnName) -> list[int]:
+    """Finds the columns that a key may mean: by position, by heading, or by heading without its unit."""
+    if isinstance(name, int):
+        return [name - 1] if name <= len(titles) else []
+    wanted, words = words_of(name), list(enumerate(map(words_of, titles)))
+    same = [place for place, own in words if own == wanted]
+    return same or [place for place, own in words if [word for word in own if not unit_named(word)] == wanted]
 
 
 def find_header(rows: Sequence[Line], options: ReadingOptions) -> Header | None:
     found = []
-    for at, (_, texts) in enumerate(rows[:_HEAD_ROWS]):
-        headings = [heading(text) for text in texts[:200]]
-        roles = [each.role for each in headings]
+    for at, (_, titles) in enumerate(rows[:_HEAD_ROWS]):
+        roles = [heading(title).role for title in titles[:200]]
+        lengths = [place for place, role in enumerate(roles) if role in LENGTH_ROLES]
         if options.width_column is not None:
-            widths = [place for place in places(texts, options.width_column) if not is_length(texts[place])]
-        else:
-            widths = [place for place, role in enumerate(roles) if role == Role.WIDTH]
+            lengths = places(titles, options.width_column)
+        lengths = [place for place in lengths if not is_length(titles[place])]
         # A title such as "Length: 6000" has a number beside the word.
-        if widths and (Role.DEMAND in roles or not any(map(is_length, texts))):
-            below = [line.fields for line in rows[at + 1 : at + 3]]
-            has_data = any(is_length(fields[place]) for fields in below for place in widths if place < len(fields))
-            found.append(
-                Header(
-                    has_data, Role.DEMAND in roles, sum(role not in (Role.OTHER, Role.REMARK) for role in roles), -at
-                )
-            )
+        if lengths and (Role.DEMAND in roles or not any(map(is_length, titles))):
+            below = [cells[place] for _, cells in rows[at + 1 : at + 4] for place in lengths if place < len(cells)]
+            known = len(roles) - roles.count(Role.UNKNOWN)
+            found.append(Header(any(map(is_length, below)), Role.DEMAND in roles, known, -at))
     return max(found, default=None)
 
 
-def find_delimiter(source: Source, options: ReadingOptions) -> tuple[str, Header, list[str]] | None:
-    """The delimiter under which the first lines best show a header; that header; and its headings."""
+def find_delimiter(source: Source, options: ReadingOptions) -> tuple[Header, str, list[str]] | None:
+    """Returns the likeliest header of a text file, with its delimiter and its headings."""
     head, found = source.head(HEAD_BYTES), []
-    for delimiter in ",;\t| ":
+    for delimiter in ";,\t| ":  # the first wins a tie, so that a comma in a single column is a decimal mark
         with suppress(InputError):
-            rows = list(islice(csv_rows(head, delimiter), _HEAD_ROWS + 2))
+            rows = list(islice(csv_rows(head, delimiter), _HEAD_ROWS + 3))
             if header := find_header(rows, options):
-                texts = rows[-header.place].fields
-                split = not any(re.search(r"[;\t|]" if len(texts) > 1 else r"[,;\t|]", text) for text in texts)
+                titles = rows[-header.negated_index].fields
+                unsplit = re.search(r"[;\t|]" if len(titles) > 1 and delimiter != " " else r"[,;\t|]", "".join(titles))
                 # Spaces separate columns only as a last resort, or any sentence could be a header.
-                if delimiter != " " or (header.has_demand and not any("," in text for text in texts)):
-                    merit = (header.has_data, header.has_demand, split, delimiter != " ", header.known)
-                    if len(texts) == 1:  # then a comma is a decimal mark, if it is anything
-                        merit = (*merit[:-1], header.known + (delimiter == ";"))
-                    found.append((merit, delimiter, header, texts))
-    return max(found, key=lambda each: each[0])[1:] if found else None
+                if delimiter != " " or (header.has_demand and not unsplit):
+                    found.append(((*header[:2], not unsplit, delimiter != " ", header), delimiter, titles))
+    merit, delimiter, titles = max(found, key=lambda each: each[0], default=(None, "", []))
+    return (merit[-1], delimiter, titles) if merit else None
 
 
 def looks_like_cut_list(source: Source) -> bool:
-    found = find_delimiter(source, ReadingOptions())
-    if found is None:
-        first = source.head(HEAD_BYTES).text().lstrip().partition("\n")[0]
-        return source.name.lower().endswith(".csv") and not _names_edges(first)
-    _, header, texts = found
-    headings = [heading(text) for text in texts]
-    terse = {each.role for each in headings if len(each.words) == 1} >= {Role.WIDTH, Role.DEMAND}
-    if terse or (header.has_data and header.has_demand):
+    first_line = source.head(HEAD_BYTES).text().lstrip().partition("\n")[0]
+    header, _, titles = find_delimiter(source, ReadingOptions()) or (Header(False, False, 0, 0), "", [first_line])
+    if header.has_demand and (header.has_lengths_below or header.known_headings == len(titles)):
         return True
-    plain = header.has_data and any(each.role == Role.WIDTH and each.rank < VAGUE for each in headings)
-    return (plain or source.name.lower().endswith(".csv")) and not _names_edges(" ".join(texts))
+    has_lengths = header.has_lengths_below and any(heading(title).role in LENGTH_ROLES[:-1] for title in titles)
+    edge_ends = ("source target", "from to", "u v", "src dst", "von nach", "node 1 2", "vertex 1 2")
+    is_edge_list = any(set(words_of(" ".join(titles))).issuperset(ends.split()) for ends in edge_ends)
+    return (has_lengths or source.name.lower().endswith(".csv")) and not is_edge_list
 
 
-def _names_edges(text: str) -> bool:
-    words = set(words_of(text))
-    pairs = ("source target", "from to", "u v", "src dst", "von nach", "node 1 2", "node1 node2", "vertex1 vertex2")
-    return any(words >= set(ends.split()) for ends in pairs)
+def csv_sheet(source: Source, options: ReadingOptions) -> Sheet:
+    found = find_delimiter(source, options)
+    delimiter = found[1] if found else next((mark for mark in ";\t," if mark in source.text()), ",")
+    sheet = _with_header(source, "CSV", list(csv_rows(source, delimiter)), options)
+    return sheet._replace(mark="." if delimiter == "," else None)
 
 
-def csv_table(source: Source, options: ReadingOptions) -> Table:
-    if found := find_delimiter(source, options):
-        delimiter, header, _ = found
-        return Table("CSV", list(csv_rows(source, delimiter)), -header.place, "." if delimiter == "," else None)
-    delimiter = next((mark for mark in ";\t," if mark in source.text()), ",")
-    return _without_header(source, "CSV", list(csv_rows(source, delimiter)), "." if delimiter == "," else None, options)
-
-
-def workbook_table(source: Source, options: ReadingOptions) -> Table:
+def workbook_sheet(source: Source, options: ReadingOptions) -> Sheet:
     sheets = workbook_sheets(source)
-    filled = [name for name, rows in sheets.items() if rows]
-    if options.sheet is None:
-        names = [name for name in filled if find_header(sheets[name], options)] or filled
-    elif str(options.sheet) in sheets or not isinstance(options.sheet, int):
+    filled = {name: rows for name, rows in sheets.items() if rows}
+    lists = [name for name, rows in filled.items() if find_header(rows, options)]
+    names = lists or list(filled)
+    if options.sheet is not None:
         names = [name for name in sheets if name == str(options.sheet)]
-    else:
-        names = [name for number, name in enumerate(sheets, start=1) if number == options.sheet]
-    if not names and options.sheet is not None:
-        raise source.error(f"problem.sheet: there is no sheet {options.sheet}{did_you_mean(options.sheet, sheets)}")
-    if not names:
-        raise source.error("the workbook is empty")
-    if len(names) > 1:
-        raise source.error(
-            f"the sheets {', '.join(map(quoted, names))} could each be the cut list: add problem.sheet=NAME"
-        )
-    title, rows = f"xlsx sheet {quoted(names[0])} (hidden rows too)", sheets[names[0]]
-    header = find_header(rows, options)
-    table = Table(title, rows, -header.place, None) if header else _without_header(source, title, rows, None, options)
-    others = [{"what": f"sheet {quoted(name)}", "why": "another sheet"} for name in filled if name != names[0]]
-    notes = [sheets[name] for name in filled if name != names[0] and not find_header(sheets[name], options)]
-    return table._replace(skipped=others, elsewhere=[row for rows in notes for row in rows[:_HEAD_ROWS]])
+        names = names or [name for number, name in enumerate(sheets, start=1) if number == options.sheet]
+        if not names:
+            raise source.error(f"problem.sheet: there is no sheet {options.sheet}{did_you_mean(options.sheet, sheets)}")
+    if len(names) != 1:
+        cause = f"the sheets {', '.join(map(quoted, names))} could each be the cut list: add problem.sheet=NAME"
+        raise source.error(cause if names else "the workbook is empty")
+    sheet = _with_header(source, f"xlsx sheet {quoted(names[0])} (hidden rows too)", sheets[names[0]], options)
+    sheet.header.fields.extend(
+        [""] * max((len(cells) - len(sheet.header.fields) for _, cells in sheet.below), default=0)
+    )
+    others = [(name, [] if name in lists else rows[:_HEAD_ROWS]) for name, rows in filled.items() if name != names[0]]
+    return sheet._replace(others=others)
 
 
-def _without_header(source: Source, name: str, rows: list[Line], mark: str | None, options: ReadingOptions) -> Table:
-    """Two columns, a width and a demand; or any number, if keys name them by position."""
+def _with_header(source: Source, name: str, rows: list[Line], options: ReadingOptions) -> Sheet:
+    """A table without headings has a width and a demand, unless keys name its columns by position."""
+    if header := find_header(rows, options):
+        at = -header.negated_index
+        return Sheet(name, rows[:at], rows[at], rows[at + 1 :])
     if isinstance(options.width_column, int):
-        count = max((len(fields) for _, fields in rows), default=0)
-        headings = [f"column {number}" for number in range(1, count + 1)]
-        return Table(f"{name} without headings", [Line(0, headings), *rows], 0, mark)
-    for number, fields in rows:
-        if len(fields) < 2 or not NUMERAL.match(fields[0]):
+        titles = [""] * max((len(cells) for _, cells in rows), default=0)
+        return Sheet(f"{name} without headings", [], Line(0, titles), rows)
+    for number, cells in rows:
+        if len(cells) < 2 or not NUMERAL.match(cells[0]):
             raise source.error(
                 "expected BPPLIB's form (a count, the roll's length, then the items) or a table with the columns "
-                f"width and demand, not {quoted(','.join(fields))}. If this is a table, name its column of lengths "
+                f"width and demand, not {quoted(','.join(cells))}. If this is a table, name its column of lengths "
                 "with problem.width_column=NAME",
                 number,
             )
-    return Table(f"{name} without headings", [Line(0, ["width", "demand"]), *rows], 0, mark)
+    return Sheet(f"{name} without headings", [], Line(0, ["width", "demand"]), rows)

@@ -1,4 +1,4 @@
-"""The `problem.*` keys that say how to read a file, and what the readers hand on."""
+"""The `problem.*` keys that say how to read a file, and the cut list that every reader returns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,30 +6,34 @@ from typing import Literal, NamedTuple
 
 from colonnade.settings import Count, NonNegative, Positive, Settings
 
-Column = Count | str
-"""A column's heading, or its place counted from 1."""
+ColumnName = Count | str
+"""A column's heading, or its position counted from 1."""
+DECIMAL_MARKS = {"point": ".", "comma": ",", "auto": None}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingOptions(Settings, section="problem"):
-    """See conf/problem/csp.yaml. A length is a number, or a text such as "6 m" or "1/8"."""
+    """The keys for reading a file, as conf/problem/csp.yaml explains them. A length may be a text such as "6 m"."""
 
     kerf: NonNegative | str | None = None
     stocks: Sequence[Positive | str] | None = None
     stock_costs: Sequence[Positive] | None = None
+    decimal: Literal["point", "comma", "auto"] = "auto"
     unit: Literal["mm", "cm", "dm", "m", "in", "ft", "yd"] | None = None
-    width_column: Column | None = None
-    demand_column: Column | None = None
-    label_column: Column | None = None
-    material_columns: Sequence[Column] = ()
-    ignore_columns: Sequence[Column] = ()
+    width_column: ColumnName | None = None
+    demand_column: ColumnName | None = None
+    label_column: ColumnName | None = None
+    material_columns: Sequence[ColumnName] = ()
+    multiplier_columns: Sequence[ColumnName] = ()
+    ignore_columns: Sequence[ColumnName] = ()
+    ignore_lines: Sequence[Count] = ()
     totals: Literal["auto", "skip", "keep"] = "auto"
     sheet: int | str | None = None
     instance: int | str | None = None
 
 
 class Cell(NamedTuple):
-    """A number of the file, still as text, and the unit that its row or its heading gives."""
+    """A length in the file, still as text, with the unit that its row or its heading gives."""
 
     line: int
     text: str
@@ -41,6 +45,7 @@ class Row(NamedTuple):
     demand: str = "1"
     label: str = ""
     material: str = ""
+    multipliers: Sequence[str] = ()
 
 
 @dataclass
@@ -49,15 +54,15 @@ class CutList:
 
     Attributes:
         notes: how the file was read, as the parts of one line.
-        rolls, kerfs: each with its material, or with None if it holds for all.
-        mark: the decimal mark that the file's form implies, if any.
+        rolls, kerfs: the cells for each material, and under None those that hold for all materials.
+        mark: the decimal mark that the file's format implies, if any.
         guessed: neither headings nor keys say which column is which.
     """
 
     notes: list[str]
     rows: list[Row] = field(default_factory=list)
-    rolls: list[tuple[str | None, Cell]] = field(default_factory=list)
-    kerfs: list[tuple[str | None, Cell]] = field(default_factory=list)
+    rolls: dict[str | None, list[Cell]] = field(default_factory=dict)
+    kerfs: dict[str | None, list[Cell]] = field(default_factory=dict)
     mark: str | None = None
     guessed: bool = False
     skipped: list[dict[str, str]] = field(default_factory=list)

@@ -5,13 +5,13 @@ from dataclasses import fields
 
 from colonnade.errors import InputError
 from colonnade.problems.csp import formats, header
+from colonnade.problems.csp.cut_list import read_cut_list
 from colonnade.problems.csp.options import CutList, ReadingOptions
-from colonnade.problems.csp.table import read_table
 from colonnade.problems.tables import is_workbook
 from colonnade.source import Source
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_TABLE_KEYS = {"width_column", "demand_column", "label_column", "material_columns", "ignore_columns", "totals"}
+_TABLE_KEYS = {field.name for field in fields(ReadingOptions) if "_column" in field.name} | {"ignore_lines", "totals"}
 _OWN_KEYS = {"xlsx": {*_TABLE_KEYS, "sheet"}, "csv": _TABLE_KEYS, "orlib": {"instance"}}
 
 
@@ -36,8 +36,8 @@ def read(source: Source, options: ReadingOptions) -> CutList:
         return formats.read_orlib(source, options.instance)
     if layout in ("bpplib", "vbp"):
         return formats.read_vbp(source) if layout == "vbp" else formats.read_bpplib(source)
-    table = header.workbook_table(source, options) if layout == "xlsx" else header.csv_table(source, options)
-    return read_table(source, table, options)
+    sheet = header.workbook_sheet(source, options) if layout == "xlsx" else header.csv_sheet(source, options)
+    return read_cut_list(source, sheet, options)
 
 
 def split(source: Source) -> list[Source]:

@@ -1,93 +1,73 @@
-"""Telling the rows of totals in a cut list from its orders."""
+"""Dropping the rows of a cut list that are totals of the rows above them."""
 
 import math
-import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import deque
+from collections.abc import Iterator
 
-from colonnade.problems.csp.headings import words_of
-from colonnade.problems.text import Line
-from colonnade.problems.units import measure
+from colonnade.problems.csp.columns import OrderTable
+from colonnade.problems.csp.headings import heading
 
-_TOTAL = (
-    r"(sub|grand|sous|gran)?(totals?|totale|totaal|totalt|totaux|totales)|tot|ttl|sums?|summe|gesamt(summe)?|"
-    r"gesamtlange|summary|toplam|yhteensa|osszesen|합계|zwischensumme|insgesamt|somme|suma|soma|summa|razem|celkem|"
-    r"итого|всего|合計|合计|小計|総計|总计|σ"
-)
-_FILLER = r"grand|sub|sous|general|of|for|all|overall|order|cuts?|lengths?|pieces|parts|qty|quantity|mm|cm|m|in|ft"
-_STATISTIC = re.compile(r"(average|avg|mean|count|mittelwert|moyenne)|min(imum)?|max(imum)?|waste", re.I)
-"""Below a total these are no orders. Elsewhere, those of the group are in doubt."""
-_LEAST_ROWS = 3
-"""With fewer rows above it, a row may well equal their sums by chance."""
+_SHORT_LIST = 50
 
 
-def verdicts(lines: Sequence[Line], width: int, demand: int | None, label: int | None) -> dict[int, bool]:
-    """For the position of each row that is or may be a total, whether it surely is one.
+def drop_totals(table: OrderTable) -> None:
+    """Raises InputError if a row may be either a total or an order, and no key says which."""
+    totals = {} if table.options.totals == "keep" else dict(_totals(table, fewest=2))
+    if not all(totals.values()) and totals.keys() <= (more := dict(_totals(table, fewest=1))).keys():
+        totals = more  # the first group has a single row
+    doubtful = sorted(line for line, is_sure in totals.items() if not is_sure)
+    if doubtful and table.options.totals == "auto":
+        sure = totals.keys() - doubtful
+        keep = f"problem.totals=keep {table.ignoring(*sure)}" if sure else "problem.totals=keep"
+        cause = f"this row may be a total of the rows above: add problem.totals=skip if it is, or {keep} to cut it"
+        if len(doubtful) > 1:
+            cause += f". Either key settles all of the lines {', '.join(map(str, doubtful[:20]))}"
+            cause += f"{', ...' * (len(doubtful) > 20)}. To skip only some, keep all and use problem.ignore_lines"
+        raise table.source.error(cause, doubtful[0])
+    table.drop(dict.fromkeys(sorted(totals), "a total"))
 
-    The evidence is a word such as "total", a missing length or label, and numbers that are the sums of
-    the rows above, back to the start or to the total before.
+
+def _totals(table: OrderTable, fewest: int) -> Iterator[tuple[int, bool]]:
+    """Yields the line of each row that may be a total, and whether it surely is one.
+
+    A row is compared with the sums of the orders since the top, since a recent total, and since a blank line. The
+    first total must add up the `fewest` orders or more. A row that adds up is surely a total only if it says so or
+    has no length, since any other may add up by chance.
     """
-    found: dict[int, bool] = {}
-    last = len(lines) - 1
-    mostly_labelled = label is not None and 2 * sum(bool(cells[label]) for _, cells in lines) > len(lines)
-    for at, (_, cells) in enumerate(lines):
-        statistic = _STATISTIC.fullmatch(next(filter(None, cells), "").rstrip(".:"))
-        if statistic and (at - 1 in found or (statistic[1] and at == last)):
-            found[at] = found.get(at - 1, False)
-            continue
-        named = _naming(cells)
-        if named is None and at < last and cells[width] and not (mostly_labelled and not cells[label or 0]):
-            continue
-        complete = bool(cells[width]) and (demand is None or bool(cells[demand]))
-        if named is not None and (not complete or (named and at == last) or re.fullmatch(_TOTAL, cells[width].lower())):
-            found[at] = True
-            continue
-        if len(found) * len(lines) > 10**7:  # too many to add up for each
-            found[at] = bool(named)
-            continue
-        orders = [line.fields for place, line in enumerate(lines[:at]) if place not in found]
-        recent = [line.fields for line in lines[max(found, default=-1) + 1 : at]]
-        matches = [(_sums(cells, rows, width, demand), len(rows)) for rows in (orders, recent) if rows]
-        (lengths, pieces), count = max(matches, default=((False, False), 0))
-        unlabelled = label is not None and not cells[label] and all(row[label] for row in orders)
-        both = lengths and (pieces or demand is None)
-        if named:
-            found[at] = lengths or pieces
-        elif (both and named is not None) or (
-            (count >= 2 or found) and ((both and unlabelled) or (pieces and not cells[width]))
-        ):
-            found[at] = True
-        elif count >= _LEAST_ROWS and (both or (unlabelled and (lengths or pieces))):
-            found[at] = False
-    return found
+    sums = [(0.0, 0.0, 0.0)]  # over the first n orders: of the lengths, of length times quantity, of the quantities
+    after_totals, after_blank, labelled, previous = deque([0], maxlen=12), 0, 0, 0
+    lengths, counts = table.numbers(table.lengths), table.numbers(table.demands)
+    for (line, cells), label, length, count in zip(table.rows, table.cells(table.labels), lengths, counts, strict=True):
+        end, starts = len(sums) - 1, {0, after_blank, *after_totals}
+        # Some groups have no subtotal. In a long list, trying every start would find chance matches.
+        late_starts = range(after_totals[-1], end - 1)[: _SHORT_LIST if len(table.rows) <= _SHORT_LIST else 3]
+        full = partial = 0  # the most orders that the row adds up in all of its numbers, and in one of them
+        for start in starts.union(late_starts if table.demands else ()):
+            plain, weighted, pieces = (b - a for a, b in zip(sums[start], sums[end], strict=True))
+            has_length = any(math.isclose(length, total) for total in (plain, weighted, weighted / 1000))
+            has_count = table.demands is not None and count == pieces
+            full = max(full, (end - start) * (has_length and (has_count or not table.demands)))
+            partial = max(partial, (end - start) * (start in starts and (has_length or has_count)))
 
+        first_text = next((cell for cell in cells if cell and not cell[0].isdigit()), "")
+        names = [heading(text).meanings - {"length", "count", "quantity"} for text in (first_text, label)]
+        is_complete, is_last = not math.isnan(length + count), line == table.rows[-1].number
+        if any("total" in name for name in names):
+            is_sure = full > 0 or not is_complete or ({"total"} in names and (partial > 0 or is_last))
+            is_total = is_sure or partial > 0 or {"total"} in names
+        elif not is_complete:
+            is_sure, is_total = not label and not cells[table.lengths.place], partial >= fewest
+        elif label:  # without quantities, a named piece is often as long as the two before it
+            is_sure, is_total = False, full >= (fewest if table.demands or is_last else 3)
+        else:
+            is_sure, is_total = False, full >= fewest or 3 <= partial <= labelled
 
-def _naming(cells: Sequence[str]) -> bool | None:
-    """True if the row's first text is just a word for a total, False if the row holds one among others, else None."""
-    texts = [cell for cell in cells if cell and not cell[0].isdigit()]
-    for at, text in enumerate(texts):
-        words = ["sum"] if text == "∑" else words_of(text[:100])
-        if any(re.fullmatch(_TOTAL, word) for word in words):
-            return at == 0 and all(re.fullmatch(f"{_TOTAL}|{_FILLER}", word) for word in words)
-    return None
-
-
-def _sums(cells: Sequence[str], rows: Sequence[Sequence[str]], width: int, demand: int | None) -> tuple[bool, bool]:
-    """Whether the length is the sum of those rows' lengths or pieces; and whether the demand is the sum of theirs."""
-    lengths = pieces = False
-    for mark in ".,":
-        length, *above = (_value(row[width], mark) for row in (cells, *rows))
-        count, *counts = (1.0 if demand is None else _value(row[demand], mark) for row in (cells, *rows))
-        totals = sum(above), sum(each * times for each, times in zip(above, counts, strict=True))
-        lengths |= any(math.isclose(length, total) for total in totals)
-        pieces |= demand is not None and count == sum(counts)
-    return lengths, pieces
-
-
-def _value(text: str, mark: str) -> float:
-    if text.isascii() and text.isdigit():
-        return float(text)
-    with suppress(ValueError, OverflowError):
-        value = measure(text, mark)
-        return float(value.converted("mm") if value.units else value.amount)
-    return math.nan
+        if is_total or {"statistic"} in names:
+            yield line, is_sure
+            after_totals.append(end)
+            fewest = 1
+        else:
+            after_blank, labelled = end if line > previous + 1 else after_blank, labelled + 1 if label else 0
+            terms = (length, length * count, count) if is_complete else (0, 0, 0)
+            sums.append((sums[-1][0] + terms[0], sums[-1][1] + terms[1], sums[-1][2] + terms[2]))
+        previous = line
