@@ -1,5 +1,6 @@
 # @package _global_
 # The compact policy for cutting stock with a large pool of the best candidates, for the least work.
+# compact_csp_wide continues from it.
 defaults:
   - override /problem: csp
   - override /preset: fast

@@ -1,19 +1,25 @@
 # @package _global_
-# FFCG for cutting stock, on the sizes of RLCG's curriculum.
+# FFCG for cutting stock with the credit still_improving, on the sizes of RLCG's curriculum.
 defaults:
   - override /trainer: ffcg
+  - override /reward: still_improving
   - override /curriculum: rlcg_csp_shuffled
 
 data: csp_normal
 workers: 0
 train:
-  steps: 14000
+  steps: 4000
 trainer:
-  lr: 0.003
-  minibatch: 128
+  lr: 0.005
+  replay: 6
   gamma: 0.0 # the future is common to all actions, so it cannot change a choice
-  margin: 0.74 # about the largest that takes a quarter fewer columns than all, on validation instances
   improving_only: false
+  epsilon: 1 # random picks, so that the weights do not depend on the next three keys
+  # These three were chosen on generated validation instances, for at most 0.7 of the columns of selector=all
+  # in at most 1.15 of its iterations. The last two prevent stalls on a degenerate master.
+  margin: 0.23
+  least: 4
+  best_first: true
 validation:
-  count: 30
+  count: 10
   times: 1 # the count of iterations alone would favour a checkpoint that takes more columns

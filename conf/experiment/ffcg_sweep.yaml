@@ -2,7 +2,7 @@
 # For `colonnade sweep`: 14 draws from a 5 × 5 grid around the α and β of FFCG's code.
 # Iterations alone would favour taking every column, so trials are ranked on time, as in the paper.
 defaults:
-  - ffcg_csp
+  - ffcg_set_reward
   - _self_
 
 workers: 2

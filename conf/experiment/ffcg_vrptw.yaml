@@ -1,15 +1,13 @@
 # @package _global_
-# FFCG for routing, with 10 to 30 customers.
+# FFCG for routing with the credit still_improving.
 defaults:
   - ffcg_csp
   - override /problem: vrptw
-  - override /curriculum: rlcg_vrptw
+  - override /curriculum: none
   - _self_
 
-data: [vrptw_easy, vrptw_normal]
-train:
-  steps: 5000
+data: vrptw_normal
 trainer:
-  margin: 0.92 # the next master uses few of the new routes, so a smaller margin costs many rounds
+  margin: 0.32
 validation:
   data: vrptw_normal

@@ -4,6 +4,7 @@ defaults:
   - override /trainer: imitation
 
 data: [csp_easy, csp_normal]
+workers: 0
 train:
   steps: 4000
 validation:

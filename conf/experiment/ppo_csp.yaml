@@ -1,5 +1,7 @@
 # @package _global_
-# Cutting stock at the three sizes of Yuan, Fang and Song.
+# Cutting stock at the three sizes of Yuan, Fang and Song. The shipped policy also had a warm start:
+#   colonnade train experiment=imitation_csp out=expert
+#   colonnade train experiment=ppo_csp workers=0 trainer.warm_start=expert
 defaults:
   - override /reward_weights: csp # see reward/tuned
 

@@ -1,5 +1,5 @@
 # @package _global_
-# Graph colouring at the three sizes of Yuan, Fang and Song.
+# Graph colouring at the three sizes of Yuan, Fang and Song. The shipped policy was trained with workers=0.
 defaults:
   - override /problem: gcp
 

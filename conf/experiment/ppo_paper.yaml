@@ -2,7 +2,7 @@
 # The features, network, reward and learning rate of Yuan, Fang and Song, at the length of their code's runs.
 # This is a job for a cluster with a GPU.
 defaults:
-  - override /reward_weights: paper # see reward/tuned
+  - override /reward_weights: yuan_fang_song # see reward/tuned
   - override /network: paper
 
 data: [csp_easy, csp_normal, csp_hard]

@@ -1,5 +1,5 @@
 # @package _global_
-# A first policy for cutting stock, in about a minute on 2 cores.
+# A first policy for cutting stock, from a short training.
 defaults:
   - override /reward_weights: quickstart # see reward/tuned
 

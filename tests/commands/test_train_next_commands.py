@@ -60,7 +60,7 @@ def printed_for(policy, *keys):
 
 
 def test_they_repeat_the_loop_and_the_set_that_an_experiment_chose():
-    trained, printed = printed_for(SHIPPED / "gnn_gcp", "experiment=gnn_gcp_lookahead", "problem.reduce=false")
+    trained, printed = printed_for(SHIPPED / "gnn_gcp", "experiment=gnn_gcp", "problem.reduce=false")
     solve, evaluate = Composition.of("solve", printed["solve"][2:]), Composition.of("evaluate", printed["evaluate"][1:])
     for config in (solve.config, evaluate.config):
         assert {key: config[key] for key in LOOP} == {key: trained[key] for key in LOOP}
@@ -68,7 +68,7 @@ def test_they_repeat_the_loop_and_the_set_that_an_experiment_chose():
 
 
 def test_a_presets_k_does_not_replace_the_policys():
-    _, printed = printed_for(SHIPPED / "gnn_scp", "experiment=gnn_scp_lookahead")
+    _, printed = printed_for(SHIPPED / "gnn_scp", "experiment=gnn_scp")
     assert colonnade.method(*printed["solve"][2:]).selector.k in (None, 75)
 
 

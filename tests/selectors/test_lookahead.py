@@ -11,7 +11,6 @@ from colonnade import ColumnGeneration
 from colonnade.cg.estimate import estimated_reduced_costs
 from colonnade.cg.method import Method
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY
-from colonnade.selectors.gnn import Gnn
 from colonnade.selectors.heuristics import Diverse
 from colonnade.selectors.lookahead import Lookahead
 from tests.cg.listed import Listed
@@ -57,8 +56,3 @@ def test_from_a_wide_pool_it_needs_fewer_pivots_than_diverse_m():
     method = Method(Lookahead(25), pool_size=400)
     ours, theirs = (each.run(problem).master.tally.pivots for each in (method, replace(method, selector=Diverse(25))))
     assert ours < 0.8 * theirs
-
-
-def test_a_policy_for_large_covers_still_needs_no_selector_key():
-    method = colonnade.method("preset=fast", "problem=scp", "size=large", "selector.trust=true")
-    assert isinstance(method.selector, Gnn)

@@ -18,6 +18,13 @@ from colonnade.settings import PathText, validate
 SHIPPED = Path(__file__).resolve().parents[1] / "policies" / "shipped"
 """Holds the policies that come with Colonnade. Each has the name of the experiment that trains it."""
 
+WITHDRAWN = (
+    *("compact_crew", "compact_gcp", "compact_scp", "compact_sscflp", "compact_gcp_lookahead", "gnn_csp"),
+    *("compact_crew_fast", "compact_spp_fast", "compact_sscflp_fast", "compact_vrptw_fast"),
+    *("compact_gcp_wide", "compact_scp_wide", "compact_spp_wide"),
+)
+"""The policies that only release 0.1 had. A stored job that ran one must not go on with another."""
+
 T = TypeVar("T")
 Network = TypeVar("Network", bound=Shape)
 PolicySource = Policy | PathText | Path | None
@@ -78,12 +85,7 @@ class Learned(ABC, Generic[T]):
         """Returns the policy with the same features, network and actions, and with starting weights."""
 
     def _shipped(self, problem: str) -> Policy:
-        return self._read_shipped(f"{self.kind}_{problem}", problem)
-
-    def _read_shipped(self, name: str, problem: str, other_way: str = "") -> Policy:
-        if not (SHIPPED / name).is_dir():
-            raise ConfigError(f"no policy {name} comes with Colonnade: {other_way}{self._how_to_train(problem)}")
-        return Policy.read(SHIPPED / name)
+        return read_shipped(f"{self.kind}_{problem}", self._how_to_train(problem))
 
     def _how_to_train(self, problem: str) -> str:
         train = f"`colonnade train trainer={self.kind} problem={problem} out=FOLDER`"
@@ -118,6 +120,17 @@ class Learned(ABC, Generic[T]):
         if self._untrained_seed is not None:
             policy = self._untrained(policy, self._untrained_seed)
         return policy, self._build(policy)
+
+
+def read_shipped(name: str, advice: str) -> Policy:
+    """Returns the shipped policy of that name. Raises ConfigError, with the advice, if there is none."""
+    require(
+        name not in WITHDRAWN,
+        f"the policy {name} no longer comes with Colonnade: {advice}. "
+        f"To go on with a job that used it, take its folder from colonnade/policies/shipped of release 0.1",
+    )
+    require((SHIPPED / name).is_dir(), f"no policy {name} comes with Colonnade: {advice}")
+    return Policy.read(SHIPPED / name)
 
 
 def learned_parts(method: Method) -> dict[str, Learned[Any]]:

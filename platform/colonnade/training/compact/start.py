@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.errors import notice
@@ -9,7 +10,7 @@ from colonnade.policies.compact import CompactPolicy, Rule, first_weights
 from colonnade.policies.folder import Policy
 from colonnade.policies.seen import Seen
 from colonnade.selectors.compact import Compact
-from colonnade.selectors.learned import SHIPPED
+from colonnade.selectors.learned import SHIPPED, WITHDRAWN, read_shipped
 from colonnade.settings import Natural, PathText
 from colonnade.training.algorithm import Task
 
@@ -41,7 +42,11 @@ class LinearStart:
         """The policy to continue from. `check` reads it, so that it travels to a node that lacks the folder."""
         if (name := self.start_from) is None:
             return None
-        policy = Compact(SHIPPED / name if name in (folder.name for folder in SHIPPED.iterdir()) else name).policy
+        is_shipped = name in (folder.name for folder in SHIPPED.iterdir())
+        if is_shipped or (name in WITHDRAWN and not Path(name).exists()):
+            policy = Compact(read_shipped(name, "remove trainer.start_from, or name another policy")).policy
+        else:
+            policy = Compact(name).policy
         if policy and bool(steps := CompactPolicy.of(policy).rule.lookahead) != bool(self.lookahead):
             notice(f"{name} was trained with trainer.lookahead={steps}: one feature changes its meaning")
         return policy

@@ -1,5 +1,0 @@
-# Makes the shipped policy compact_gcp, with any number of workers.
-version: 1
-command: train
-keys:
-  - experiment=compact_gcp

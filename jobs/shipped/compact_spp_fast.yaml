@@ -1,5 +1,0 @@
-# Makes the shipped policy compact_spp_fast, with any number of workers.
-version: 1
-command: train
-keys:
-  - experiment=compact_spp_fast

@@ -1,5 +1,0 @@
-# Makes the shipped policy compact_vrptw, with any number of workers.
-version: 1
-command: train
-keys:
-  - experiment=compact_vrptw

@@ -1,5 +1,0 @@
-# Makes the shipped policy gnn_gcp.
-version: 1
-command: train
-keys:
-  - experiment=gnn_gcp_lookahead
