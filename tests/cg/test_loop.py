@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 from colonnade import AT_LEAST, AT_MOST, ColumnGeneration, ConfigError, Pricing
 from colonnade.cg import clock
+from colonnade.cg.stabilizers import Smoothing
 from colonnade.problems.csp import CuttingStock, Instance
 from colonnade.selectors.heuristics import All, Greedy, Random
 from tests.cg.listed import Listed, random_listed, seeds
@@ -144,3 +145,20 @@ def test_the_early_stop_ends_ten_flat_rounds():
     while not run.finished:
         run.add([1])
     assert (run.result().status, run.result().iterations) == ("early_stop", 10)
+
+
+def test_no_set_up_starts_after_the_deadline(monkeypatch):
+    class SlowStart(Listed):
+        def initial_columns(self):
+            monkeypatch.setattr(clock, "now", lambda: 1e15)
+            return super().initial_columns()
+
+        def dual_guess(self):
+            pytest.fail("the stabiliser was started")
+
+    monkeypatch.setattr(clock, "now", lambda: 0.0)
+    small = ColumnGeneration(SlowStart([4], [[1]], [1], start=[0]), stabilizer=Smoothing(), time_limit=1)
+    assert (small.result().status, small.result().lp_objective) == ("time_limit", 4)
+    monkeypatch.setattr(clock, "now", lambda: 0.0)
+    large = ColumnGeneration(SlowStart(range(500), np.ones((500, 500)), [1] * 500, start=range(500)), time_limit=1)
+    assert (large.result().status, large.master.tally.solves) == ("time_limit", 0)

@@ -1,9 +1,12 @@
 import csv
+import errno
 import io
 import json
+import os
 import subprocess
 import sys
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -104,7 +107,7 @@ def test_the_summary_and_the_files_agree(solve):
 def test_every_problem_gives_a_plan_that_passes_its_check_after_json(case, report):
     source = case.source(0)
     Path(source.name).write_bytes(source.data)
-    fields = report(source.name, "--plan", "plan.csv")
+    fields = report(source.name, f"problem={case.problem_type.name}", "--plan", "plan.csv")
     problem = configured(f"problem={case.problem_type.name}")[0].load(source)
     assert problem.check(Plan(**fields["solution"])) == fields["integer_objective"]
     assert len(table("plan.csv")) == len(fields["solution"]["records"])
@@ -220,6 +223,43 @@ def test_a_terminal_gets_a_progress_line_and_the_same_answer(report, monkeypatch
     watched = report(*arguments)
     assert "best plan 453, bound 453, gap 0%" in terminal.getvalue()
     assert (watched["iterations"], watched["solution"]) == (quiet["iterations"], quiet["solution"])
+
+
+@pytest.mark.parametrize("edges", [list(combinations(range(1, 61), 2)), [(1, 2000)]], ids=["long", "wide"])
+def test_a_plan_takes_at_most_a_screen(solve, monkeypatch, edges):
+    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setenv("LINES", "24")
+    Path("g.col").write_text(f"p edge {edges[-1][1]} {len(edges)}\n" + "".join(f"e {u} {v}\n" for u, v in edges))
+    lines = solve("g.col", "preset=paper")[1].splitlines()
+    assert len(lines) <= 24 and all(len(line.rstrip()) <= 100 for line in lines if not line.startswith("read as"))
+    assert sum("--plan plan.csv" in line for line in lines) == 1 and "proven optimal" in lines[-1]
+    assert "--plan" not in solve("orders.txt")[1]
+
+
+@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EDQUOT])
+@pytest.mark.parametrize("failing", ["os.fsync", "tempfile.NamedTemporaryFile", "colonnade.commands.solve._solve"])
+def test_a_full_disk_ends_in_one_line_with_the_remedy(solve, monkeypatch, number, failing):
+    def fail(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(failing, fail)
+        code, _, err = solve("orders.txt", "--plan", "p.csv")
+    assert (code, len(err.splitlines())) == (2, 1) and "free some space" in err
+    assert ("p.csv" in err) == ("_solve" not in failing)
+
+
+def test_sigterm_gives_the_best_result_so_far():
+    script = (
+        "import os, time, colonnade.cli, colonnade.selectors.heuristics as rules\n"
+        "rules.Greedy.choose = lambda *_: os.kill(os.getpid(), 15) or time.sleep(60)\n"
+        "colonnade.cli.run()"
+    )
+    command = [sys.executable, "-c", script, "solve", "orders.txt", "preset=paper", "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    fields = json.loads(done.stdout)
+    assert (done.returncode, fields["status"]) == (130, "interrupted") and "Traceback" not in done.stderr
+    assert fields["lower_bound"] < 452.25 < fields["lp_objective"]
 
 
 def test_a_small_solve_imports_nothing_heavy():

@@ -22,7 +22,7 @@ from colonnade.cg.master import Master
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Effort, InvalidPlan, Plan
 from colonnade.cg.result import Status
-from colonnade.problems.detect import BUILT_IN, detect
+from colonnade.problems.detect import BUILT_IN, fitting_problems
 from colonnade.selectors.expert import MilpExpert
 from colonnade.selectors.heuristics import All, Diverse, Greedy, Random
 from tests.examples.case import ASSIGNMENT
@@ -220,7 +220,9 @@ def test_the_generator_follows_its_seed(label):
 @pytest.mark.parametrize("label", BUILT_IN_CASES)
 def test_generated_files_are_detected(label):
     case = CASES[label]
-    assert {detect(case.source(seed)) for seed in range(10)} == {case.problem_type.name}
+    name = case.problem_type.name
+    for seed in SEEDS:  # a partitioning file could also be a covering file
+        assert fitting_problems(case.source(seed)) == (["spp", "scp"] if name == "spp" else [name])
 
 
 @pytest.mark.parametrize("label", having(protocols.HasColumnFeatures))

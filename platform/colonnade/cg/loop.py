@@ -12,7 +12,7 @@ from colonnade.cg.arrays import FloatArray, Positions, as_positions
 from colonnade.cg.candidates import Candidates, new_candidates
 from colonnade.cg.elimination.guard import guarded
 from colonnade.cg.feasibility import PhaseOne
-from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, OutOfTime, UnboundedMaster
+from colonnade.cg.master import SLOW_TO_LOAD, InfeasibleMaster, Master, MasterSolution, OutOfTime, UnboundedMaster
 from colonnade.cg.parts import Elimination, HasOpening, Selector, Stabilizer
 from colonnade.cg.problem import Effort, HasExchangeColumns, Infeasible, Pricer, Pricing, Problem
 from colonnade.cg.progress import Progress
@@ -173,6 +173,7 @@ class ColumnGeneration:
     def _round(self) -> Candidates | None:
         """Solves and prices until there is an improving column. Returns None if the LP is solved."""
         if self._stabilization is None:
+            self.progress.check_deadline()
             self._stabilization = Stabilization(self._stabilizer, self.problem, self.master, self._price)
         stabilization, progress = self._stabilization, self.progress
         while True:
@@ -267,6 +268,7 @@ class ColumnGeneration:
     def _add_starting_columns(self) -> None:
         self.master.add(self.problem.initial_columns())
         if offers(self.problem, HasExchangeColumns):
+            self.progress.check_deadline()
             self.master.add(self.problem.exchange_columns())
 
     def _tailing_off(self, candidates: Candidates) -> bool:
@@ -276,8 +278,13 @@ class ColumnGeneration:
         flat = len(self.trace) >= 10 and self.trace[-10].upper_bound - self.upper_bound <= candidates.solution.tolerance
         return flat or bool(np.all(candidates.reduced_costs > -0.01 * np.abs(candidates.pool.costs)))
 
+    def _worth_a_last_solve(self) -> bool:
+        if self.solution is None:  # the time ran out before the first solve, or within it
+            return len(self.master.columns.rows) + len(self.master.rows) < SLOW_TO_LOAD
+        return not self.solution.feasible
+
     def _finish(self, status: Status, reason: str | None = None) -> None:
-        if status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) and not (self.solution and self.solution.feasible):
+        if status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) and self._worth_a_last_solve():
             # A boxed master's value is no upper bound. One quick solve without the box may give one.
             self.master.clear_box()
             self.master.deadline = clock.now() + _GRACE_SECONDS

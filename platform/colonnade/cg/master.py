@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from ortools.linear_solver import _pywraplp, linear_solver_pb2, pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from colonnade.cg import clock
+from colonnade.cg import clock, glop
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import ColumnKey, Columns
 from colonnade.cg.problem import TOLERANCE
@@ -18,8 +18,8 @@ ZERO = 1e-9
 _ORDINARY_COSTS = (2.0**-7, 2.0**24)
 """GLOP's tolerances are absolute, and suit costs in this range. Others reach it divided by a power of two."""
 _MOST_RESCALINGS = 4
-_LARGE_LP = 5e7
-"""From this many coefficients times rows, one solve can take so long that Ctrl-C must be able to stop it."""
+SLOW_TO_LOAD = 200_000
+"""GLOP needs a noticeable time to load this many coefficients, and heeds no time limit until it has."""
 
 # Presolve and scaling change the matrix GLOP sees, which costs it the basis.
 _WARM = "use_preprocessing:false use_scaling:false"
@@ -263,7 +263,7 @@ class Master:
         self._configure(parameters)
         self._objective = self._solver.Objective()
         limits = zip(self.rows.lower.tolist(), self.rows.upper.tolist(), strict=True)
-        self._constraints = [_pywraplp.Solver_Constraint(self._solver, lower, upper) for lower, upper in limits]
+        self._constraints = [self._solver.Constraint(lower, upper) for lower, upper in limits]
         self._row_pointers = [constraint.this for constraint in self._constraints]
         self._variables: list[pywraplp.Variable] = []
         self._slots = np.empty(0, np.int64)
@@ -283,9 +283,9 @@ class Master:
 
     def _take_slots(self, count: int) -> list[int]:
         freed = [self._free_slots.pop() for _ in range(min(count, len(self._free_slots)))]
-        new, solver = range(len(self._variables), len(self._variables) + count - len(freed)), self._solver.this
+        new = range(len(self._variables), len(self._variables) + count - len(freed))
         # No upper bound: a column held at one would price out again and again.
-        self._variables += [_pywraplp.Solver_NumVar(solver, 0.0, math.inf, "") for _ in new]
+        self._variables += [self._solver.NumVar(0.0, math.inf, "") for _ in new]
         return [*freed, *new]
 
     def _load(self, columns: Columns) -> None:
@@ -295,16 +295,9 @@ class Master:
         self._solution = None
 
     def _write(self, columns: Columns, slots: list[int]) -> None:
-        """It goes past OR-Tools' Python classes to the pointers inside them, which is four times as fast."""
-        starts, rows, values = columns.starts.tolist(), columns.rows.tolist(), columns.values.tolist()
-        objective, constraints = self._objective.this, self._row_pointers
-        set_cost, set_coefficient = _pywraplp.Objective_SetCoefficient, _pywraplp.Constraint_SetCoefficient
-        for j, cost in enumerate(columns.costs.tolist()):
-            variable = self._variables[slots[j]].this
-            set_cost(objective, variable, cost / self._unit)
-            for at in range(starts[j], starts[j + 1]):
-                set_coefficient(constraints[rows[at]], variable, values[at])
-        self.tally.written += len(rows) + len(slots)
+        variables = [self._variables[slot] for slot in slots]
+        glop.write_columns(self._objective, self._row_pointers, variables, columns, self._unit)
+        self.tally.written += len(columns.rows) + len(slots)
 
     def _load_box(self, box: FloatArray) -> None:
         """Takes the prices and the limits of the variables that add to each row, then of those that take from it."""
@@ -321,13 +314,10 @@ class Master:
             self._box, self._solution = box, None
 
     def _run(self) -> int:
-        if self.deadline < math.inf:
-            self._solver.SetTimeLimit(max(1, math.ceil(1000 * min(self.deadline - clock.now(), 1e9))))
         size = len(self.columns.rows) + len(self._variables) + len(self._constraints)
-        if size * len(self._constraints) < _LARGE_LP:
-            status: int = self._solver.Solve()
-        else:
-            status = clock.solve_in_thread(self._solver.Solve, self._solver.InterruptSolve, self.deadline)
+        if size > SLOW_TO_LOAD and clock.now() >= self.deadline:
+            raise OutOfTime
+        status = glop.solve(self._solver, len(self._constraints), size, self.deadline)
         tally, pivots = self.tally, self._solver.iterations()
         tally.solves += 1
         tally.pivots += pivots

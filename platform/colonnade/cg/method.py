@@ -13,7 +13,7 @@ from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.outcome import IntegerSolution, Interrupted, Outcome, TreeStatus
 from colonnade.cg.parts import Elimination, HasAccept, Seeded, Selector, Stabilizer
 from colonnade.cg.problem import HasCpSatPricer, Infeasible, Pricer, Problem
-from colonnade.cg.result import Status
+from colonnade.cg.result import Result, Status
 from colonnade.cg.state import State
 from colonnade.cg.ties import RandomTies
 from colonnade.cg.tree.cuts import Separator
@@ -21,8 +21,8 @@ from colonnade.errors import ConfigError
 from colonnade.interrupts import CatchInterrupt
 from colonnade.settings import Count, Natural, Positive, Settings
 
-Watcher = Callable[[State | TreeStatus], None]
-"""A function that is called with each round of the LP, and then after each node of a tree."""
+Watcher = Callable[[State | Result | TreeStatus], None]
+"""A function that is called with each round of the LP, with its result before a finish, and after each node."""
 
 
 class IntegerFinish(Protocol):
@@ -92,10 +92,15 @@ class Method(Settings):
             if offers(part, HasAccept):
                 part.accept(problem)
 
+    def for_problem(self, problem: Problem) -> "Method":
+        """Returns the method that solves this problem. A subclass may choose its settings by the problem."""
+        return self
+
     def start(self, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> "Run":
         """Returns a run at its first round, for the caller to step."""
-        self.accept(problem)
-        return Run(self, problem, seed, watch)
+        run = self._prepare(problem, seed, watch)
+        run.begin()
+        return run
 
     def run(self, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> "Run":
         """Returns a run that this method's selector and integer finish have taken to its end.
@@ -113,8 +118,7 @@ class Method(Settings):
         Raises:
             Interrupted: Ctrl-C ended the work. It is a KeyboardInterrupt that holds the outcome so far.
         """
-        self.accept(problem)
-        run = Run(self, problem, seed, watch, begin=False)
+        run = self._prepare(problem, seed, watch)
         with CatchInterrupt() as interrupt:
             run.begin()
             run.solve_lp()
@@ -122,9 +126,14 @@ class Method(Settings):
             run.stop()
         return run.outcome()
 
+    def _prepare(self, problem: Problem, seed: int, watch: Watcher | None) -> "Run":
+        method = self.for_problem(problem)
+        method.accept(problem)
+        return Run(method, problem, seed, watch)
+
 
 class Run(ColumnGeneration):
-    """Column generation with the parts of a method, followed by the method's integer finish.
+    """Column generation with the parts of a method, followed by its integer finish. `Method.start` makes one.
 
     Attributes:
         seed: of a random selector and of random ties.
@@ -133,9 +142,7 @@ class Run(ColumnGeneration):
         best_so_far: returns the best integer solution. A finish sets it, so that an interrupt cannot lose its work.
     """
 
-    def __init__(
-        self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None, begin: bool = True
-    ) -> None:
+    def __init__(self, method: Method, problem: Problem, seed: int = 0, watch: Watcher | None = None) -> None:
         self.method, self.seed, self._watcher = method, seed, watch
         self.selector = method.selector.seeded(seed) if offers(method.selector, Seeded) else method.selector
         self.tree: TreeStatus | None = None
@@ -156,7 +163,7 @@ class Run(ColumnGeneration):
             time_limit=method.time_limit,
             iteration_limit=method.iteration_limit,
             early_stop=method.early_stop,
-            begin=begin,
+            begin=False,
         )
 
     def solve_lp(self) -> None:
@@ -171,7 +178,7 @@ class Run(ColumnGeneration):
         if not self.finished:
             self._finish(Status.INTERRUPTED)
 
-    def watch(self, status: State | TreeStatus) -> None:
+    def watch(self, status: State | Result | TreeStatus) -> None:
         if isinstance(status, TreeStatus):
             self.tree = status
         if self._watcher is not None:
@@ -196,6 +203,7 @@ class Run(ColumnGeneration):
 
     def _integer_outcome(self, finish: IntegerFinish) -> Outcome:
         result, limit = self.result(), self.method.time_limit
+        self.watch(result)
         started, solution, reason = clock.now(), None, None
         deadline = started if self._stopped else math.inf if limit is None else started + limit - result.seconds
         with clock.interruptible() as interrupt:

@@ -54,6 +54,11 @@ class Progress:
             self.best_duals = duals
         return pricing
 
+    def check_deadline(self) -> None:
+        """Raises OutOfTime if the deadline has passed."""
+        if clock.now() >= self.deadline:
+            raise OutOfTime
+
     def prove(self, solution: MasterSolution) -> None:
         """Records that no column improves this feasible solution."""
         self.lower_bound = self.upper_bound = solution.objective

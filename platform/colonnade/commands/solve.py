@@ -45,8 +45,7 @@ examples:
   colonnade solve R101.txt problem.customers=50 time_limit=60 --json
 
 exit code: 0 for any result, infeasible included; 1 if there is no plan for --plan to write;
-2 for bad input or configuration; 130 after Ctrl-C, which during the integer finish still gives
-the best plan so far."""
+2 for bad input or configuration; 130 after Ctrl-C or SIGTERM, which still give the best result so far."""
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -76,7 +75,7 @@ def main(arguments: Sequence[str]) -> int:
         else:
             from colonnade.commands.solve_display import show_outcome
 
-            show_outcome(solving, outcome)
+            show_outcome(solving, outcome, interrupted)
     finally:
         _write_files(options, solving, outcome, report)
     return 130 if interrupted else 1 if options.plan and outcome.solution is None else 0

@@ -1,6 +1,7 @@
 """What `colonnade solve` shows a person: the progress line, the plan and the summary."""
 
 import math
+import shutil
 
 import numpy as np
 from rich.console import Console
@@ -14,6 +15,12 @@ from colonnade.cg.state import State
 from colonnade.jobs.solve import Solving
 from colonnade.terminal import say, show_table
 
+_SUMMARY_LINES = 14
+"""The part of the screen that is left for the summary and the table's frame."""
+_FEWEST_RECORDS = 10
+_NARROWEST_CELL = 16
+_CELL_MARGIN = 3
+
 
 def solve_with_progress(solving: Solving) -> Outcome:
     """Solves, with one line on standard error that says how far it has come."""
@@ -21,21 +28,15 @@ def solve_with_progress(solving: Solving) -> Outcome:
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as progress:
         task = progress.add_task("starting (the first run compiles its kernels)", total=None)
 
-        def watch(status: State | TreeStatus) -> None:
-            progress.update(task, description=_progress(status))
-
-        run = solving.method.start(solving.problem, solving.seed, watch)
-        while not run.finished:
-            watch(run.state)
-            run.add(run.selector.choose(run.state))
-        progress.update(task, description=f"LP: {_lp_summary(run.result())}; seeking an integer solution")
-        return run.outcome()
+        return solving.run(lambda status: progress.update(task, description=_progress(status)))
 
 
-def _progress(status: State | TreeStatus) -> str:
+def _progress(status: State | Result | TreeStatus) -> str:
     def known(value: float) -> str:
         return number(value) if math.isfinite(value) else "none yet"
 
+    if isinstance(status, Result):
+        return f"LP: {_lp_summary(status)}; seeking an integer solution"
     if isinstance(status, TreeStatus):
         plan, bound = known(status.objective), known(status.lower_bound)
         gap = (status.objective - status.lower_bound) / abs(status.objective or math.nan)
@@ -45,8 +46,8 @@ def _progress(status: State | TreeStatus) -> str:
     return f"LP: iteration {status.iteration:,}, value {value}, bound {known(status.lower_bound)}"
 
 
-def show_outcome(solving: Solving, outcome: Outcome) -> None:
-    """The plan comes first, so that the summary is still on the screen after a long one."""
+def show_outcome(solving: Solving, outcome: Outcome, interrupted: bool) -> None:
+    """Prints the start of the plan, and then the summary."""
     problem, result = solving.problem, outcome.result
     if outcome.solution is not None:
         _show_plan(outcome.solution.plan)
@@ -60,9 +61,12 @@ def show_outcome(solving: Solving, outcome: Outcome) -> None:
     }
     if outcome.tree is not None and outcome.tree.nodes > 1:
         lines["tree"] = f"{outcome.tree.nodes:,} nodes, {outcome.tree.open_nodes:,} left open"
-    if solving.method.integer is not None and offers(problem, HasPlans) and result.status != Status.INFEASIBLE:
+    has_optimum = result.status not in (Status.INFEASIBLE, Status.UNBOUNDED)
+    if solving.method.integer is not None and offers(problem, HasPlans) and has_optimum:
         lines["seconds"] += f" for the LP, {outcome.integer_seconds:.2f} for the integer finish"
-        lines["integer"] = integer_summary(outcome)
+        lines["integer"] = (
+            "no solution found so far" if interrupted and not outcome.solution else integer_summary(outcome)
+        )
     for label, text in lines.items():
         say(f"{label:<10}{text}")
 
@@ -88,6 +92,8 @@ def number(value: float) -> str:
 def _lp_summary(result: Result) -> str:
     if result.status == Status.INFEASIBLE:
         return f"infeasible: {result.reason}"
+    if result.status == Status.UNBOUNDED:
+        return "unbounded: columns of negative cost can lower the value without limit"
     value = "no feasible value" if result.lp_objective is None else number(result.lp_objective)
     if result.status == Status.OPTIMAL:
         return f"{value}, optimal"
@@ -96,10 +102,27 @@ def _lp_summary(result: Result) -> str:
 
 
 def _show_plan(plan: Plan) -> None:
-    if plan.records:
-        headings = list(plan.records[0])
-        lines = [[_cell(record[heading]) for heading in headings] for record in plan.records]
-        show_table([heading.replace("_", " ") for heading in headings], lines, left=len(headings))
+    """Prints as much of the plan as fits on the screen, with one line for each record."""
+    if not plan.records:
+        return
+    screen = shutil.get_terminal_size((120, 24))
+    records = plan.records[: max(screen.lines - _SUMMARY_LINES, _FEWEST_RECORDS)]
+    headings = [key.replace("_", " ") for key in records[0]]
+    whole = [[_cell(record[key]).replace("\n", " ") for key in records[0]] for record in records]
+    widths = [max(map(len, column)) + _CELL_MARGIN for column in zip(headings, *whole, strict=True)]
+    fitting = (
+        most for most in range(screen.columns, 0, -1) if sum(min(each, most) for each in widths) <= screen.columns
+    )
+    width = max(next(fitting, 0) - _CELL_MARGIN, _NARROWEST_CELL)
+    shown = [[_shortened(text, width) for text in line] for line in whole]
+    show_table(headings, shown, left=len(headings))
+    if len(records) < len(plan.records) or shown != whole:
+        part = f"{len(records)} of {len(plan.records):,} {plan.kind}" + (", shortened" if shown != whole else "")
+        say(f"{'plan':<10}{part}. For the whole plan, add --plan plan.csv or --json")
+
+
+def _shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 4].rsplit(" ", 1)[0] + " ..."
 
 
 def _cell(value: object) -> str:

@@ -24,29 +24,10 @@ FORMAT_VERSION = 1
 
 
 class Solution:
-    """What `colonnade.solve` returns. Its attributes are the fields of `colonnade solve --json`.
+    """The result of `colonnade.solve`.
 
-    Attributes:
-        status: how the LP ended: optimal, infeasible, time_limit, iteration_limit or early_stop.
-        lp_objective: the best value of the LP; None if no feasible one was found.
-        lower_bound: the best valid bound on the LP.
-        iterations: the rounds that added columns.
-        pricing_calls: the calls of the pricer.
-        columns_added: the columns that these rounds added.
-        seconds: for the LP and the integer finish together.
-        integer_objective: the cost of the best integer solution; None if there is none.
-        integer_proven: whether that solution is proven to be optimal.
-        solution: that solution, as a dictionary with its `kind` and its `records`.
-        integer_bound: a valid bound on every integer solution.
-        integer_gap: the share of the cost that this bound leaves open.
-        integer_seconds: for the integer finish alone.
-        nodes: the nodes of branch-and-price; None if there was no tree.
-        infeasible_reason: why there is no solution, where that is proven.
-        problem: the kind of problem, such as "csp".
-        instance: the file's name.
-        read_as: a line that says how the file was read.
-        skipped: the parts of the file that were left out, each with `what` and `why`.
-        trace: the bounds and times of each round. The JSON leaves it out.
+    Its attributes are the fields of `colonnade solve --json`, which docs/solve.md describes, and also `plan` and
+    `trace`, the bounds and times of each round.
     """
 
     status: str
@@ -83,7 +64,7 @@ class Solution:
         return {key: value for key, value in vars(self).items() if key != "trace"}
 
     def __repr__(self) -> str:
-        shown = ["problem", "status", "lp_objective", "integer_objective", "iterations", "seconds"]
+        shown = ["problem", "status", "lp_objective", "integer_objective", "iterations", "seconds", "read_as"]
         shown[4:4] = [] if self.solution is None else ["integer_proven"]
         values = {key: getattr(self, key) for key in shown} | {"seconds": round(self.seconds, 3)}
         texts = {key: f"{value:.10g}" if isinstance(value, float) else repr(value) for key, value in values.items()}

@@ -9,16 +9,21 @@ import numpy as np
 from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray, as_positions
 from colonnade.cg.columns import Columns
+from colonnade.cg.integer.exchanges import drop_exchange_columns
+from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.method import Method, Run
 from colonnade.cg.parts import Elimination, Selector, Stabilizer
 from colonnade.cg.problem import Effort, HasIncumbent, HasPlans, InvalidPlan, Pricing, Problem
 from colonnade.cg.result import Status
 from colonnade.cg.state import State
+from colonnade.cg.tree.protocol import HasBranching
+from colonnade.cg.tree.search import Tree
 from colonnade.errors import ConfigError, require
 from colonnade.selectors.heuristics import Greedy
 
 _PLAIN = Method(Greedy(2))
 _POOL_SIZES = (1, 7)
+_TREE_NODES = 100
 
 
 def check_selector(selector: Selector, problem: Problem) -> None:
@@ -55,7 +60,7 @@ def check_elimination(elimination: Elimination, problem: Problem) -> None:
 
 
 def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
-    """Checks the pricer and its bounds at many kinds of duals, that runs repeat, and the plan of the incumbent.
+    """Checks the pricer and its bounds at many kinds of duals, that runs repeat, the plans, and the tree.
 
     Args:
         problem: a small instance whose LP is feasible.
@@ -79,6 +84,8 @@ def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
             require(valid, f"price gives the lower bound {pricing.lower_bound:g}, above the LP's value {value:g}")
         if offers(problem, HasPlans):
             _check_plans(problem, known, value)
+            if offers(problem, HasBranching):
+                _check_tree(run, Incumbent(problem, run.master.tolerance))
 
 
 @contextmanager
@@ -157,6 +164,15 @@ def _check_plans(problem: HasPlans, columns: Columns, lp_value: float) -> None:
         cost, most = problem.check(problem.plan(*incumbent)), float(incumbent[0].costs @ incumbent[1])
         require(cost <= most + _slack(most), f"check gives {cost:g} for columns that cost {most:g}")
         require(cost >= lp_value - _slack(lp_value), f"a plan costs {cost:g}, less than the LP's value {lp_value:g}")
+
+
+def _check_tree(run: Run, best: Incumbent) -> None:
+    """Searches depth first and without heuristics, so that it soon reaches nodes with nothing to branch on."""
+    drop_exchange_columns(run)
+    tree = Tree(run, best, open_nodes=0)
+    while tree.fault is None and tree.nodes < _TREE_NODES and tree.advance() is not None:
+        tree.branch(0)
+    require(tree.fault is None, str(tree.fault))
 
 
 def _slack(value: float) -> float:

@@ -11,6 +11,7 @@ from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.integer.uses import SLACK, most_uses, owners, satisfies
+from colonnade.cg.master import OutOfTime
 from colonnade.cg.rows import Rows
 
 if TYPE_CHECKING:
@@ -69,7 +70,10 @@ def cheapest(
     model = sat.CpModelProto()
     for limit in limits.astype(np.int64).tolist():
         model.variables.add().domain.extend((0, limit))
-    faithful = _add_rows(model, rows, columns) and capped
+    try:
+        faithful = _add_rows(model, rows, columns, deadline) and capped
+    except OutOfTime:
+        return Combination(None, -math.inf, False)
     unit = _add_objective(model, columns.costs, limits, step, below)
 
     solver, parameters = sat.SolveWrapper(), sat.SatParameters()
@@ -88,13 +92,15 @@ def cheapest(
     return Combination(counts, bound if faithful else -math.inf, status in (statuses.OPTIMAL, statuses.INFEASIBLE))
 
 
-def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns) -> bool:
-    """Adds each row, scaled to whole coefficients. Returns whether that took no rounding."""
+def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline: float) -> bool:
+    """Adds each row, scaled to whole coefficients. Returns whether that took no rounding. May raise OutOfTime."""
     order = np.argsort(columns.rows, kind="stable")
     ends = np.searchsorted(columns.rows[order], np.arange(len(rows) + 1))
     variables, values = owners(columns)[order], columns.values[order]
     faithful = True
     for row in range(len(rows)):
+        if clock.now() >= deadline:
+            raise OutOfTime
         span = slice(ends[row], ends[row + 1])
         scale = _common_denominator(values[span])
         scaled = values[span] * scale

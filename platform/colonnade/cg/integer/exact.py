@@ -37,7 +37,7 @@ class Exact(Finish):
         columns = _listed(run.problem)
         now = clock.now()
         DiveSearch(run, best, now + _DIVING_SHARE * (deadline - now)).explore(_DIVES)
-        if best.proven:
+        if best.proven or clock.now() >= deadline:
             return
         duals = _optimal_duals(run, columns, deadline)
         bound = solve_with_fixing(best, run.problem.rows, columns, duals, deadline, self.workers)

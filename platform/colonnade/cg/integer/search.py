@@ -134,6 +134,8 @@ class DiveSearch:
 
     def _solve(self, parent: _Node, fixed: dict[int, int], hasty: bool) -> _Node | None:
         """The node for these fixed columns; None if it has no solution, or none that could be the best."""
+        if clock.now() >= self.deadline:
+            return None
         needs, cost = self._needs(fixed)
         residual = Residual(self._problem, self.pool, needs, parent.duals, parent.support, thorough=not hasty)
         seconds = self.deadline - clock.now()

@@ -17,7 +17,7 @@ from colonnade.cg.problem import HasPlans, Infeasible, Problem
 from colonnade.cg.tree.branching import Strong
 from colonnade.cg.tree.protocol import HasBranching
 from colonnade.cg.tree.search import Tree
-from colonnade.errors import require
+from colonnade.errors import notice, require
 from colonnade.settings import Count, Share
 
 _HEURISTIC_SPACING = 4
@@ -73,6 +73,9 @@ class Branch(Dive):
                     dives.deadline = until
                     dives.explore(self.dives)
                 due = _HEURISTIC_SPACING * tree.nodes
+        if tree.fault is not None and not best.proven:
+            require(best.objective < math.inf, f"there is no plan: {tree.fault}. integer=none stops at the LP")
+            notice(f"the plan cannot be proven optimal: {tree.fault}")
         if tree.lower_bound == math.inf:
             raise Infeasible("branching has shown that no integer combination of the columns satisfies all rows")
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from ortools.linear_solver import pywraplp
 
+from colonnade.cg import glop
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import MasterSolution
 from colonnade.cg.rows import AT_LEAST, AT_MOST
@@ -20,17 +21,17 @@ class Probe:
     Its values steer the search and are never bounds, since pricing could lower them.
     """
 
-    def __init__(self, parent: Relaxation, columns: Columns, solution: MasterSolution) -> None:
+    def __init__(self, parent: Relaxation, columns: Columns, solution: MasterSolution, deadline: float) -> None:
         ranking = np.lexsort((-solution.values, solution.reduced_costs.round(9)))
         columns = columns.take(ranking[: _COLUMNS_PER_ROW * len(parent.rows)])
         self._originals, self._unit = parent.original(columns), float(np.abs(columns.costs).max(initial=0.0)) or 1.0
         self._solver = solver = pywraplp.Solver("probe", pywraplp.Solver.GLOP_LINEAR_PROGRAMMING)
         solver.SetSolverSpecificParametersAsString(_PARAMETERS)
         self._variables = [solver.NumVar(0.0, math.inf, "") for _ in range(len(columns))]
-        for variable, cost in zip(self._variables, (columns.costs / self._unit).tolist(), strict=True):
-            solver.Objective().SetCoefficient(variable, cost)
-        self._rows = parent.rows
-        self._constraints = [self._row(columns, row, self._variables) for row in range(len(parent.rows))]
+        self._rows, self._coefficients, self._deadline = parent.rows, len(columns.rows), deadline
+        self._constraints = [solver.Constraint(-math.inf, math.inf) for _ in range(len(parent.rows))]
+        pointers = [constraint.this for constraint in self._constraints]
+        glop.write_columns(solver.Objective(), pointers, self._variables, columns, self._unit)
         # Artificial variables stand in for the columns that pricing would find.
         for constraint, sense, dual in zip(self._constraints, parent.rows.senses, solution.duals, strict=True):
             for sign in {AT_LEAST: (1,), AT_MOST: (-1,)}.get(sense, (1, -1)):
@@ -69,7 +70,9 @@ class Probe:
         """Between solves every row is free."""
         for constraint, lower, upper in zip(constraints, lp.rows.lower.tolist(), lp.rows.upper.tolist(), strict=True):
             constraint.SetBounds(lower, upper)
-        solved = self._solver.Solve() == pywraplp.Solver.OPTIMAL
+        solved = (
+            glop.solve(self._solver, len(constraints), self._coefficients, self._deadline) == pywraplp.Solver.OPTIMAL
+        )
         value = self._unit * self._solver.Objective().Value() if solved else math.inf
         for constraint in constraints:
             constraint.SetBounds(-math.inf, math.inf)

@@ -3,6 +3,8 @@
 import math
 import numbers
 
+import numpy as np
+
 from colonnade.cg import clock
 from colonnade.cg.abilities import offers
 from colonnade.cg.integer.finish import last_duals
@@ -16,6 +18,7 @@ from colonnade.cg.tree.pseudocosts import Pseudocosts
 from colonnade.cg.tree.queue import OpenNodes
 from colonnade.cg.tree.state import BranchingState
 
+_PLAINLY_FRACTIONAL = 1e-3
 _PLUNGING_GAP = 0.5
 """The search stays with a child while its bound lies in this lower share of the gap."""
 
@@ -29,10 +32,12 @@ class Tree:
     Attributes:
         nodes: how many have been solved.
         pool: the columns that they share.
+        fault: why a node could be neither closed nor branched on, if the problem is to blame.
     """
 
     def __init__(self, run: Run, best: Incumbent, deadline: float = math.inf, open_nodes: int = 20_000) -> None:
         self.nodes = 0
+        self.fault: str | None = None
         self._run, self._best, self._deadline = run, best, deadline
         self._bounding = Bounding(run, best, run.method.cuts, deadline)
         self.pool = self._bounding.pool
@@ -93,8 +98,15 @@ class Tree:
         problem = lp.relaxation.node_problem
         candidates = problem.branching_candidates(*lp.support)
         if not candidates:
+            values = lp.support[1]
             if offers(problem, HasIntegerSolution):
                 self._best.offer(*problem.integer_solution(*lp.support))
+            elif np.abs(values - values.round()).max(initial=0.0) > _PLAINLY_FRACTIONAL:
+                self.fault = (
+                    f"the LP solution at a node of {lp.relaxation.name} is fractional, and branching_candidates "
+                    "returns nothing. If continuous variables are the cause, give what `under` returns the method "
+                    "integer_solution(columns, values), which makes one solution of the fractional columns"
+                )
             return None
         priority = max(candidate.priority for candidate in candidates)
         return BranchingState(

@@ -70,4 +70,4 @@ class BranchingState:
 
     @cached_property
     def _probe(self) -> Probe:
-        return Probe(self.problem, self.columns, self.solution)
+        return Probe(self.problem, self.columns, self.solution, self.deadline)
