@@ -10,7 +10,8 @@ defaults:
 data: ${hydra:runtime.choices.problem}_normal
 count: null # at most this many instances of each entry of data
 split: test # of a generated set
-methods: null # by default: the selector, those under define, greedy_m, diverse_m and all
+overlap: refuse # instances that a policy was trained or validated on: refuse, drop or allow
+methods: null # by default: the selector, those under define, greedy_m and diverse_m
 define: {} # NAME: {key: value, ...}
 baseline: null # by default greedy_m, else the first method that is not learned
 workers: 2
@@ -31,11 +32,12 @@ hydra:
         problem=csp          csp, gcp, vrptw, sscflp, spp, scp, crew
         data=csp_normal      a file, folder, glob or zip of instances, a generated set, or a list of these
         count=100            at most so many instances
-        methods=[a,b]        names of selectors, stabilisers, elimination rules, presets or your own; `all` is added
+        methods=[a,b]        names of selectors, stabilisers, elimination rules, presets or your own
         methods=[ppo_untrained]   NAME_untrained is a learned method with the weights that a training starts from
         +define.NAME={...}   your own method, such as '+define.wide={selector:diverse_m,pool_size:30}'
         selector.policy=P    a policy folder or models:/NAME@ALIAS, for the learned selectors; by default the shipped one.
                              The folder of a training with seeds=[...] gives intervals over its seeds too
+        overlap=refuse       instances that a policy was trained or validated on; drop leaves them out, allow runs them
         baseline=NAME        the method that ratios refer to
         time_limit=60        seconds a run
         workers=2            Ray workers; 0 works in this process, without Ray

@@ -1,8 +1,10 @@
 import csv
+import os
 
 import pytest
 
 from colonnade.cli import main
+from colonnade.evaluation.report import plots
 from colonnade.tracking import job, mlflow_client
 from colonnade.tracking.sender import Sender
 
@@ -33,6 +35,22 @@ def deliver(monkeypatch, store, tmp_path):
         return sender.refusals
 
     return send
+
+
+@pytest.fixture
+def no_plots(monkeypatch):
+    """They take a second an evaluation, and have tests of their own."""
+    monkeypatch.setattr(plots, "draw_all", lambda summary: [])
+
+
+@pytest.fixture
+def pretend_ray(monkeypatch):
+    """With workers=0, the trainer `compact` needs no more of Ray than this."""
+    import ray
+
+    monkeypatch.setattr(ray, "is_initialized", lambda: True)
+    monkeypatch.setattr(ray, "cluster_resources", lambda: {"CPU": os.cpu_count()})
+    monkeypatch.setattr(ray, "available_resources", ray.cluster_resources)
 
 
 @pytest.fixture

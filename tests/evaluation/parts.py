@@ -18,7 +18,7 @@ PYTHON = [sys.executable, "-P"]
 
 
 def child_environment():
-    return os.environ | {"PYTHONPATH": str(CHECKOUT)}
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))}
 
 
 def wait_for(condition, seconds=180):
@@ -47,7 +47,11 @@ def write_selector(name, target, **settings):
 def write_policy(folder, k):
     features = Features(("dual",), ("reduced_cost",), ("jaccard_distance",), ("iteration",))
     policy = Policy("test", "csp", features, {}, {"k": k}, {"weight": np.ones(1, np.float32)})
-    Path(folder).mkdir(exist_ok=True)
+    return save_policy(policy, folder)
+
+
+def save_policy(policy, folder):
+    Path(folder).mkdir(parents=True, exist_ok=True)
     for name, content in policy.files().items():
         (Path(folder) / name).write_bytes(content)
     return Path(folder)
@@ -87,7 +91,7 @@ class SlowStarter:
 
     def choose(self, state):
         if not self.calls:
-            time.sleep(1)
+            time.sleep(0.3)
         self.calls.append(state.iteration)
         return np.arange(1)
 

@@ -8,15 +8,11 @@ import pytest
 
 import colonnade
 from colonnade.cli import main
-from colonnade.evaluation.report import plots
 from tests.cg.integer.listed import odd_cycle
 from tests.evaluation.parts import write_instances, write_selector
 from tests.presets import LARGE, SMALL, write_preset
 
-
-@pytest.fixture(autouse=True)
-def quick(monkeypatch, deliver):
-    monkeypatch.setattr(plots, "draw_all", lambda summary: [])
+pytestmark = pytest.mark.usefixtures("deliver", "no_plots")
 
 
 @dataclass
@@ -32,8 +28,8 @@ def rolls(size):
 
 
 def test_objects_give_the_rows_that_keys_give_and_a_resume_knows_them():
-    keys, before = ("methods=[greedy_m]", "workers=0", "out=out"), dict(os.environ)
-    problems = {"NA": rolls(12), "007": rolls(9)}
+    keys, before = ("methods=[greedy_m,all]", "workers=0", "out=out"), dict(os.environ)
+    problems = {"NA": rolls(12), "007": rolls(9), "=x": rolls(5), "'-a": rolls(4)}
     table = colonnade.evaluate(*keys, problems=problems, selectors={"five": First(5)})
     iterations = table.pivot(index="instance", columns="method", values="iterations")
     alone = {name: colonnade.solve(problem, "preset=paper").iterations for name, problem in problems.items()}
@@ -49,7 +45,7 @@ def test_objects_give_the_rows_that_keys_give_and_a_resume_knows_them():
 
 def test_a_users_own_problem_needs_no_config():
     table = colonnade.evaluate("methods=[fast]", "workers=0", problems=[odd_cycle(1)])
-    assert table["lp_objective"].tolist() == pytest.approx([3, 3])
+    assert table["lp_objective"].tolist() == pytest.approx([3])
 
 
 def test_a_preset_follows_each_instances_size():
@@ -84,7 +80,7 @@ def test_a_key_in_a_file_that_no_part_takes_is_pointed_out(caplog):
     colonnade.evaluate(*keys, config_dir="conf")
     assert caplog.messages == [
         "selector.raizes has no effect on selector=slow, which takes no such key",
-        "stabilizer.wieght applies to none of the methods (slow, smoothing, strong, all) (did you mean weight?)",
+        "stabilizer.wieght applies to none of the methods (slow, smoothing, strong) (did you mean weight?)",
         "branching has no effect without a tree: add integer=branch",
     ]
 

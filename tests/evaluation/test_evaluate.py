@@ -14,7 +14,6 @@ import yaml
 
 import colonnade
 from colonnade.cli import main
-from colonnade.evaluation.report import plots
 from colonnade.tracking import open_job
 from colonnade.tracking.registry import register_policy
 from tests.evaluation.parts import (
@@ -32,10 +31,7 @@ SOLVE_FIELDS = (
 )
 
 
-@pytest.fixture(autouse=True)
-def no_plots(monkeypatch):
-    """They take a second an evaluation, and have tests of their own."""
-    monkeypatch.setattr(plots, "draw_all", lambda summary: [])
+pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def statuses(rows, method):
@@ -65,7 +61,6 @@ def test_rows_are_what_each_method_gives_alone_and_mlflow_has_their_means(evalua
         "random_m": colonnade.method("selector=random_m", "selector.k=3"),
         "wide": colonnade.method("selector=diverse_m", "pool_size=20", "selector.k=7"),
         "fast": colonnade.method("preset=fast"),
-        "all": colonnade.method("selector=all"),
     }
     places = [("small", "rows_6.txt"), ("large", "rows_12.txt"), ("large", "rows_13.txt")]
     assert [(row["group"], row["instance"], row["method"]) for row in rows] == [
@@ -77,10 +72,11 @@ def test_rows_are_what_each_method_gives_alone_and_mlflow_has_their_means(evalua
         result = alone[row["method"]].run(problem, seed=5).result()
         assert (row["status"], row["lp_disagreement"]) == ("optimal", "false")
         assert (int(row["iterations"]), int(row["columns_added"])) == (result.iterations, result.columns_added)
-        assert float(row["lp_objective"]) == result.lp_objective
+        assert (float(row["lp_objective"]), row["read_as"]) == (result.lp_objective, problem.reading.summary)
         assert bool(row["integer_objective"]) == (row["method"] == "wide")
     printed = capsys.readouterr().out
     assert all(word in printed for word in ("small", "large", "overall", "vs wide", "proven", "report.html"))
+    assert printed.count("solved") == 1 and f"Read rows_6.txt: {rows[0]['read_as']}" in printed
 
     deliver()
     logged = runs()
@@ -103,7 +99,7 @@ def test_a_policy_reaches_only_learned_selectors_and_may_come_from_the_registry(
         reference = register_policy(job, write_policy("policy", k=5), "five")
     deliver("training")
     write_selector("learned", "Learned", policy="null")
-    rows = evaluate(*OWN, "data=csp_easy", "count=3", "methods=[learned,greedy_m]", f"selector.policy={reference}")
+    rows = evaluate(*OWN, "data=csp_easy", "count=3", "methods=[learned,greedy_m,all]", f"selector.policy={reference}")
     assert iterations(rows, "learned") == iterations(rows, "greedy_m") != iterations(rows, "all")
     assert rows[0]["instance"] == "csp_easy_test_0000.txt"
 
@@ -111,12 +107,12 @@ def test_a_policy_reaches_only_learned_selectors_and_may_come_from_the_registry(
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
-        ([], {"learned": "Learned", "greedy_m": "Greedy", "diverse_m": "Diverse", "all": "All"}),
-        (["methods=greedy_m"], {"learned": "Learned", "greedy_m": "Greedy", "all": "All"}),
-        (["methods=[smoothing]"], {"smoothing": "Learned", "all": "All"}),
+        ([], {"learned": "Learned", "greedy_m": "Greedy", "diverse_m": "Diverse"}),
+        (["methods=greedy_m"], {"learned": "Learned", "greedy_m": "Greedy"}),
+        (["methods=[smoothing]"], {"smoothing": "Learned"}),
     ],
 )
-def test_the_chosen_selector_is_always_evaluated(evaluate, keys, expected):
+def test_the_chosen_selector_is_always_evaluated_and_nothing_unasked(evaluate, keys, expected):
     write_selector("learned", "Learned", policy=write_policy("policy", k=2))
     evaluate(*OWN, "data=csp_easy", "count=1", "selector=learned", *keys)
     methods = yaml.safe_load(Path("out/methods.yaml").read_text())
@@ -135,10 +131,11 @@ def test_the_chosen_selector_is_always_evaluated(evaluate, keys, expected):
         (["methods=[a]", "+define.a={data:csp_hard}"], "method a: a method cannot set data"),
         (["selector.policy=p"], "selector.policy applies to none of the methods"),
         (["baseline=ppo"], "baseline must be one of all"),
+        (["overlap=yes"], "overlap must be one of"),
         (["workers=-1"], "workers must be"),
         (["data=nowhere"], "nowhere: no instance file"),
         (["data=bad/long.txt"], "bad/long.txt, line 3"),
-        (["data=bad"], "none of the 2 instances can be read"),
+        (["data=bad", "problem=csp"], "none of the 2 instances can be read"),
         (["data=bad/graph.col", "problem=csp"], "add problem=gcp"),
     ],
 )
@@ -156,18 +153,18 @@ def test_a_run_that_goes_wrong_is_a_row_and_the_rest_go_on(evaluate, capsys):
     write_instances("data", [5, 6, 7, 8])
     Path("data/=broken.txt").write_text("2\n100\n30 x\n")
     write_selector("faulty", "Faulty", raises=6, sleeps=7)
-    rows = evaluate(*OWN, "data=data", "methods=[faulty]", "hang_limit=3")
+    rows = evaluate(*OWN, "data=data", "methods=[all,faulty]", "hang_limit=1")
     sound = {"'=broken.txt": "unreadable"} | {f"rows_{size}.txt": "optimal" for size in (5, 6, 7, 8)}
     assert statuses(rows, "all") == sound
     assert statuses(rows, "faulty") == sound | {"rows_6.txt": "failed", "rows_7.txt": "hung"}
     printed = capsys.readouterr().out
-    for text in ("1 unreadable, 1 failed, 1 hung", "2/5", "leave out 3 instances", "ZeroDivisionError", "=broken.txt"):
+    for text in ("1 unreadable, 1 failed, 1 hung", "2/5", "†", "ZeroDivisionError", "=broken.txt"):
         assert text in printed
 
 
 def test_methods_that_solve_another_lp_are_flagged(evaluate, capsys):
     Path("two.txt").write_text("2\n100\n10 1\n45 1\n")
-    rows = evaluate("data=two.txt", "methods=[bounded]", "+define.bounded={problem.bounded:true}")
+    rows = evaluate("data=two.txt", "methods=[bounded,all]", "+define.bounded={problem.bounded:true}")
     assert [row["lp_disagreement"] for row in rows] == ["true", "true"]
     assert "DISAGREE about the LP value of 1 instance: two.txt" in capsys.readouterr().out
 
@@ -175,7 +172,7 @@ def test_methods_that_solve_another_lp_are_flagged(evaluate, capsys):
 def test_first_calls_are_not_timed(evaluate):
     write_selector("slow", "SlowStarter")
     rows = evaluate(*OWN, "data=csp_easy", "count=1", "methods=[slow]")
-    assert float(rows[0]["selection_seconds"]) < 1  # its first call sleeps for that long
+    assert float(rows[0]["selection_seconds"]) < 0.3  # its first call sleeps for that long
 
 
 def test_a_resume_refuses_files_and_policies_that_have_changed(evaluate, capsys):
@@ -200,7 +197,7 @@ def test_a_killed_job_resumes_without_repeating_an_instance(evaluate, deliver, r
     diary, gate, journal = tmp_path / "diary", tmp_path / "gate", tmp_path / "out" / "runs.jsonl"
     gate.touch()
     write_selector("faulty", "Faulty", diary=diary, gate=gate, waits=8)
-    keys = [*OWN, "data=data", "methods=[faulty]"]
+    keys = [*OWN, "data=data", "methods=[faulty,all]"]
     command = [*PYTHON, "-m", "colonnade", "evaluate", *keys, "out=out", f"workers={workers}"]
     with subprocess.Popen(command, env=child_environment(), stderr=subprocess.PIPE, text=True) as job:
         try:
@@ -210,7 +207,7 @@ def test_a_killed_job_resumes_without_repeating_an_instance(evaluate, deliver, r
         finally:
             job.kill()
     assert job.returncode == (130 if ending == signal.SIGINT else -ending), errors
-    assert ("3 of 4 instances are done" in errors) == (ending == signal.SIGINT)
+    assert ("resume=true" in errors) == (ending == signal.SIGINT)
     killed = wait_for(lambda: (run := runs().get("out")) and run.info.status == "KILLED" and run)
     done = {entry["instance"]: entry["runs"] for entry in map(json.loads, journal.read_text().splitlines())}
 
@@ -245,7 +242,7 @@ def test_workers_that_crash_or_freeze_cost_only_their_run(evaluate, monkeypatch,
 
     monkeypatch.setattr(ray_workers, "time", SimpleNamespace(monotonic=now))
     monkeypatch.setattr(ray_workers, "_START_SECONDS", math.inf)
-    rows = evaluate(*OWN, "data=data", "methods=[faulty]", "hang_limit=60", workers=1)
+    rows = evaluate(*OWN, "data=data", "methods=[faulty,all]", "hang_limit=60", workers=1)
 
     sound = {f"rows_{size}.txt": "optimal" for size in range(5, 10)}
     assert statuses(rows, "all") == sound

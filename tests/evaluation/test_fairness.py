@@ -1,22 +1,17 @@
 """What keeps a comparison from misleading."""
 
-import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-import ray
 import yaml
 
 from colonnade.cli import main
-from colonnade.evaluation.report import plots
 from colonnade.policies.folder import Policy
 from colonnade.selectors import learned
-from tests.evaluation.parts import write_instances
+from tests.evaluation.parts import save_policy, write_instances
 
-
-@pytest.fixture(autouse=True)
-def no_plots(monkeypatch):
-    monkeypatch.setattr(plots, "draw_all", lambda summary: [])
+pytestmark = pytest.mark.usefixtures("no_plots")
 
 
 def test_single_column_methods_keep_their_one_column(evaluate):
@@ -40,23 +35,8 @@ def test_a_resume_refuses_another_shipped_policy(evaluate, monkeypatch, capsys):
     write_instances("data", [12])
     keys = "data=data", "methods=[compact]"
     evaluate(*keys)
-    Path("shipped/compact_csp").mkdir(parents=True)
-    for name, content in Policy.read(learned.SHIPPED / "compact_csp_fast").files().items():
-        Path("shipped/compact_csp", name).write_bytes(content)
+    shipped = Policy.read(learned.SHIPPED / "compact_csp")
+    save_policy(replace(shipped, weights={key: -own for key, own in shipped.weights.items()}), "shipped/compact_csp")
     monkeypatch.setattr(learned, "SHIPPED", Path("shipped"))
     assert main(["evaluate", *keys, "workers=0", "out=out", "resume=true"]) == 2
     assert "fingerprint.methods.compact" in capsys.readouterr().err
-
-
-def test_a_policy_remembers_its_files(evaluate, monkeypatch, capsys):
-    monkeypatch.setattr(ray, "is_initialized", lambda: True)  # with workers=0 this trainer calls no more of Ray
-    monkeypatch.setattr(ray, "cluster_resources", lambda: {"CPU": os.cpu_count()})
-    monkeypatch.setattr(ray, "available_resources", ray.cluster_resources)
-    write_instances("data", range(8, 13))
-    train = ["train", "trainer=compact", "data=data", "workers=0", "trainer.instances=1", "train.steps=1", "out=run"]
-    assert main(train) == 0
-    write_instances("data", [13, 14])
-    assert main([*train, "resume=true"]) == 2
-    assert "fingerprint.data" in capsys.readouterr().err
-    evaluate("data=data", "methods=[compact]", "selector.policy=run/policy")
-    assert "compact was trained or validated on 5 of these instances" in capsys.readouterr().out

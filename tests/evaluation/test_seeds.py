@@ -12,13 +12,11 @@ from scipy import stats
 
 import colonnade
 from colonnade.cli import main
-from colonnade.evaluation.report import plots
 from colonnade.evaluation.report.intervals import Ratio, resampled_means
 from colonnade.policies.folder import Policy
 from colonnade.selectors.compact import Compact
 from colonnade.selectors.learned import SHIPPED
-from colonnade.selectors.untrained import untrained
-from tests.evaluation.parts import write_instances
+from tests.evaluation.parts import save_policy, write_instances
 
 
 def interval(ours, base):
@@ -43,12 +41,6 @@ def test_where_only_the_seeds_differ_the_interval_is_students():
     assert (low, high) == pytest.approx(tuple(stats.ttest_1samp(means / 100, 0).confidence_interval()), abs=0.0015)
 
 
-def write(policy, folder):
-    Path(folder).mkdir(parents=True)
-    for name, content in policy.files().items():
-        Path(folder, name).write_bytes(content)
-
-
 @pytest.fixture
 def policies():
     """Three that choose differently, gathered by hand under run/seeds."""
@@ -57,12 +49,12 @@ def policies():
         weights = np.random.default_rng(seed).normal(size=shipped.weights["weights"].shape).astype(np.float32)
         training = {"steps": 9, "config": {"seed": seed, "train": {"steps": 9}}}
         found[seed] = replace(shipped, weights={"weights": weights}, training=training)
-        write(found[seed], f"run/seeds/{seed}" + "/policy" * (seed > 0))
+        save_policy(found[seed], f"run/seeds/{seed}" + "/policy" * (seed > 0))
     write_instances("data", [14, 15, 16])
     return found
 
 
-def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, policies, deliver, runs, capsys):
+def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, policies, deliver, runs, no_plots, capsys):
     keys = "data=data", "methods=[greedy_m,compact,compact_untrained]", "selector.policy=run"
     rows = evaluate(*keys)
     problems = [colonnade.load(f"data/rows_{size}.txt") for size in (14, 15, 16)]
@@ -76,17 +68,17 @@ def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, polici
 
     truth = [alone(policy) for policy in policies.values()]
     assert [found("compact", seed) for seed in policies] == truth
-    assert found("compact_untrained", 2) == alone(untrained(policies[2])) != found("compact", 2)
+    assert found("compact_untrained", 2) == alone(Compact(policies[2]).untrained().policy) != found("compact", 2)
     spread, ratio = np.mean(truth, axis=1).std(ddof=1), np.mean(truth) / np.mean(found("greedy_m", ""))
     line = list(csv.DictReader(Path("out/summary.csv").read_text().splitlines()))[1]
     assert (line["method"], line["seeds"], line["solved"]) == ("compact", "3", "3")
     assert 0 < spread == pytest.approx(float(line["iterations_seed_sd"]))
     assert float(line["iterations_ratio_low"]) < ratio == pytest.approx(float(line["iterations_ratio"]))
     page, printed = Path("out/report.html").read_text(), capsys.readouterr().out
-    assert all(text in page for text in ("Spread between seeds", "seeds 0, 2, 10", "Shifted geometric", "Gap by time"))
-    assert float(printed.split("± ")[1].split()[0]) == pytest.approx(spread, rel=0.01) and "!" not in printed
+    assert all(text in page for text in ("Spread between seeds", "seeds 0, 2, 10", "Shifted geometric"))
+    assert float(page.split("± ")[1].split("<")[0]) == pytest.approx(spread, rel=0.01) and "!" not in printed
     deliver()
-    assert set(runs()) == {"out", "greedy_m", "compact", "compact_untrained", "all"}
+    assert set(runs()) == {"out", "greedy_m", "compact", "compact_untrained"}
     logged = runs()["compact"].data.metrics
     assert logged["iterations_seed_sd"] == pytest.approx(spread)
     assert logged["iterations_vs_greedy_m_high"] == pytest.approx(float(line["iterations_ratio_high"]))
@@ -96,14 +88,13 @@ def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, polici
     assert "fingerprint.methods.compact" in capsys.readouterr().err
 
 
-def test_policies_that_are_not_repeats_of_one_training_are_pointed_out(evaluate, policies, monkeypatch, capsys):
-    monkeypatch.setattr(plots, "draw_all", lambda summary: [])
-    write(replace(policies[2], training={"config": {"seed": 2, "train": {"steps": 5}}}), "run/seeds/3")
-    write(policies[0], "single/seeds/0")
+def test_policies_that_are_not_repeats_of_one_training_are_pointed_out(evaluate, policies, no_plots, capsys):
+    save_policy(replace(policies[2], training={"config": {"seed": 2, "train": {"steps": 5}}}), "run/seeds/3")
+    save_policy(policies[0], "single/seeds/0")
     one = "+define.one={selector:compact,selector.policy:single}"
     evaluate("data=data", "count=1", "methods=[compact,one]", "selector.policy=run", one)
     printed = capsys.readouterr().out
-    assert "one has one seed" in printed and "± n/a" not in printed
+    assert "one has one seed" in printed and "± n/a" not in Path("out/summary.md").read_text()
     assert "from the same seed" in printed and "different values of train.steps" in printed
 
 
@@ -112,7 +103,7 @@ def test_a_missing_seed_a_stray_folder_and_an_untrained_rule_are_refused(policie
         assert main(["evaluate", "data=data", f"methods=[{methods}]", "selector.policy=run", "workers=0"]) == 2
         return capsys.readouterr().err
 
-    assert "greedy_m has no selector with a policy" in refusal("compact,greedy_m_untrained")
+    assert "greedy_m has no part with a policy" in refusal("compact,greedy_m_untrained")
     assert main(["evaluate", "seeds=[0,1]"]) == 2 and "a key of train" in capsys.readouterr().err
     record = {"command": "train", "id": "", "commit": None, "store": None, "format_version": 2}
     Path("run/job.json").write_text(json.dumps(record | {"config": {"seeds": [0, 1, 2]}}))
@@ -120,14 +111,3 @@ def test_a_missing_seed_a_stray_folder_and_an_untrained_rule_are_refused(policie
     Path("run/job.json").unlink()
     Path("run/seeds/old").mkdir()
     assert "named by its seed" in refusal("compact")
-
-
-@pytest.mark.parametrize("name", ["ppo_csp", "dqn_csp", "ffcg_csp", "imitation_csp", "gnn_csp"])
-def test_an_untrained_network_has_the_shapes_of_the_trained_one_and_nothing_that_it_learned(name):
-    trained = Policy.read(SHIPPED / name)
-    shifted = replace(trained, weights={key: values + 1 for key, values in trained.weights.items()})
-    one, same, other = untrained(trained, 1), untrained(shifted, 1), untrained(trained, 2)
-    assert one.files() == same.files() != other.files()
-    assert {key: values.shape for key, values in one.weights.items()} == {
-        key: values.shape for key, values in trained.weights.items()
-    }

@@ -88,7 +88,7 @@ def load_sources(
         if generated := generated_set(name, datasets, problem_type):
             sources += generated.sources(split, count, seed)
             continue
-        in_files = (each for source in _files(name, encoding) for each in _instances_in(source, problem_type))
+        in_files = (each for source in read_files(name, encoding) for each in _instances_in(source, problem_type))
         if found := list(islice(in_files, count)):
             sources += found
         else:
@@ -140,11 +140,7 @@ def _instances_in(source: Source, problem_type: ProblemType) -> list[Source]:
     return [source]
 
 
-def read_files(pattern: str, encoding: str | None = None) -> list[Source]:
-    return list(_files(pattern, encoding))
-
-
-def _files(pattern: str, encoding: str | None = None) -> Iterator[Source]:
+def read_files(pattern: str, encoding: str | None = None) -> Iterator[Source]:
     """Yields the instances of a file, folder, glob or zip, and reads each only when it is asked for."""
     path = user_path(pattern)
     matches = [path] if path.exists() else _without_clutter(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207

@@ -1,4 +1,4 @@
-"""Which policy each learned method runs, and what could make a comparison mislead."""
+"""Finds the policies that a method runs, and warns of settings that could make a comparison misleading."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,70 +6,64 @@ from itertools import combinations
 from typing import Any
 
 from colonnade.config.methods import MethodConfig
-from colonnade.config.seeds import unlike_seeds
-from colonnade.config.splits import file_digest
+from colonnade.config.seeds import seed_warnings
 from colonnade.errors import InputError
-from colonnade.evaluation.worker import Instance, NamedMethod
+from colonnade.evaluation.worker import NamedMethod
 from colonnade.policies.folder import Policy
-from colonnade.selectors.learned import Learned
-from colonnade.source import Source
+from colonnade.policies.kinds import LEARNED_GROUPS
+from colonnade.selectors.learned import learned_parts
 from colonnade.tracking.registry import policy_digest
 
-Policies = tuple[Policy | None, Policy | None]
-"""That of a method's selector, and that of its branching rule."""
+Policies = dict[str, list[Policy]]
+"""A method's policies by config group. A group has two if the preset has other settings for large instances."""
 
 
-def policy_of(method: MethodConfig, built: NamedMethod, problem: str) -> Policy | None:
-    """The given or shipped policy, if the method has one."""
-    if built.large is not None and method.with_policy is not method.settings:
-        built = built.large[1]
-    if isinstance(selector := built.method.selector, Learned):
-        return selector.policy_for(problem)
-    if (folder := method.with_policy["selector"].get("policy")) is not None:
-        with suppress(InputError):  # a user's selector may have a format of its own
-            return Policy.read(str(folder))
-    return None
+def policies_of(method: MethodConfig, built: NamedMethod, problem: str) -> Policies:
+    """Returns the given or shipped policies that the method runs on this kind of problem."""
+    found: Policies = {}
+    for settings, named in zip(method.sizes, [built, *(built.large or ())[1:]], strict=True):
+        parts = learned_parts(named.method)
+        for group in LEARNED_GROUPS:
+            if group in parts:
+                found.setdefault(group, []).append(parts[group].policy_for(problem))
+            elif (folder := settings[group].get("policy")) is not None:
+                with suppress(InputError):  # a user's own part may have a format of its own
+                    found[group] = [*found.get(group, ()), Policy.read(str(folder))]
+    return found
 
 
-def branching_policy_of(built: NamedMethod, problem: str) -> Policy | None:
-    rules = [each.method.branching for each in (built, *(built.large or ())[1:])]
-    return next((rule.policy_for(problem) for rule in rules if isinstance(rule, Learned)), None)
+def record_key(group: str) -> str:
+    """Returns the key under which a method's record holds the digest of that group's policy."""
+    return "policy" if group == "selector" else f"{group}_policy"
 
 
 def recorded(method: MethodConfig, seeds: list[int], policies: list[Policies]) -> dict[str, Any]:
-    """The method's settings, with its policies' digests and the most columns that it takes a round."""
-
-    def digest(part: int) -> dict[str, Any]:
-        digests = [policy_digest(policy) for own in policies if (policy := own[part])]
-        return {"digest": digests if seeds else digests[0]}
-
-    policy, branching = policies[0]
+    """Returns the method's settings, with its seeds, its policies' digests and its policy's k."""
     settings = method.settings | ({"seeds": seeds} if seeds else {})
-    settings |= {"branching_policy": digest(1)} if branching else {}
-    if policy is None:
-        return settings
-    k = method.with_policy["selector"].get("k") or policy.actions.get("k")
-    return settings | {"policy": digest(0) | ({"k": k} if k else {})}
+    for group in policies[0]:
+        digests = [policy_digest(own[group][0]) for own in policies]
+        settings[record_key(group)] = {"digest": digests if seeds else digests[0]}
+    if "selector" in policies[0] and (k := _given_k(method) or policies[0]["selector"][0].actions.get("k")):
+        settings["policy"]["k"] = k
+    return settings
 
 
-def cautions(
-    methods: list[MethodConfig], policies: dict[str, list[Policies]], instances: list[Instance]
-) -> Iterator[str]:
-    """Each method comes with its policies, once for each of its seeds."""
-    digests = [file_digest(instance.source) for instance in instances if isinstance(instance.source, Source)]
+def fairness_warnings(methods: list[MethodConfig], policies: dict[str, list[Policies]]) -> Iterator[str]:
+    """Yields the warnings for the report. `policies` has those of each method, once for each of its seeds."""
     for method in methods:
-        every = [each for own in policies[method.name] for each in own if each]
-        met = {str(file) for each in every for file in each.training.get("files") or ()}
-        if seen := sum(digest in met for digest in digests):
-            yield f"{method.name} was trained or validated on {seen} of these instances, so this is NO TEST of it."
-        policy = policies[method.name][0][0]
-        own, asked = policy and policy.actions.get("k"), method.settings["preset"]["k"]
-        if own not in (None, asked) and method.with_policy["selector"].get("k") is None:
-            yield f"{method.name} takes up to {own} columns a round, as it was trained to; preset.k is {asked}."
-        for of_part in zip(*policies[method.name], strict=True):
-            if all(of_part) and len({each.origin for each in of_part}) > 1:
-                yield from unlike_seeds(method.name, of_part)
-    configured = [method for method in methods if method.name != "all" and method.selector is None]
-    for one, other in combinations(configured, 2):
+        by_seed = policies[method.name]
+        if "selector" in by_seed[0] and _given_k(method) is None:
+            own, asked = by_seed[0]["selector"][0].actions.get("k"), method.settings["preset"]["k"]
+            if own not in (None, asked):
+                yield f"{method.name} takes up to {own} columns a round, as it was trained to; preset.k is {asked}."
+        for group in by_seed[0]:
+            if len({each[group][0].origin for each in by_seed}) > 1:
+                yield from seed_warnings(method.name, [each[group][0] for each in by_seed])
+    for one, other in combinations([method for method in methods if method.selector is None], 2):
         if one.settings == other.settings:
             yield f"{one.name} and {other.name} have the same settings."
+
+
+def _given_k(method: MethodConfig) -> int | None:
+    selectors = [settings["selector"] for settings in method.sizes]
+    return next((each for each in selectors if "policy" in each), selectors[0]).get("k")

@@ -1,4 +1,4 @@
-"""What `methods=` names. A method takes the job's choices and values, with its own on top."""
+"""Builds the methods that `methods=` names. Each takes the job's keys, and then its own."""
 
 import inspect
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,6 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 from colonnade.cg.parts import Selector
-from colonnade.cg.problem import ProblemType
 from colonnade.config.compose import (
     Config,
     accepted_keys,
@@ -19,7 +18,6 @@ from colonnade.config.compose import (
     choices,
     compose,
     config_errors,
-    instantiate,
     key_names,
     resolved,
     unknown_key,
@@ -30,8 +28,8 @@ from colonnade.config.resuming import with_its_preset
 from colonnade.config.unused import NO_TREE, PARTS, is_for_a_tree, may_branch
 from colonnade.errors import ConfigError, did_you_mean, notice, require, require_choice
 from colonnade.evaluation.worker import NamedMethod
-from colonnade.selectors.learned import Learned
-from colonnade.selectors.untrained import untrained
+from colonnade.policies.kinds import LEARNED_GROUPS
+from colonnade.selectors.learned import learned_parts
 from colonnade.settings import Natural, Positive, validate
 
 _NAMING_GROUPS = ("selector", "stabilizer", "elimination", "preset", "branching")
@@ -45,9 +43,11 @@ _FOR_LEARNED = {"policy": None, "trust": False}
 
 @dataclass(frozen=True)
 class _Keys:
-    """Attributes:
-    choices: an option for each group, by the name that Hydra's command line gives the group.
-    values: a value for each dotted key.
+    """A set of overrides.
+
+    Attributes:
+        choices: an option for each group, by the name that Hydra's command line gives the group.
+        values: a value for each dotted key.
     """
 
     choices: dict[str, str] = field(default_factory=dict)
@@ -59,10 +59,12 @@ class _Keys:
 
 @dataclass(frozen=True)
 class MethodConfig:
-    """Attributes:
-    settings: the method's resolved config. Under `large` are the settings for large instances, if they differ.
-    selector: the user's own object, if it was given as one.
-    keys: the keys that the user gave, for the job or for this method.
+    """One method of an evaluation, before its parts are built.
+
+    Attributes:
+        settings: the method's resolved config. Under `large` are the settings for large instances, if they differ.
+        selector: the user's own object, if it was given as one.
+        keys: the keys that the user gave, for the job or for this method.
         one_of: the method and the seed, if it is one seed of a method whose policy was trained from several.
     """
 
@@ -73,42 +75,43 @@ class MethodConfig:
     one_of: tuple[str, int] | None = None
 
     @property
-    def with_policy(self) -> Config:
-        """The settings under which it runs a policy: those for large instances, if only these have one."""
-        large = self.settings.get("large", self.settings)
-        return large if "policy" in large["selector"] and "policy" not in self.settings["selector"] else self.settings
+    def sizes(self) -> list[Config]:
+        """The settings, followed by those for large instances if the preset has any."""
+        return [self.settings, *([self.settings["large"]] if self.settings.get("large") else [])]
 
     @property
-    def learned(self) -> bool:
-        return "policy" in self.with_policy["selector"] or "policy" in self.settings.get("branching", {})
+    def learned_groups(self) -> list[str]:
+        """The groups whose part takes a policy, such as `selector`."""
+        return [group for group in LEARNED_GROUPS if any("policy" in own.get(group, {}) for own in self.sizes)]
+
+    @property
+    def untrained_group(self) -> str | None:
+        """The group that runs with its starting weights, in a method named NAME_untrained."""
+        return self.learned_groups[0] if self.settings.get("untrained") else None
 
     def build(self, hang_limit: float | None) -> NamedMethod:
         validate("hang_limit", hang_limit, Positive | None)
-        large = None
-        if settings := self.settings.get("large"):
-            settings = settings | {"untrained": self.settings.get("untrained")}
-            large = settings["preset"]["from_rows"], replace(self, settings=settings).build(hang_limit)
         with naming(self.name):
-            validate("seed", self.settings["seed"], Natural)
-            problem_type = build_problem_type(self.settings) if self.settings["problem"] else None
-            method = build_method(self.settings, self.selector)
-            if self.settings.get("untrained") and "policy" in self.settings["selector"]:
-                method = replace(method, selector=self._untrained(method.selector, problem_type))
+            named, *large = (self._build(settings, hang_limit) for settings in self.sizes)
+        return replace(named, large=(self.sizes[1]["preset"]["from_rows"], large[0])) if large else named
+
+    def _build(self, settings: Config, hang_limit: float | None) -> NamedMethod:
+        seed = settings["seed"]
+        validate("seed", seed, Natural)
+        problem_type = build_problem_type(settings) if settings["problem"] else None
+        method = build_method(settings, self.selector)
+        if (group := self.untrained_group) and "policy" in settings[group]:
+            parts = learned_parts(method)
+            require(group in parts, "Colonnade knows the untrained weights only of its own learned parts")
+            method = replace(method, **{group: parts[group].untrained(self.one_of[1] if self.one_of else seed)})
         if hang_limit is None and method.time_limit is not None:
             hang_limit = 2 * method.time_limit + 10
-        return NamedMethod(self.name, problem_type, method, self.settings["seed"], hang_limit, large, self.one_of)
-
-    def _untrained(self, trained: Selector, problem_type: ProblemType | None) -> Selector:
-        if not isinstance(trained, Learned):
-            raise ConfigError("Colonnade knows the untrained weights only of its own learned selectors")
-        policy = trained.policy or trained.policy_for(problem_type.name if problem_type else "your own problem")
-        fresh = untrained(policy, self.one_of[1] if self.one_of else self.settings["seed"])
-        return instantiate(self.settings["selector"] | {"_partial_": True}, "selector")(policy=fresh)
+        return NamedMethod(self.name, problem_type, method, seed, hang_limit, one_of=self.one_of)
 
 
 @contextmanager
 def naming(method: str) -> Iterator[None]:
-    """Says which method a ConfigError is about."""
+    """Puts the method's name in front of the message of a ConfigError."""
     try:
         yield
     except ConfigError as error:
@@ -116,7 +119,7 @@ def naming(method: str) -> Iterator[None]:
 
 
 def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[MethodConfig]:
-    """The job's methods, which include one for each of the selector objects.
+    """Returns the job's methods, which include one for each of the selector objects.
 
     Raises:
         ConfigError: a name or key is unknown, or a setting would reach no method.
@@ -133,12 +136,12 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
         names.insert(0, job.choices["selector"])
 
     found = []
-    for name in dict.fromkeys([*names, "all"]):
+    for name in dict.fromkeys(names):
         with naming(name):
             settings = _settings(job, shared, known[name], selectors.get(name))
             if name in blank:
-                learned = "policy" in MethodConfig(name, settings).with_policy["selector"]
-                require(learned, f"{name.removesuffix(_UNTRAINED)} has no selector with a policy")
+                learned = MethodConfig(name, settings).learned_groups
+                require(learned, f"{name.removesuffix(_UNTRAINED)} has no part with a policy")
                 settings["untrained"] = True
             keys = (*job.keys, *known[name].choices, *known[name].values)
             found.append(
@@ -152,12 +155,13 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
 
 
 def baseline(config: Config, found: list[MethodConfig]) -> str:
+    """Returns the name of the method that ratios refer to."""
     names = [each.name for each in found]
     if config["baseline"] is not None:
         require_choice("baseline", str(config["baseline"]), names)
         return str(config["baseline"])
-    simple = [each.name for each in found if not each.learned and each.selector is None]
-    return "greedy_m" if "greedy_m" in names else next(iter(simple), "all")
+    simple = [each.name for each in found if not each.learned_groups and each.selector is None]
+    return "greedy_m" if "greedy_m" in names else (simple or names)[0]
 
 
 def _job_keys(job: Composition) -> _Keys:
@@ -253,7 +257,7 @@ def _part_keys(keys: _Keys) -> list[tuple[str, str]]:
 
 
 def _applicable(node: Config) -> Config:
-    """The part's config, less the settings that its class does not take."""
+    """Returns the part's config without the settings that its class does not take."""
     if "_target_" not in node:
         return {}
     if (accepted := accepted_keys(node)) is None:
@@ -262,7 +266,7 @@ def _applicable(node: Config) -> Config:
 
 
 def _described(selector: Selector) -> Config:
-    """For the record: the object's class, and those of its arguments that it keeps as plain values."""
+    """Describes a selector object by its class, and by those of its arguments that it keeps as plain values."""
     kind = type(selector)
     try:
         values = {name: getattr(selector, name, ...) for name in inspect.signature(kind).parameters}

@@ -13,14 +13,13 @@ from colonnade.storage import below, local_folder, subfolders
 from colonnade.tracking.record import FILE_NAME, JobRecord, settings
 
 FOLDER = "seeds"
-_LEARNED_PARTS = ("selector", "branching")
 _MAY_DIFFER = ("seed", "workers", "resources")
 _EARLIER_TRAININGS = ("start_from", "warm_start", "demonstrations")
-"""Each seed may begin from a training of its own."""
+"""These keys may differ between seeds, since each seed may continue a training of its own."""
 
 
 def checked_seeds(seeds: object) -> list[int]:
-    """Raises ConfigError unless they are a list of distinct seeds."""
+    """Returns the value of the key `seeds`. Raises ConfigError unless it is a list of distinct seeds."""
     if not (isinstance(seeds, list) and seeds and all(type(seed) is int and 0 <= seed < 2**31 for seed in seeds)):
         raise ConfigError(f"seeds must be a list of whole numbers from 0, such as 'seeds=[0,1,2]', not {seeds!r}")
     require(len(set(seeds)) == len(seeds), f"seeds names a seed twice: {seeds}")
@@ -28,7 +27,7 @@ def checked_seeds(seeds: object) -> list[int]:
 
 
 def policies_by_seed(place: str) -> dict[int, str]:
-    """Where the policy of each PLACE/seeds/N is. It is empty for a policy folder, or for a single training.
+    """Returns the folder PLACE/seeds/N of each seed. A policy folder or a single training has none.
 
     Raises:
         InputError: a folder in `seeds` is no seed, or a seed of the job has no policy yet.
@@ -52,9 +51,9 @@ def policies_by_seed(place: str) -> dict[int, str]:
 
 
 def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
-    """The method with the policies of each seed in turn, or else the method itself."""
-    nodes = {part: method.with_policy.get(part) or method.settings.get(part, {}) for part in _LEARNED_PARTS}
-    found = {part: policies_by_seed(str(node["policy"])) for part, node in nodes.items() if _has_folder(node)}
+    """Returns one copy of the method for each seed of its policies, or the method alone if they have no seeds."""
+    nodes = [(part, own[part]) for part in method.learned_groups for own in method.sizes]
+    found = {part: policies_by_seed(str(node["policy"])) for part, node in nodes if _has_folder(node)}
     found = {part: own for part, own in found.items() if own}
     if not found:
         return [method]
@@ -78,13 +77,13 @@ def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
 
 
 def _has_folder(node: Config) -> bool:
-    """A user's own part may take a policy at an address that Colonnade does not know."""
+    """Tells whether Colonnade can open the part's policy. A user's own part may take an address of another kind."""
     place = node.get("policy")
     return bool(place) and (node["_target_"].startswith("colonnade.") or "://" not in str(place))
 
 
-def unlike_seeds(method: str, policies: Sequence[Policy]) -> Iterator[str]:
-    """Warnings for policies that were gathered by hand, and are not repeats of one training."""
+def seed_warnings(method: str, policies: Sequence[Policy]) -> Iterator[str]:
+    """Yields warnings if the policies of a method's seeds are not independent repeats of one training."""
     configs = [settings(own) for policy in policies if isinstance(own := policy.training.get("config"), dict)]
     seeds = [config.get("seed") for config in configs]
     if any(seeds.count(seed) > 1 for seed in seeds):

@@ -1,4 +1,4 @@
-"""Spreading instances over Ray workers, and outliving workers that die or hang."""
+"""Spreads instances over Ray workers, and replaces workers that die or hang."""
 
 import math
 import time
@@ -13,17 +13,17 @@ from colonnade.errors import ColonnadeError
 from colonnade.evaluation.worker import Fields, Instance, NamedMethod, Worker, failure
 
 _KILL_AFTER_SECONDS = 180.0
-"""A worker stops a hung run itself, unless it hangs in native code. This much later the worker is killed."""
+"""How long after the hang limit a worker is killed. It stops a hung run itself, except in native code."""
 
 _START_SECONDS = 300.0
 _SHORT_SECONDS = 0.25
 _FAILED_STARTS = 3
 _LOST_NODES = 3
-"""The loss of a node is not held against the run that was on it, unless that run has seen so many."""
+"""How often a task may lose its node before it counts as crashed."""
 
 
 class _Task(NamedTuple):
-    """`alone` marks the second try, with one method at a time, of an instance that has cost a worker."""
+    """An instance and the methods to run on it. `alone` marks a second try, with one method, after a worker died."""
 
     instance: Instance
     names: tuple[str, ...]
@@ -33,7 +33,7 @@ class _Task(NamedTuple):
 
 @dataclass
 class _Actor:
-    """A worker and its calls, of which the first has run since `since`. A call with no task awaits its start."""
+    """A worker and its queue of calls. The first call has run since `since`. One without a task waits for the start."""
 
     handle: Any
     since: float
@@ -46,7 +46,7 @@ class _Actor:
 
 
 class RayWorkers:
-    """Use it inside `cluster.connect`."""
+    """A pool of `Worker` actors. Use it inside `cluster.connect`."""
 
     def __init__(self, methods: Sequence[NamedMethod], instances: Sequence[Instance], workers: int) -> None:
         self._limits = {method.name: method.hang_limit or math.inf for method in methods}
@@ -58,7 +58,7 @@ class RayWorkers:
         self._actors = [self._new_actor() for _ in range(workers)]
 
     def results(self) -> Iterator[tuple[Instance, dict[str, Fields]]]:
-        """Each instance once, with a run for every method, as it finishes.
+        """Yields each instance once, with a run for every method, as it finishes.
 
         Raises:
             ColonnadeError: no worker will start.
@@ -129,7 +129,7 @@ class RayWorkers:
         return None
 
     def _retire(self, actor: _Actor) -> _Task | None:
-        """Starts another worker in its place. Returns the task that it was at; the rest go back to the queue."""
+        """Replaces the worker, and returns the task that it was running. Its other tasks go back to the queue."""
         ray.kill(actor.handle)
         self._actors[self._actors.index(actor)] = self._new_actor()
         _, task = actor.calls.popleft()
@@ -137,7 +137,7 @@ class RayWorkers:
         return task
 
     def _replace(self, actor: _Actor, status: str, cause: str) -> dict[str, Fields] | None:
-        """The first loss of a worker may be the machine's fault, and does not tell which method was running."""
+        """Replaces a lost worker. Its task is tried again one method at a time, to find the method at fault."""
         task = self._retire(actor)
         if task is None:
             return None
@@ -148,6 +148,6 @@ class RayWorkers:
 
 
 def _node_is_lost(error: Exception) -> bool:
-    """Ray hears at once of a process that dies on a living node, so a worker that is out of reach has lost its node."""
+    """Tells whether the worker's node was lost. Ray reports a process that dies on a living node differently."""
     unreachable = isinstance(error, ray.exceptions.ActorUnavailableError | ray.exceptions.ObjectLostError)
     return unreachable or "its node has died" in str(error)

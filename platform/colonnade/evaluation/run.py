@@ -1,4 +1,4 @@
-"""Solving every instance with every method, in this process or on Ray, so that a killed job can go on."""
+"""Runs every method on every instance, in this process or on Ray, and keeps a journal for a resume."""
 
 import gc
 import time
@@ -7,7 +7,9 @@ from contextlib import AbstractContextManager, ExitStack, closing
 
 from colonnade.cluster.connection import Needs
 from colonnade.errors import notice
-from colonnade.evaluation.report import Results, results_csv
+from colonnade.evaluation.report import Results
+from colonnade.evaluation.report.results import COLUMNS
+from colonnade.evaluation.report.tables import as_csv
 from colonnade.evaluation.worker import Fields, Instance, NamedMethod, Worker
 from colonnade.output import write_atomically
 from colonnade.terminal import progress_bar
@@ -22,7 +24,7 @@ _SAVE_SECONDS = 2.0
 def evaluate(
     job: Job, methods: Sequence[NamedMethod], instances: Sequence[Instance], workers: int, connect: Connect
 ) -> Results:
-    """An instance is done once it is in the journal. results.csv is written from that, so it cannot hold one twice."""
+    """Solves the instances that are not yet in the job's journal, and keeps results.csv up to date."""
     path = job.folder / "runs.jsonl"
     results = Results.expecting(methods, instances)
     results.runs.update((entry["instance"], entry["runs"]) for entry, _ in read_journal(path))
@@ -31,26 +33,22 @@ def evaluate(
         notice(f"Resuming: {len(results.runs)} of {len(instances)} instances are done.")
 
     def save() -> None:
-        write_atomically(job.folder / "results.csv", results_csv(results))
+        write_atomically(job.folder / "results.csv", as_csv(COLUMNS, (row.values() for row in results.rows())))
 
-    try:
-        with ExitStack() as stack:
-            stack.callback(save)
-            journal = stack.enter_context(closing(Journal(path)))
-            bar = stack.enter_context(progress_bar())
-            task = bar.add_task("Evaluating", total=len(instances), completed=len(results.runs))
-            next_save = 0.0
-            for instance, runs in _solved(stack, methods, missing, min(workers, len(missing)), connect):
-                job.output.check()
-                journal.append({"instance": instance.name, "runs": runs})
-                results.runs[instance.name] = runs
-                bar.advance(task)
-                if (started := time.monotonic()) >= next_save:
-                    save()
-                    next_save = started + max(_SAVE_SECONDS, 200 * (time.monotonic() - started))
-    except KeyboardInterrupt:
-        notice(f"{len(results.runs)} of {len(instances)} instances are done. Add resume=true out={job.output.place()}")
-        raise
+    with ExitStack() as stack:
+        stack.callback(save)
+        journal = stack.enter_context(closing(Journal(path)))
+        bar = stack.enter_context(progress_bar())
+        task = bar.add_task("Evaluating", total=len(instances), completed=len(results.runs))
+        next_save = 0.0
+        for instance, runs in _solved(stack, methods, missing, min(workers, len(missing)), connect):
+            job.output.check()
+            journal.append({"instance": instance.name, "runs": runs})
+            results.runs[instance.name] = runs
+            bar.advance(task)
+            if (started := time.monotonic()) >= next_save:
+                save()
+                next_save = started + max(_SAVE_SECONDS, 200 * (time.monotonic() - started))
     return results
 
 

@@ -1,4 +1,4 @@
-"""Solving one instance with several methods. Whatever goes wrong in a run becomes its status."""
+"""Solves one instance with several methods. An error in a run becomes that run's status."""
 
 import gc
 import signal
@@ -27,6 +27,8 @@ _READING_SECONDS = 120.0
 
 @dataclass(frozen=True)
 class Instance:
+    """An instance of an evaluation. `index` is its position in the data."""
+
     index: int
     name: str
     group: str
@@ -39,8 +41,8 @@ class NamedMethod:
 
     Attributes:
         problem_type: None if the problems are the user's own objects.
-        hang_limit: without one a run may take for ever.
-        large: a number of rows, and the method that its preset has from that size on.
+        hang_limit: the seconds after which a run is stopped as hung, or None for no limit.
+        large: a number of rows, and the method to use for instances of at least that size.
         one_of: the method and the seed, if it is one seed of a method whose policy was trained from several.
     """
 
@@ -53,7 +55,7 @@ class NamedMethod:
     one_of: tuple[str, int] | None = None
 
     def load(self, source: Source | InMemory) -> "tuple[NamedMethod, Problem]":
-        """The method for the instance's size, and a fresh problem under that method's settings."""
+        """Returns the method for the instance's size, and a fresh problem under that method's settings."""
         problem = build(source, self.problem_type)
         if self.large is None or len(problem.rows) < self.large[0]:
             return self, problem
@@ -62,19 +64,21 @@ class NamedMethod:
 
 
 class _Hung(BaseException):
-    """Not an Exception, so that the code it interrupts does not swallow it."""
+    """Stops a run that has passed its hang limit. It is no Exception, so that the run cannot catch it by accident."""
 
 
 class Worker:
+    """Runs methods on instances. It is a plain object, or a Ray actor."""
+
     def __init__(self, methods: Sequence[NamedMethod]) -> None:
         self._methods = {method.name: method for method in methods}
         self._warm: set[int] = set()
 
     def ready(self) -> None:
-        """Returning shows that the worker is up."""
+        """Does nothing. The driver calls it to learn when the actor has started."""
 
     def solve(self, instance: Instance, names: Sequence[str]) -> dict[str, Fields]:
-        """The methods take turns at going first, so that none always finds the processor's caches cold."""
+        """Runs the named methods. They take turns at going first, so that none always finds the caches cold."""
         first = instance.index % len(names)
         return {name: self._attempt(self._methods[name], instance.source) for name in (*names[first:], *names[:first])}
 
@@ -96,22 +100,27 @@ class Worker:
             return failure("failed", f"{type(error).__name__}: {error}")
 
     def _warm_up(self, named: NamedMethod, problem: Problem) -> None:
-        """A few untimed rounds, which pay for imports and first calls."""
+        """Runs a few untimed rounds, so that imports and first calls are not measured."""
         limit = min(_WARM_UP_SECONDS, named.method.time_limit or _WARM_UP_SECONDS)
         brief = replace(named.method, iteration_limit=_WARM_UP_ROUNDS, time_limit=limit)
-        with suppress(Exception):  # the run itself will tell
+        with suppress(Exception):  # the timed run will report the error
             if _run(named, brief, problem)["status"] != "infeasible":
                 self._warm.add(id(named))
-                gc.freeze()  # or some run would pay for a sweep over all that torch has imported
+                gc.freeze()  # so that no timed run pays for collecting the objects that torch has imported
 
 
 def seed_name(method: str, seed: int) -> str:
-    """What the runs of one of a method's seeds are stored under."""
+    """Returns the name under which the runs of one seed of a method are stored."""
     return f"{method} (seed {seed})"
 
 
 def failure(status: str, cause: str) -> Fields:
-    return {"status": status, "note": cause.encode(errors="backslashreplace").decode()}
+    return {"status": status, "note": _valid_text(cause)}
+
+
+def _valid_text(text: str) -> str:
+    """Escapes the bytes of a file name that are not UTF-8."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def _load(named: NamedMethod, source: Source | InMemory) -> tuple[NamedMethod, Problem]:
@@ -125,7 +134,10 @@ def _run(named: NamedMethod, method: Method, problem: Problem) -> Fields:
     result, fields = outcome.result, outcome.fields()
     del fields["solution"]
     fields["note"] = fields.pop("infeasible_reason")
+    reading = getattr(problem, "reading", None)
     return fields | {
+        "read_as": reading and _valid_text(reading.summary),
+        "skipped": reading and len(reading.skipped),
         "master_seconds": result.master_seconds,
         "pricing_seconds": result.pricing_seconds,
         "selection_seconds": result.selection_seconds,

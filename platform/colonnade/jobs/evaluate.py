@@ -1,9 +1,9 @@
-"""An evaluation from its keys to its report."""
+"""The work of `colonnade evaluate`."""
 
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
+from itertools import chain
 
 import yaml
 
@@ -12,9 +12,10 @@ from colonnade.cluster.connection import ClusterSettings, connect
 from colonnade.cluster.modules import class_path
 from colonnade.config.compose import Config
 from colonnade.config.composition import Composition
-from colonnade.config.fairness import branching_policy_of, cautions, policy_of, recorded
+from colonnade.config.fairness import fairness_warnings, policies_of, record_key, recorded
 from colonnade.config.instances import fingerprint, load_instances, require_accepted
 from colonnade.config.methods import baseline, method_configs
+from colonnade.config.overlap import checked_instances
 from colonnade.config.problems import require_settable
 from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.config.seeds import for_each_seed
@@ -23,15 +24,19 @@ from colonnade.config.unused import without_unused_sets
 from colonnade.errors import notice, require
 from colonnade.evaluation.report import Summary, log_summary, show_summary, write_report
 from colonnade.evaluation.run import evaluate
+from colonnade.jobs.finished import Finished
 from colonnade.output import write_atomically
+from colonnade.policies.kinds import LEARNED_GROUPS
 from colonnade.problems.in_memory import InMemory
 from colonnade.settings import Count, Natural, validate
 from colonnade.terminal import say
 from colonnade.tracking import Job, commit, open_job
 
 
-def run(job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[str, Selector] | None = None) -> Path:
-    """Solves every instance with every method, and returns the job's folder."""
+def run(
+    job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[str, Selector] | None = None
+) -> Finished:
+    """Solves every instance with every method, and writes the report."""
     config = with_its_preset(job.config, job.keys, job.config)
     if problems and not job.sets("data") and config["data"] == f"{job.choices['problem']}_normal":
         config = config | {"data": []}
@@ -50,19 +55,25 @@ def run(job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[
     kind = problems[0].kind if problem_type is None else problem_type.name
     require_accepted(methods, instances, kind)
 
-    # A resume must meet the same files, policies and method settings, wherever these were defined.
     policies = {
-        name: [
-            (policy_of(each, method, kind), branching_policy_of(method, kind))
-            for each, method in zip(own, built[name], strict=True)
-        ]
+        name: [policies_of(each, method, kind) for each, method in zip(own, built[name], strict=True)]
         for name, own in seeded.items()
     }
+    trained = [
+        (method, policy)
+        for each in configs
+        for method, by_group in zip(built[each.name], policies[each.name], strict=True)
+        for group in by_group.keys() - {each.untrained_group}
+        for policy in by_group[group]
+    ]
+    instances, overlaps = checked_instances(config, instances, trained)
+
+    # A resume must meet the same files, policies and method settings, wherever these were defined.
     seeds = {name: [each.one_of[1] for each in own if each.one_of] for name, own in seeded.items()}
     settings = {each.name: recorded(each, seeds[each.name], policies[each.name]) for each in configs}
     prints = {"data": fingerprint(instances), "methods": {name: _movable(own) for name, own in settings.items()}}
     own_code = [class_path(each.content) for each in problems]
-    own_code += [name for own in policies.values() for policy, _ in own for name in getattr(policy, "imports", ())]
+    own_code += [name for own in policies.values() for each in chain(*own[0].values()) for name in each.imports]
     on_ray = partial(connect, config | {"methods": settings}, own_code=own_code)
 
     record = without_unused_sets(config) | {"fingerprint": prints}
@@ -70,9 +81,9 @@ def run(job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[
         write_atomically(opened.folder / "methods.yaml", yaml.safe_dump(settings, sort_keys=False))
         results = evaluate(opened, methods, instances, config["workers"], on_ray)
         data = names_in(config["data"]) + ([f"{len(problems)} given in Python"] if problems else [])
-        summary = Summary(results, reference, [*cautions(configs, policies, instances)])
+        summary = Summary(results, reference, [*overlaps, *fairness_warnings(configs, policies)])
         _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings)
-    return opened.folder
+    return Finished(opened.folder, results.rows())
 
 
 def _check(job: Composition, config: Config) -> None:
@@ -85,8 +96,8 @@ def _check(job: Composition, config: Config) -> None:
 
 
 def _movable(settings: Config) -> Config:
-    """A policy counts by its digest, so its folder may move."""
-    parts = [part for part, digest in (("selector", "policy"), ("branching", "branching_policy")) if digest in settings]
+    """Returns the settings without the paths of policies. A policy is known by its digest, so its folder may move."""
+    parts = [group for group in LEARNED_GROUPS if record_key(group) in settings]
     moved = settings | {part: settings[part] | {"policy": None} for part in parts}
     if large := settings.get("large"):
         moved["large"] = large | {part: large[part] | {"policy": None} for part in parts if "policy" in large[part]}

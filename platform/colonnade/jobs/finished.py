@@ -1,12 +1,8 @@
-"""What an evaluation or a sweep returns, and the command that resumes one."""
+"""What an evaluation or a sweep returns."""
 
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from colonnade.config.composition import Composition
-from colonnade.config.overrides import key_of, quote_paths
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,11 +25,3 @@ class Finished:
         )
         frame.attrs["folder"] = str(self.folder)
         return frame
-
-
-def resume_command(job: Composition, place: str) -> str:
-    """Returns the shell command that continues the job in `place`."""
-    folders = [entry.path for entry in job.loader.get_search_path().get_path() if entry.provider == "command-line"]
-    flags = [f"--config-dir={folder.removeprefix('file://')}" for folder in folders]
-    keys = [key for key in job.keys if key_of(key) not in ("out", "resume")]
-    return shlex.join(["colonnade", job.command, *flags, *keys, "resume=true", *quote_paths([f"out={place}"])])

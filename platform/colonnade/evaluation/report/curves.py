@@ -1,32 +1,33 @@
-"""The numbers behind the plots."""
+"""Computes the curves that the report plots."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.evaluation.report.results import LP_TOLERANCE, Results, Run, is_solved
+from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, Run
 from colonnade.evaluation.report.summary import Group
 
 _POINTS = 200
 
 
 def iteration_grid(group: Group) -> IntArray:
-    """Up to the iteration by which each method has ended nineteen runs in twenty."""
+    """Returns iterations from 0 until each method has ended 95% of its runs."""
     last = max((np.quantile(group.values(method, "iterations"), 0.95) for method in group.methods), default=1)
     return np.unique(np.linspace(0, max(1, np.ceil(last)), _POINTS).round().astype(np.int64))
 
 
 def seconds_grid(group: Group) -> FloatArray:
-    """Evenly spaced on a log scale, from the first master solves until nineteen runs in twenty have ended."""
-    times = [np.array([seconds_at(run)[[0, -1]] for run in group.runs(method)]) for method in group.methods]
+    """Returns times on a log scale, from the first master solves until each method has ended 95% of its runs."""
+    times = [np.array([seconds_at(run)[[0, -1]] for _, run in group.runs(method)]) for method in group.methods]
     first = max(min(np.median(own[:, 0]) for own in times), 1e-6)
     last = max(np.quantile(own[:, 1], 0.95) for own in times)
     return np.geomspace(first, max(1.05 * last, 2 * first), _POINTS)
 
 
 def is_timed(group: Group) -> bool:
-    return bool(group.methods) and all(run.get("round_seconds") for each in group.methods for run in group.runs(each))
+    """Tells whether every run has the times of its rounds."""
+    return all(run.get("round_seconds") for method in group.methods for _, run in group.runs(method))
 
 
 def iterations_at(run: Run) -> FloatArray:
@@ -34,50 +35,53 @@ def iterations_at(run: Run) -> FloatArray:
 
 
 def seconds_at(run: Run) -> FloatArray:
-    """When each round ended. What no round accounts for, such as the start heuristic, is put before the first."""
+    """Returns when each round ended. Time outside the rounds, such as the start heuristic, is put before the first."""
     elapsed = np.cumsum(run["round_seconds"])
     return elapsed + max(0.0, run["seconds"] - run["integer_seconds"] - elapsed[-1])
 
 
-def gaps(group: Group, grid: FloatArray | IntArray, at: Callable[[Run], FloatArray]) -> dict[str, FloatArray]:
-    """By method, run and grid point, the relative gap from the master's value to the best of any method.
+def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[Run], FloatArray]) -> FloatArray:
+    """Returns, by run and grid point, how far the master's value is above the LP optimum, as a share of it.
 
-    It is infinite until a run is feasible, and never below the tolerance of the LP. A run that has ended stays
-    where it ended. Instances on which no run became feasible are left out.
+    The gap is infinite until the master is feasible, and never below the LP's tolerance. A run that has ended keeps
+    its last gap. A run without a `_floor` is left out.
     """
-    curves: dict[str, list[FloatArray]] = {method: [] for method in group.methods}
-    for instance in group.paired:
-        runs = [(method, run) for method in group.methods for run in group.results.of(instance, method)]
-        best = min(min(run["objectives"], default=np.inf) for _, run in runs)
-        if np.isfinite(best):
-            scale = abs(best) if abs(best) > LP_TOLERANCE else 1.0
-            for method, run in runs:
-                values = np.r_[np.inf, run["objectives"]][np.searchsorted(at(run), grid, side="right")]
-                curves[method].append(np.maximum((values - best) / scale, LP_TOLERANCE))
-    return {method: np.array(own) for method, own in curves.items() if own}
+    curves = []
+    for instance, run in group.runs(method):
+        if (floor := _floor(run, group.results.of(instance, group.baseline))) is not None:
+            values = np.r_[np.inf, run["objectives"]][np.searchsorted(at(run), grid, side="right")]
+            curves.append(
+                np.maximum((values - floor) / (abs(floor) if abs(floor) > LP_TOLERANCE else 1.0), LP_TOLERANCE)
+            )
+    return np.array(curves)
+
+
+def _floor(run: Run, baseline: list[Run]) -> float | None:
+    """Returns the LP optimum if the run or the baseline found it, else the baseline's lower bound, else the run's.
+
+    No other method's runs count, so that they cannot change this one's curve.
+    """
+    optima = [each["lp_objective"] for each in (run, *baseline) if each["status"] == "optimal"]
+    bounds = [each.get("lower_bound") for each in (*baseline, run)]
+    return next((value for value in (*optima, *bounds) if value is not None), None)
 
 
 def columns_chosen(group: Group, method: str, grid: IntArray) -> FloatArray:
-    """At each grid point, the mean number of columns added by the runs still going; NaN once under a tenth are."""
+    """Returns the mean number of columns added by the runs still going, or NaN once under a tenth of them are."""
     total, going = np.zeros(grid[-1] + 1), np.zeros(grid[-1] + 1)
-    for run in (runs := group.runs(method)):
+    for _, run in (runs := group.runs(method)):
         added = run["added"][: len(total)]
         total[: len(added)] += added
         going[: len(added)] += 1
     return (total / np.where(going >= len(runs) / 10, going, np.nan))[grid]
 
 
-def performance_ratios(results: Results, field: str) -> dict[str, FloatArray]:
-    """Dolan and Moré: each run's cost over the least on its instance, sorted; infinite for a run that did not solve it.
+def performance_ratios(group: Group, methods: Sequence[str], field: str) -> dict[str, FloatArray]:
+    """Returns each method's costs over the least cost on their instances, sorted, as in Dolan and Moré's profiles.
 
-    A run that needed no iteration counts as one, or its instance would have no ratios.
+    The ratio of an unsolved instance is infinite. A run of no iterations counts as one, to avoid a division by zero.
     """
-
-    def cost(run: Run) -> float:
-        return run[field] if is_solved(run) else np.inf
-
-    costs = np.column_stack([results.table(results.instances, method, cost).mean(axis=0) for method in results.methods])
-    costs = np.maximum(costs, 1.0 if field == "iterations" else 1e-9)
-    best = costs.min(axis=1, keepdims=True)
-    ratios = costs / np.where(np.isfinite(best), best, 1.0)
-    return dict(zip(results.methods, np.sort(ratios, axis=0).T, strict=True))
+    solved = [np.where(group.ended(each, SOLVED), group.used(each, field), np.inf).mean(axis=0) for each in methods]
+    costs = np.maximum(solved, 1.0 if field == "iterations" else 1e-9)
+    best = costs.min(axis=0)
+    return dict(zip(methods, np.sort(costs / np.where(np.isfinite(best), best, 1.0)), strict=True))

@@ -1,4 +1,4 @@
-"""Users' names as text in a spreadsheet, Markdown and LaTeX."""
+"""Escapes users' names, so that they stay text in a spreadsheet, in Markdown and in LaTeX."""
 
 import re
 
@@ -24,16 +24,16 @@ def one_line(text: object) -> str:
 
 
 def spreadsheet(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def markdown(text: str) -> str:
-    """An underscore inside a word, and a bracket that no link follows, are text already."""
+    """Escapes Markdown's signs. An underscore inside a word, or a bracket that makes no link, needs no escape."""
     signs = r"[\\`*<>|&~$#!@]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[:]|:(?=//)|(?<=www)\.|^[-+]"
     return re.sub(signs, lambda sign: f"\\{sign[0]}", one_line(text))
 
 
 def latex(text: str) -> str:
-    """Braces keep a leading [ or * from joining the line break before it, and dashes and quotes from merging."""
+    """Escapes LaTeX's signs. Braces keep a leading [ or * apart from the line break, and stop ligatures."""
     return re.sub(r"^\s*[\[*]|-(?=-)|[`']", r"{\g<0>}", one_line(text).translate(_LATEX))

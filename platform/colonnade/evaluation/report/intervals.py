@@ -17,8 +17,8 @@ class Ratio:
     """A ratio of two means over the same instances, with its 95% interval if there are two instances or more.
 
     Attributes:
-        sign: where runs stopped early, how the true ratio relates to this one: ≥, ≤, or ? if both sides did.
-            It is * if a run met a limit, and was charged.
+        sign: the marks that go in front of it. † says that a run failed, and * that one met a limit. Where runs stopped
+            early, ≥ or ≤ says how the true ratio relates to this one, and ? that both methods had such runs.
     """
 
     value: float
@@ -27,7 +27,7 @@ class Ratio:
 
     @classmethod
     def of(cls, value: float, above: FloatArray, below: FloatArray, instances: int, sign: str = "") -> "Ratio":
-        """With the percentile interval of the two methods' resampled means."""
+        """Returns the ratio with the percentile interval of the two methods' resampled means."""
         if instances < 2:
             return cls(value, None, sign)
         low, high = np.quantile(above[below > 0] / below[below > 0], [0.025, 0.975])
@@ -35,9 +35,9 @@ class Ratio:
 
 
 def resampled_means(values: FloatArray, method: str) -> FloatArray:
-    """Draws of a method's mean, from its values by seed and instance, none of which is negative.
+    """Returns bootstrap draws of a method's mean, from its values by seed and instance. No value may be negative.
 
-    All methods meet the same bootstrap draws of instances. The luck of its seeds is each method's own.
+    All methods get the same draws of instances, so their ratios are paired. The errors for seeds are independent.
     """
     rng, size, by_instance = np.random.default_rng(0), values.shape[1], values.mean(axis=0)
     draws = (rng.integers(size, size=(_RESAMPLES_AT_ONCE, size)) for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE))
@@ -49,7 +49,7 @@ def resampled_means(values: FloatArray, method: str) -> FloatArray:
 
 
 def _seed_errors(values: FloatArray, rng: np.random.Generator) -> FloatArray:
-    """Draws of the error that the choice of seeds puts into the mean, in a model with crossed random effects.
+    """Draws the error that the choice of seeds puts into the mean, in a model with crossed random effects.
 
     Resampling three seeds would give far too narrow an interval. As in Student's t, the variance between the seeds is
     drawn from what the observed one allows. The bootstrap has the noise of single runs already, so it is taken out.

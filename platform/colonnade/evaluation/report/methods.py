@@ -1,10 +1,10 @@
-"""What each method of an evaluation is: in a sentence or two, and key by key."""
+"""The tables that describe the methods of an evaluation, in words and key by key."""
 
 import json
 import sys
 from typing import Any
 
-from colonnade.evaluation.report.tables import Table
+from colonnade.evaluation.report.tables import ReportTable
 from colonnade.tracking.record import settings as flattened
 
 Settings = dict[str, dict[str, Any]]
@@ -18,8 +18,8 @@ _OTHER_PARTS = {
 }
 
 
-def descriptions(settings: Settings) -> Table:
-    """A part that all methods share is described once."""
+def descriptions(settings: Settings) -> ReportTable:
+    """Describes each method in a sentence or two. A part that all methods share is described once."""
     parts = {method: _other_parts(own) for method, own in settings.items()}
     first, *others = parts.values()
     shared = [sentence for sentence in first if all(sentence in own for own in others)]
@@ -28,11 +28,11 @@ def descriptions(settings: Settings) -> Table:
         for method, own in parts.items()
     ]
     lines += [["(every method)", " ".join(shared)]] if shared else []
-    return Table("Methods", "", ["method", "what it does in each iteration"], lines, left=2)
+    return ReportTable("Methods", "", ["method", "what it does in each iteration"], lines, left=2)
 
 
-def settings_table(settings: Settings) -> Table:
-    """What all methods share, and then how each departs from that."""
+def settings_table(settings: Settings) -> ReportTable:
+    """Lists the settings that all methods share, and then the other settings of each."""
 
     def listed(values: dict[str, Any]) -> str:
         named = {key: value.rpartition(".")[2] if key.endswith("._target_") else value for key, value in values.items()}
@@ -43,7 +43,7 @@ def settings_table(settings: Settings) -> Table:
     first, *others = flat.values()
     shared = {key: value for key, value in first.items() if all(own.get(key, own) == value for own in others)}
     lines = [[method, listed({key: own[key] for key in own if key not in shared})] for method, own in flat.items()]
-    return Table("Settings", "", ["method", "settings"], [["(every method)", listed(shared)], *lines], left=2)
+    return ReportTable("Settings", "", ["method", "settings"], [["(every method)", listed(shared)], *lines], left=2)
 
 
 def _selection(own: dict[str, Any]) -> str:
@@ -53,7 +53,8 @@ def _selection(own: dict[str, Any]) -> str:
     k = selector.get("k") or own.get("policy", {}).get("k")
     facts = [f"k = {k}"] if k else []
     facts.append(f"pool of {own['pool_size']}")
-    facts += [f"{'untrained' if own.get('untrained') else 'trained'} policy"] if "policy" in own else []
+    has_policy = "policy" in own or own.get("untrained")
+    facts += [f"{'untrained' if own.get('untrained') else 'trained'} policy"] if has_policy else []
     facts += [f"seeds {', '.join(map(str, own['seeds']))}"] if "seeds" in own else []
     facts += ["other settings on large instances"] if own.get("large") else []
     return f"{_summary(selector['_target_']).removesuffix('.')} ({', '.join(facts)})."
@@ -67,7 +68,7 @@ def _other_parts(own: dict[str, Any]) -> list[str]:
 
 
 def _summary(target: str) -> str:
-    """The first line of the class's docstring, or else its name. The evaluation has imported the class already."""
+    """Returns the first line of an imported class's docstring, or else the class's name."""
     module, _, name = target.rpartition(".")
     kind = getattr(sys.modules.get(module), name, None)
     line = ((kind and kind.__doc__) or "").strip().partition("\n")[0]

@@ -1,10 +1,11 @@
-"""The report's plots, as SVG. Margins are fixed, since matplotlib's own layout would double the time."""
+"""The report's plots, as SVG and PDF. Margins are fixed, since matplotlib's own layout would double the time."""
 
 import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import matplotlib as mpl
 import numpy as np
@@ -18,18 +19,25 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.evaluation.report import curves
 from colonnade.evaluation.report.escape import one_line
 from colonnade.evaluation.report.proofs import Proofs
-from colonnade.evaluation.report.results import CUT_SHORT, LP_TOLERANCE
+from colonnade.evaluation.report.results import COMPARED, CUT_SHORT, LP_TOLERANCE
 from colonnade.evaluation.report.summary import Group, Summary
-from colonnade.evaluation.report.tables import COMPARED
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#777777")
-_DASHES = ("-", "--", ":", "-.")
+_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
+_MARKERS = "os^DvPX"
+"""The numbers of colours, dashes and markers share no factor, so each method's line differs in grey print too."""
+_METADATA: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": dict.fromkeys(("CreationDate", "Creator", "Producer")),
+}
 _WIDTH, _ROW_HEIGHT = 11.0, 3.0
 _STYLE = {
     "text.parse_math": False,
     "text.hinting": "none",
     "svg.fonttype": "none",
     "svg.hashsalt": "colonnade",
+    "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
+    "lines.markersize": 4.5,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titley": 1.0,
@@ -41,20 +49,22 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure of the report. `files` holds its content by file ending."""
+
     name: str
     title: str
     caption: str
-    svg: bytes
+    files: dict[str, bytes]
 
 
 def draw_all(summary: Summary) -> list[Plot]:
-    """Empty if there is no instance on which the methods can be compared."""
-    if not summary.overall.paired:
+    """Returns the plots, or none if every run failed."""
+    if not summary.overall.methods:
         return []
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser uses its own fonts
         kinds = (_proofs, _gap_by_iteration, _gap_by_time, _boxes, _scatter, _profiles, _columns_chosen)
         drawn = [draw(summary) for draw in kinds]
     return [plot for plot in drawn if plot is not None]
@@ -68,14 +78,14 @@ def _gap_by_iteration(summary: Summary) -> Plot:
         axes.set(xlabel="iteration", xlim=(0, grid[-1]))
     _share_gap_axis(panels)
     caption = (
-        "How far the master's value is above the best value that any method reached, which is the LP optimum if one "
-        "solved the instance. Lines are medians over the instances, and bands span the quartiles."
+        "How far the master's value is above the LP optimum, or above a lower bound if neither the run nor the "
+        "baseline reached it. Lines are medians over the instances, and bands span the quartiles."
     )
     return _finish(figure, "convergence", "Gap by iteration", caption, _method_legend(summary))
 
 
 def _gap_by_time(summary: Summary) -> Plot | None:
-    if not all(curves.is_timed(group) for group in summary.panels if group.methods):
+    if not all(curves.is_timed(group) for group in summary.panels):
         return None
     figure, panels = _figure(len(summary.panels))
     for axes, group in zip(panels, summary.panels, strict=True):
@@ -92,13 +102,20 @@ def _gap_by_time(summary: Summary) -> Plot | None:
 def _gaps(
     axes: Axes, summary: Summary, group: Group, grid: FloatArray | IntArray, at: Callable[[curves.Run], FloatArray]
 ) -> None:
-    for method, gaps in curves.gaps(group, grid, at).items():
+    for method in group.methods:
+        if not len(gaps := curves.gaps(group, method, grid, at)):
+            continue
         percent = 100 * np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="higher")
         lower, median, upper = np.where(np.isfinite(percent), percent, np.nan)
         style = _style(summary, method)
         axes.fill_between(grid, lower, upper, color=style["color"], alpha=0.12, linewidth=0)
-        axes.plot(grid, median, **style)
+        _curve(axes, grid, median, style)
     axes.set_title(_title(summary, group))
+
+
+def _curve(axes: Axes, x: FloatArray | IntArray, y: FloatArray, style: dict) -> None:
+    if np.isfinite(y).any():  # matplotlib cannot space markers along a line without points
+        axes.plot(x, y, **style)
 
 
 def _share_gap_axis(panels: list[Axes]) -> None:
@@ -116,9 +133,9 @@ def _proofs(summary: Summary) -> Plot | None:
         return None
     figure, panels = _figure(len(summary.panels))
     for axes, group in zip(panels, summary.panels, strict=True):
-        proofs = Proofs(summary, group)
+        proofs = Proofs(group)
         times = {method: np.maximum(proofs.proof_seconds(method), 1e-6) for method in proofs.methods}
-        end = 1.1 * max(proofs.seconds.charge, 1e-6)
+        end = 1.1 * max(1e-6, *(run.get("seconds") or 0 for _, _, run in summary.results.every_run()))
         start = min(own.min(initial=end) for own in times.values()) / 1.5
         for method, own in times.items():
             counts = np.r_[0 : len(own) + 1, len(own)]
@@ -137,7 +154,7 @@ def _columns_chosen(summary: Summary) -> Plot:
     for axes, group in zip(panels, summary.panels, strict=True):
         grid = curves.iteration_grid(group)
         for method in group.methods:
-            axes.plot(grid + 1, curves.columns_chosen(group, method, grid), **_style(summary, method))
+            _curve(axes, grid + 1, curves.columns_chosen(group, method, grid), _style(summary, method))
         axes.set(title=_title(summary, group), xlabel="iteration", xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
     panels[0].set_ylabel("columns added")
     caption = "The mean over the runs still going, while a tenth or more are. Methods that choose alike share a line."
@@ -152,7 +169,8 @@ def _boxes(summary: Summary) -> Plot:
         for place, group in enumerate(summary.panels):
             for method in group.methods:
                 x = place - 0.4 + width * (summary.results.methods.index(method) + 0.5)
-                medians.append(_box(axes, x, 0.75 * width, group.values(method, field), _style(summary, method)))
+                values = group.values(method, field).mean(axis=0)
+                medians.append(_box(axes, x, 0.75 * width, values, _style(summary, method)))
         axes.set_xticks(range(len(summary.panels)), [_title(summary, group) for group in summary.panels])
         axes.set(ylabel=field, xlim=(-0.5, len(summary.panels) - 0.5))
         if 0 < 20 * min(medians, default=0) < max(medians, default=0):
@@ -160,29 +178,30 @@ def _boxes(summary: Summary) -> Plot:
             _plain_log_ticks(axes.yaxis, *axes.get_ylim())
         else:
             axes.set_ylim(bottom=0)
-    caption = "Boxes span the quartiles, with the median in black. Whiskers reach the least and the greatest value."
+    caption = "Boxes span the quartiles, with a marker at the median. Whiskers reach the extremes."
     return _finish(figure, "boxes", "Spread over the instances", caption, _method_legend(summary))
 
 
 def _box(axes: Axes, x: float, width: float, values: np.ndarray, style: dict) -> float:
     least, lower, median, upper, most = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
-    axes.plot([x, x], [least, most], linewidth=1, **style)
+    axes.plot([x, x], [least, most], linewidth=1, color=style["color"])
     left, right = x - width / 2, x + width / 2
     axes.fill([left, right, right, left], [lower, lower, upper, upper], color=style["color"], linewidth=0)
     axes.plot([left, right], [median, median], color="black", linewidth=1.2, solid_capstyle="butt")
+    axes.plot(x, median, marker=style["marker"], markersize=6, color="black", markerfacecolor="white")
     return float(median)
 
 
 def _scatter(summary: Summary) -> Plot | None:
     group, base = summary.overall, summary.baseline
-    others = [method for method in group.methods if method != base]
-    if base not in group.methods or not others:
+    others = [method for method in group.methods if method != base and group.measured(method, base).any()]
+    if not others:
         return None
     figure, panels = _figure(len(others) * len(COMPARED), across=4)
-    cut = {method: group.ended(method, CUT_SHORT).any(axis=0) for method in group.methods}
-    for axes, (method, field) in zip(panels, ((m, f) for m in others for f in COMPARED), strict=True):
-        x, y = group.values(base, field), group.values(method, field)
-        stopped, colour = cut[base] | cut[method], _style(summary, method)["color"]
+    for axes, (method, field) in zip(panels, product(others, COMPARED), strict=True):
+        paired, colour = group.measured(method, base), _style(summary, method)["color"]
+        x, y = (group.charged(*pair, field).mean(axis=0)[paired] for pair in ((base, method), (method, base)))
+        stopped = np.vstack([group.ended(each, CUT_SHORT) for each in (base, method)]).any(axis=0)[paired]
         axes.plot(x[~stopped], y[~stopped], "o", markersize=3, markeredgewidth=0, alpha=0.5, color=colour)
         axes.plot(x[stopped], y[stopped], "x", markersize=4, color="black")
         low, high = min(x.min(), y.min()), max(x.max(), y.max(), 1e-9)
@@ -197,22 +216,27 @@ def _scatter(summary: Summary) -> Plot | None:
     return _finish(figure, "scatter", "Instance by instance", caption, {})
 
 
-def _profiles(summary: Summary) -> Plot:
-    figure, panels = _figure(len(COMPARED))
-    for axes, field in zip(panels, COMPARED, strict=True):
-        ratios = {
-            method: own[np.isfinite(own)] for method, own in curves.performance_ratios(summary.results, field).items()
-        }
+def _profiles(summary: Summary) -> Plot | None:
+    """Draws each method against the baseline, since in a joint profile a third method can change the order of two."""
+    group, base = summary.overall, summary.baseline
+    if not (others := [method for method in summary.results.methods if method != base]):
+        return None
+    figure, panels = _figure(len(others) * len(COMPARED), across=min(4, len(others) * len(COMPARED)))
+    for axes, (method, field) in zip(panels, product(others, COMPARED), strict=True):
+        pair = curves.performance_ratios(group, (base, method), field)
+        ratios = {each: own[np.isfinite(own)] for each, own in pair.items()}
         end = 1.05 * max(own.max(initial=1.0) for own in ratios.values())
-        for method, own in ratios.items():
-            shares = np.r_[0 : len(own) + 1, len(own)] / len(summary.results.runs)
-            axes.step(np.r_[1.0, own, end], shares, where="post", **_style(summary, method))
-        axes.set(xscale="log", xlim=(1, end), ylim=(0, 1.02), xlabel=f"{field}, as a multiple of the best method's")
+        for each, own in ratios.items():
+            shares = np.r_[0 : len(own) + 1, len(own)] / len(group.instances)
+            axes.step(np.r_[1.0, own, end], shares, where="post", **_style(summary, each))
+        axes.set(
+            xscale="log", xlim=(1, end), ylim=(0, 1.02), title=_label(method), xlabel=f"{field} / the better one's"
+        )
         _plain_log_ticks(axes.xaxis, 1, end)
     panels[0].set_ylabel("share of all instances")
     caption = (
-        "The share of the instances that a method solved within a factor of the best method on each. Higher is better. "
-        "A run that failed or was cut short never counts as solved."
+        "Each method against the baseline: the share of the instances that each of the two solved within a factor of "
+        "the better one. Higher is better. A run that failed or was cut short never counts as solved."
     )
     return _finish(figure, "profiles", "Performance profiles", caption, _method_legend(summary))
 
@@ -240,7 +264,7 @@ def _figure(count: int, across: int | None = None) -> tuple[Figure, list[Axes]]:
 
 
 def _plain_log_ticks(axis: Axis, low: float, high: float, unit: str = "") -> None:
-    """Matplotlib's own labels are formulas, which are off."""
+    """Labels a log axis with plain numbers. Matplotlib's own labels need math text, which is turned off."""
     decades = math.log10(high / low)
     if decades < 0.7:
         ticks: Sequence[float] = list(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
@@ -255,12 +279,17 @@ def _plain_log_ticks(axis: Axis, low: float, high: float, unit: str = "") -> Non
 
 
 def _style(summary: Summary, method: str) -> dict:
-    turn, colour = divmod(summary.results.methods.index(method), len(_COLOURS))
-    return {"color": _COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
+    place = summary.results.methods.index(method)
+    return {
+        "color": _COLOURS[place % len(_COLOURS)],
+        "linestyle": _DASHES[place % len(_DASHES)],
+        "marker": _MARKERS[place % len(_MARKERS)],
+        "markevery": (0.03 * (1 + place % 7), 0.25),
+    }
 
 
 def _method_legend(summary: Summary) -> dict[str, Line2D]:
-    return {method: Line2D([], [], linewidth=2.5, **_style(summary, method)) for method in summary.results.methods}
+    return {method: Line2D([], [], markersize=6, **_style(summary, method)) for method in summary.results.methods}
 
 
 def _title(summary: Summary, group: Group) -> str:
@@ -276,11 +305,13 @@ def _finish(figure: Figure, name: str, title: str, caption: str, legend: dict[st
     if legend:
         labels = [_label(method) for method in legend]
         columns = math.ceil(len(labels) / 13)
-        figure.legend(list(legend.values()), labels, loc="center right", frameon=False, ncols=columns)
-        room = columns * (0.6 + 0.075 * max(map(len, labels))) / _WIDTH
+        figure.legend(list(legend.values()), labels, loc="center right", frameon=False, ncols=columns, handlelength=4)
+        room = columns * (0.85 + 0.075 * max(map(len, labels))) / _WIDTH
         figure.axes[0].get_gridspec().update(right=max(0.4, 0.98 - room))  # type: ignore[union-attr]
         for axes in figure.axes:
             axes.set_position(axes.get_subplotspec().get_position(figure))  # type: ignore[union-attr]
-    content = io.BytesIO()
-    figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    return Plot(name, title, caption, content.getvalue())
+    files = {}
+    for ending, metadata in _METADATA.items():
+        figure.savefig(content := io.BytesIO(), format=ending, metadata=metadata)
+        files[ending] = content.getvalue()
+    return Plot(name, title, caption, files)

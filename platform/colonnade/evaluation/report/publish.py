@@ -1,33 +1,38 @@
-"""Where a summary goes: the terminal, files, and MLflow."""
+"""Sends the summary of an evaluation to the terminal, to files and to MLflow."""
 
 import base64
+import math
 from pathlib import Path
 from typing import Any
 
-from colonnade.evaluation.report import tables
+from colonnade.evaluation.report import comparisons, tables
 from colonnade.evaluation.report.escape import one_line
+from colonnade.evaluation.report.figures import figures, metrics, summary_csv
 from colonnade.evaluation.report.methods import Settings, descriptions, settings_table
+from colonnade.evaluation.report.results import Run
 from colonnade.evaluation.report.summary import Summary
-from colonnade.evaluation.report.tables import COMPARED, Table
+from colonnade.evaluation.report.tables import ReportTable
 from colonnade.output import write_atomically
 from colonnade.terminal import say, show_table
 from colonnade.tracking import Job
 
-_ALWAYS_LOGGED = ("solved", "proven", "nodes", "proof_seconds", "shifted_iterations", "shifted_seconds")
 _MOST_LISTED = 200
 _MOST_CAUSES_PRINTED = 3
 
 
 def show_summary(summary: Summary) -> None:
-    groups = list(dict.fromkeys([*summary.panels, summary.overall]))
-    shown = [tables.comparison(summary, groups, brief=True), *tables.further_tables(summary, groups)]
-    for table in shown:
-        show_table(table.headings, table.lines, table.left)
-        say(table.caption)
+    if readings := _readings(summary).lines:
+        say(one_line(f"Read {readings[0][0]}: {readings[0][1]}"))
+    table = comparisons.for_terminal(summary)
+    show_table(table.headings, table.lines, table.left)
+    say(table.caption)
     for warning in summary.warnings():
         say(f"! {warning}")
-    causes = {name: f"{method}: {run['note']}" for name, method, run in summary.unsolved()[::-1] if run["note"]}
-    for name in list(causes)[::-1][:_MOST_CAUSES_PRINTED]:
+    causes: dict[str, str] = {}
+    for name, method, run in summary.unsolved():
+        if run["note"]:
+            causes.setdefault(name, f"{method}: {run['note']}")
+    for name in list(causes)[:_MOST_CAUSES_PRINTED]:
         say(one_line(f"! {name}, {causes[name]}"))
 
 
@@ -37,8 +42,8 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
 
     from colonnade.evaluation.report.plots import draw_all
 
-    comparison, phases = tables.comparison(summary, summary.groups), tables.phases(summary)
-    further = tables.further_tables(summary, summary.groups)
+    comparison, phases = comparisons.comparison(summary, summary.groups), comparisons.phases(summary)
+    further = comparisons.further_tables(summary)
     main = [comparison, phases, *further]
     warnings, plots = summary.warnings(), draw_all(summary)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
@@ -46,80 +51,78 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
         summary=summary,
         facts=facts,
         warnings=warnings,
-        first=[descriptions(settings), comparison, *further],
-        plots=[(plot, base64.b64encode(plot.svg).decode()) for plot in plots],
-        tables=[phases, *(tables.pairs(summary, field) for field in COMPARED)],
-        troubles=[table for table in (_disagreements(summary), _unsolved(summary)) if table.lines],
-        settings=settings_table(settings),
+        above=[descriptions(settings), comparison, *further, _disagreements(summary), _unsolved(summary)],
+        plots=[(plot, base64.b64encode(plot.files["svg"]).decode()) for plot in plots],
+        below=[phases, comparisons.other_pairs(summary), settings_table(settings), _readings(summary)],
     )
     files = {
         "report.html": page,
-        "summary.csv": tables.summary_csv(summary),
+        "summary.csv": summary_csv(summary),
         "summary.md": tables.as_markdown(main, warnings),
         "summary.tex": tables.as_latex(main, warnings),
     }
-    for name, content in files.items():
-        write_atomically(folder / name, content.encode(errors="backslashreplace"))
+    for name, text in files.items():
+        write_atomically(folder / name, text.encode(errors="backslashreplace"))
     (folder / "plots").mkdir(exist_ok=True)
     for plot in plots:
-        write_atomically(folder / "plots" / f"{plot.name}.svg", plot.svg)
+        for ending, content in plot.files.items():
+            write_atomically(folder / "plots" / f"{plot.name}.{ending}", content)
     return [folder / name for name in (*files, "plots")]
 
 
 def log_summary(job: Job, summary: Summary, settings: Settings) -> None:
-    """The job's run counts what went wrong. Each method is a child run, so that MLflow can list them side by side."""
+    """Logs the counts to the job's run, and each method to a child run, so that MLflow lists them side by side."""
     overall = summary.overall
     unsolved = sum(len(overall.instances) - overall.solved(method) for method in settings)
     job.log(
         {
             "instances": len(overall.instances),
-            "paired_instances": len(overall.paired),
+            "paired_instances": int(overall.measured(*summary.results.methods).sum()),
             "unsolved_runs": unsolved,
             "lp_disagreements": len(summary.disagreements),
         }
     )
-    for line in tables.figures(summary, overall):
+    lines = list(figures(summary, overall))
+    for line in lines:
         child = job.child(line["method"], line["method"], settings[line["method"]])
-        child.log(_metrics(line, summary))
+        child.log(metrics(summary, line))
         child.end()
+    job.rank(line["method"] for line in sorted(lines, key=_merit))
 
 
-def _metrics(line: dict[str, Any], summary: Summary) -> dict[str, float]:
-    """A metric cannot carry a mark, so a mean with runs that were cut short is left to the tables."""
-    names = {name: name for name in _ALWAYS_LOGGED}
-    if line["method"] in summary.results.seeds:
-        names["seeds"] = "seeds"
-    if not line["cut_short"]:
-        names |= {name: name for name in (*COMPARED, "columns_added", *(f"{field}_seed_sd" for field in COMPARED))}
-        if not summary.overall.cut_short(summary.baseline):
-            ends = [(field, end) for field in COMPARED for end in ("", "_low", "_high")]
-            names |= {f"{field}_vs_{summary.baseline}{end}": f"{field}_ratio{end}" for field, end in ends}
-    return {metric: line[name] for metric, name in names.items() if line.get(name) is not None}
+def _merit(line: dict[str, Any]) -> tuple[float, ...]:
+    """Sorts the best method first: by proofs and their time, then by solved instances and iterations."""
+    seconds, iterations = (math.inf if line.get(key) is None else line[key] for key in ("proof_seconds", "iterations"))
+    return -(line.get("proven") or 0), seconds, -line["solved"], iterations
 
 
-def _disagreements(summary: Summary) -> Table:
-    def claim(run: dict[str, Any]) -> str:
+def _readings(summary: Summary) -> ReportTable:
+    read = dict.fromkeys((name, run["read_as"]) for name, _, run in summary.results.every_run() if run.get("read_as"))
+    return _listing("How the instances were read", "", ["instance", "read as"], [list(each) for each in read])
+
+
+def _disagreements(summary: Summary) -> ReportTable:
+    def claim(run: Run) -> str:
         if run["status"] == "optimal":
             return f"{run['lp_objective']:.10g}"
         bounds = [run.get("lower_bound"), run.get("lp_objective")]
         known = " to ".join("?" if bound is None else f"{bound:.10g}" for bound in bounds)
         return run["status"] if bounds == [None, None] else f"{known} ({run['status']})"
 
-    results, runs = summary.results, summary.results.runs
-    methods = [name for method in results.methods for name in results.names(method)]
-    lines = [[name, *(claim(runs[name][method]) for method in methods)] for name in summary.disagreements]
+    flagged = set(summary.disagreements)
+    lines = [[name, method, claim(run)] for name, method, run in summary.results.every_run() if name in flagged]
     caption = (
         "No LP value fits all of these runs to a relative 1e-6. Unless the methods change the problem, one is wrong."
     )
-    return _listing("LP values that disagree", caption, ["instance", *methods], lines, left=1)
+    return _listing("LP values that disagree", caption, ["instance", "method", "LP value"], lines)
 
 
-def _unsolved(summary: Summary) -> Table:
+def _unsolved(summary: Summary) -> ReportTable:
     lines = [[name, method, run["status"], run["note"] or ""] for name, method, run in summary.unsolved()]
-    return _listing("Runs that did not end optimal", "", ["instance", "method", "status", "cause"], lines, left=4)
+    return _listing("Runs that did not end optimal", "", ["instance", "method", "status", "cause"], lines)
 
 
-def _listing(title: str, caption: str, headings: list[str], lines: list[list[str]], left: int) -> Table:
+def _listing(title: str, caption: str, headings: list[str], lines: list[list[str]]) -> ReportTable:
     if len(lines) > _MOST_LISTED:
         caption += f" These are the first {_MOST_LISTED} of {len(lines)}; results.csv has them all."
-    return Table(title, caption, headings, lines[:_MOST_LISTED], left)
+    return ReportTable(title, caption, headings, lines[:_MOST_LISTED], len(headings))

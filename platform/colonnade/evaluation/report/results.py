@@ -1,7 +1,8 @@
 """The runs of an evaluation."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,13 +13,22 @@ from colonnade.evaluation.worker import Instance, NamedMethod, seed_name
 
 Run = dict[str, Any]
 
-SOLVED = ("optimal", "infeasible")
+SOLVED = ("optimal", "infeasible", "unbounded")
 LIMITED = ("time_limit", "iteration_limit")
 CUT_SHORT = (*LIMITED, "early_stop", "cutoff")
 MEASURED = (*SOLVED, *CUT_SHORT)
 """A run with any other status than these has failed, and has no numbers."""
 
 LP_TOLERANCE = 1e-6
+
+COMPARED = ("iterations", "seconds")
+PHASES = ("master_seconds", "pricing_seconds", "selection_seconds", "integer_seconds")
+COLUMNS = (
+    *("instance", "method", "status", "lp_objective", "lower_bound", "iterations", "pricing_calls", "columns_added"),
+    *("seconds", "integer_objective", "integer_proven", "integer_bound", "integer_gap", *PHASES),
+    *("note", "group", "lp_disagreement", "nodes", "seed", "read_as", "skipped"),
+)
+"""The columns of results.csv."""
 
 
 @dataclass
@@ -28,8 +38,8 @@ class Results:
     Attributes:
         groups: the group of each instance, in the order of the data.
         runs: by instance and method, the fields of results.csv, and for each round `objectives`, the columns
-            `added` and `round_seconds`. Runs that an earlier release stored lack `round_seconds` and `nodes`.
-        seeds: of the methods whose policies are kept by seed. Such a method has a run under the `seed_name` of each.
+            `added` and `round_seconds`. Runs that an earlier release stored may lack the later fields.
+        seeds: the seeds of each method that has a policy for each seed. Its runs are stored under `seed_name`.
     """
 
     groups: dict[str, str]
@@ -39,7 +49,7 @@ class Results:
 
     @classmethod
     def expecting(cls, methods: Sequence[NamedMethod], instances: Sequence[Instance]) -> "Results":
-        """With no run yet."""
+        """Returns the results of these methods on these instances, before any run."""
         names = dict.fromkeys(method.one_of[0] if method.one_of else method.name for method in methods)
         results = cls({instance.name: instance.group for instance in instances}, list(names))
         for name, seed in filter(None, (method.one_of for method in methods)):
@@ -48,7 +58,7 @@ class Results:
 
     @property
     def instances(self) -> list[str]:
-        """Those that are done."""
+        """The instances that are done."""
         return [name for name in self.groups if name in self.runs]
 
     @property
@@ -57,16 +67,36 @@ class Results:
         return [method for method, own in self.seeds.items() if len(own) > 1]
 
     def names(self, method: str) -> list[str]:
-        """What the method's runs are stored under."""
+        """Returns the names under which the method's runs are stored."""
         return [seed_name(method, seed) for seed in self.seeds[method]] if method in self.seeds else [method]
 
     def of(self, instance: str, method: str) -> list[Run]:
-        """One run, or one for each seed."""
+        """Returns the method's run on the instance, or one run for each seed."""
         return [self.runs[instance][name] for name in self.names(method)]
 
-    def table(self, instances: Sequence[str], method: str, value: Callable[[Run], Any]) -> FloatArray:
-        """A value of each run, by seed and instance. None becomes NaN."""
+    def matrix(self, instances: Sequence[str], method: str, value: Callable[[Run], Any]) -> FloatArray:
+        """Returns a value of each run, by seed and instance. None becomes NaN."""
         return np.array([[value(self.runs[each][name]) for each in instances] for name in self.names(method)], float)
+
+    def every_run(self) -> Iterator[tuple[str, str, Run]]:
+        """Yields each run with its instance and the name that it is stored under."""
+        names = [name for method in self.methods for name in self.names(method)]
+        return ((instance, name, self.runs[instance][name]) for instance in self.instances for name in names)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Returns the rows of results.csv."""
+        rows = []
+        for name in self.instances:
+            shared = {
+                "instance": name,
+                "group": self.groups[name],
+                "lp_disagreement": disagree(self.runs[name].values()),
+            }
+            for method in self.methods:
+                for seed, run in zip(self.seeds.get(method, (None,)), self.of(name, method), strict=True):
+                    fields = run | shared | {"method": method, "seed": seed}
+                    rows.append({column: fields.get(column) for column in COLUMNS})
+        return rows
 
 
 def is_solved(run: Run) -> bool:
@@ -74,10 +104,10 @@ def is_solved(run: Run) -> bool:
 
 
 def disagree(runs: Iterable[Run]) -> bool:
-    """Whether no LP value fits all the runs of an instance. A run that was cut short still claims its two bounds."""
+    """Tells whether no LP value fits all the runs of an instance. An unfinished run counts with its two bounds."""
     lower, upper = -math.inf, math.inf
     for run in runs:
-        value = run.get("lp_objective")
+        value = -sys.float_info.max if run["status"] == "unbounded" else run.get("lp_objective")
         floor = {"optimal": value, "infeasible": math.inf}.get(run["status"], run.get("lower_bound"))
         lower = lower if floor is None else max(lower, floor)
         upper = upper if value is None else min(upper, value)

@@ -1,4 +1,7 @@
-"""Means and paired ratios. All methods are measured on the same instances."""
+"""Means and paired ratios of an evaluation.
+
+A ratio uses only the runs of its two methods. So a third method, and whatever happens to it, cannot change it.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,103 +11,134 @@ import numpy as np
 
 from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.evaluation.report.intervals import Ratio, resampled_means
-from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, Results, Run, disagree, is_solved
+from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, SOLVED, Results, Run, disagree
 
 OVERALL = "overall"
 MOST_GROUPS_SHOWN = 4
-"""With more groups than this, only the tables of the report list them."""
+"""With more groups than this, the terminal and the plots show only the total."""
+
+INCOMPLETE, CHARGED = "†", "*"
+"""The marks of a figure that leaves out some instances, and of one in which a run met a limit."""
 
 
 class Group:
-    """Some instances. Its statistics cover the `paired` ones: those on which no run failed.
+    """The statistics of some instances.
 
-    A method that failed on every instance has no statistics, and takes none from the others.
-    A run that met a limit is charged the most that any run used on its instance, so it never counts as a fast one.
-    A run that was told to stop early counts with what it had used, which makes its method's means lower bounds.
+    A method's mean covers the instances on which it did not fail. A ratio covers those on which neither method did.
+    A run that met a limit is charged as much as the other method's run, if that used more, so it never looks fast.
+    A run that was told to stop early counts with what it had used, so its method's means are lower bounds.
+
+    Attributes:
+        methods: those that have a measured run here.
     """
 
-    def __init__(self, name: str, instances: list[str], results: Results) -> None:
-        self.name, self.instances, self.results = name, instances, results
-        self.statuses = {
-            method: Counter(run["status"] for instance in instances for run in results.of(instance, method))
+    def __init__(self, name: str, instances: list[str], results: Results, baseline: str) -> None:
+        self.name, self.instances, self.results, self.baseline = name, instances, results, baseline
+        self._statuses = {
+            method: np.array([[run["status"] for run in results.of(each, method)] for each in instances]).T
             for method in results.methods
         }
-        measured = {
-            method: results.table(instances, method, lambda run: run["status"] in MEASURED).min(axis=0) > 0
-            for method in results.methods
-        }
-        self.methods = [method for method in results.methods if measured[method].any()]
-        self.paired = [
-            instance
-            for place, instance in enumerate(instances)
-            if self.methods and all(measured[method][place] for method in self.methods)
-        ]
-        if not self.paired:
-            self.methods = []
-        self._endings = {method: {run["status"] for run in self.runs(method)} for method in self.methods}
-        self._resampled: dict[tuple[str, str], FloatArray] = {}
+        self.methods = [method for method in results.methods if self.measured(method).any()]
+        self._resampled: dict[tuple[str, str, bytes], FloatArray] = {}
 
-    def runs(self, method: str) -> list[Run]:
-        return [run for instance in self.paired for run in self.results.of(instance, method)]
-
-    def used(self, method: str, field: str) -> FloatArray:
-        """By seed and paired instance, as the runs have it; NaN where the field is empty."""
-        return self.results.table(self.paired, method, lambda run: run[field])
-
-    def charged(self, method: str, field: str) -> FloatArray:
-        """A count or a time, by seed and paired instance."""
-        if not self.limited(method):
-            return self.used(method, field)
-        most = np.vstack([self.used(each, field) for each in self.methods]).max(axis=0)
-        return np.where(self.ended(method, LIMITED), most, self.used(method, field))
-
-    def values(self, method: str, field: str) -> FloatArray:
-        """For each paired instance, the mean over the seeds of what is charged."""
-        return self.charged(method, field).mean(axis=0)
+    def statuses(self, method: str) -> Counter[str]:
+        return Counter(self._statuses[method].ravel().tolist())
 
     def ended(self, method: str, statuses: Sequence[str]) -> BoolArray:
-        """By seed and paired instance, whether the run has one of the statuses."""
-        return self.results.table(self.paired, method, lambda run: run["status"] in statuses) > 0
+        """Returns, by seed and instance, whether the run has one of the statuses."""
+        return np.isin(self._statuses[method], statuses)
+
+    def measured(self, *methods: str) -> BoolArray:
+        """Returns, for each instance, whether no run of these methods failed on it."""
+        return np.logical_and.reduce([self.ended(method, MEASURED).all(axis=0) for method in methods])
 
     def solved(self, method: str) -> int:
-        """The instances that every seed solved."""
-        return int(self.results.table(self.instances, method, is_solved).all(axis=0).sum())
+        """Counts the instances that every seed solved."""
+        return int(self.ended(method, SOLVED).all(axis=0).sum())
+
+    def failed(self, method: str) -> int:
+        """Counts the readable instances on which a run raised an error, hung or crashed."""
+        return int((~self.ended(method, (*MEASURED, "unreadable"))).any(axis=0).sum())
 
     def cut_short(self, method: str) -> bool:
-        return not self._endings.get(method, set()).isdisjoint(CUT_SHORT)
+        return bool(self.ended(method, CUT_SHORT).any())
 
     def limited(self, method: str) -> bool:
-        return not self._endings.get(method, set()).isdisjoint(LIMITED)
+        return bool(self.ended(method, LIMITED).any())
+
+    def runs(self, method: str) -> list[tuple[str, Run]]:
+        """Returns the instance and the run, for each seed and each instance on which the method did not fail."""
+        names = [name for name, measured in zip(self.instances, self.measured(method), strict=True) if measured]
+        return [(name, run) for name in names for run in self.results.of(name, method)]
+
+    def used(self, method: str, field: str) -> FloatArray:
+        """Returns a field by seed and instance. It is NaN where a run lacks it."""
+        return self.results.matrix(self.instances, method, lambda run: run.get(field))
+
+    def charged(self, method: str, other: str, field: str) -> FloatArray:
+        """Returns a count or a time by seed and instance, as it counts in a comparison with the other method."""
+        used = self.used(method, field)
+        if not self.limited(method):
+            return used
+        most = np.fmax.reduce(np.vstack([used, self.used(other, field)]))
+        return np.where(self.ended(method, LIMITED), most, used)
+
+    def values(self, method: str, field: str) -> FloatArray:
+        """Returns what counts against the baseline, by seed and by instance on which the method did not fail."""
+        return self.charged(method, self.baseline, field)[:, self.measured(method)]
 
     def mean(self, method: str, field: str) -> float | None:
-        """None for a method that has no statistics, or whose every run met a limit."""
-        if not self._endings.get(method, set()).difference(LIMITED):
-            return None
-        return float(self.values(method, field).mean())
+        """Returns None for a method whose every run failed or met a limit."""
+        return float(self.values(method, field).mean()) if self._finishes(method, self.measured(method)) else None
+
+    def mark(self, method: str) -> str:
+        """Returns the marks of the method's means."""
+        ending = CHARGED if self.limited(method) else "≥" if self.cut_short(method) else ""
+        return INCOMPLETE * bool(self.failed(method)) + ending
 
     def seed_means(self, method: str, field: str) -> FloatArray | None:
-        """None unless the method has several seeds."""
+        """Returns the mean of each seed, or None for a method without seeds."""
         has_them = method in self.results.seeds and self.mean(method, field) is not None
-        return self.charged(method, field).mean(axis=1) if has_them else None
+        return self.values(method, field).mean(axis=1) if has_them else None
 
     def seed_spread(self, method: str, field: str) -> float | None:
-        """The standard deviation of the seeds' means."""
+        """Returns the standard deviation of the seeds' means."""
         means = self.seed_means(method, field)
         return None if means is None or len(means) < 2 else float(means.std(ddof=1))
 
-    def ratio(self, method: str, other: str, field: str) -> Ratio | None:
-        above, below = self.mean(method, field), self.mean(other, field)
-        if above is None or not below:
-            return None
-        if self.limited(method) or self.limited(other):  # a charge is no measurement, so it has no interval
-            return Ratio(above / below, None, "*")
-        sign = ["", "≥", "≤", "?"][self.cut_short(method) + 2 * self.cut_short(other)]
-        return Ratio.of(above / below, self._draws(method, field), self._draws(other, field), len(self.paired), sign)
+    def seed_ratios(self, method: str, field: str) -> FloatArray | None:
+        """Returns each seed's ratio to the baseline."""
+        pair = self._pair(method, self.baseline, field)
+        return None if pair is None else pair[0].mean(axis=1) / pair[1].mean()
 
-    def _draws(self, method: str, field: str) -> FloatArray:
-        if (method, field) not in self._resampled:
-            self._resampled[method, field] = resampled_means(self.charged(method, field), method)
-        return self._resampled[method, field]
+    def ratio(self, method: str, other: str, field: str) -> Ratio | None:
+        if (pair := self._pair(method, other, field)) is None:
+            return None
+        paired, value = self.measured(method, other), float(pair[0].mean() / pair[1].mean())
+        mark = INCOMPLETE * bool(self.failed(method) or self.failed(other))
+        limited, cut = (
+            [bool(self.ended(each, statuses)[:, paired].any()) for each in (method, other)]
+            for statuses in (LIMITED, CUT_SHORT)
+        )
+        if any(limited):  # a charge is no measurement, so it has no interval
+            return Ratio(value, None, mark + CHARGED)
+        above, below = (self._draws(each, field, paired) for each in (method, other))
+        return Ratio.of(value, above, below, int(paired.sum()), mark + ["", "≥", "≤", "?"][cut[0] + 2 * cut[1]])
+
+    def _pair(self, method: str, other: str, field: str) -> tuple[FloatArray, FloatArray] | None:
+        paired = self.measured(method, other)
+        if not (self._finishes(method, paired) and self._finishes(other, paired)):
+            return None
+        above, below = self.charged(method, other, field)[:, paired], self.charged(other, method, field)[:, paired]
+        return (above, below) if below.any() else None
+
+    def _finishes(self, method: str, instances: BoolArray) -> bool:
+        return not self.ended(method, LIMITED)[:, instances].all()
+
+    def _draws(self, method: str, field: str, instances: BoolArray) -> FloatArray:
+        if (key := (method, field, instances.tobytes())) not in self._resampled:
+            self._resampled[key] = resampled_means(self.used(method, field)[:, instances], method)
+        return self._resampled[key]
 
 
 class Summary:
@@ -112,15 +146,16 @@ class Summary:
 
     Attributes:
         groups: each group of the data and then `overall`; `overall` alone if the data has one group.
+        panels: the groups that the plots show.
     """
 
-    def __init__(self, results: Results, baseline: str, cautions: Sequence[str] = ()) -> None:
-        self.results, self.baseline, self._cautions = results, baseline, cautions
+    def __init__(self, results: Results, baseline: str, warnings: Sequence[str] = ()) -> None:
+        self.results, self.baseline, self._warnings = results, baseline, warnings
         members: dict[str, list[str]] = {}
         for instance in results.instances:
             members.setdefault(results.groups[instance], []).append(instance)
-        self.overall = Group(OVERALL, results.instances, results)
-        parts = [Group(name, instances, results) for name, instances in members.items()] if len(members) > 1 else []
+        self.overall = Group(OVERALL, results.instances, results, baseline)
+        parts = [Group(name, own, results, baseline) for name, own in members.items()] if len(members) > 1 else []
         self.groups = [*parts, self.overall]
         self.panels = parts if 0 < len(parts) <= MOST_GROUPS_SHOWN else [self.overall]
 
@@ -130,38 +165,41 @@ class Summary:
 
     @cached_property
     def has_integer(self) -> bool:
-        return any(run.get("integer_seconds") for runs in self.results.runs.values() for run in runs.values())
+        return any(run.get("integer_seconds") for _, _, run in self.results.every_run())
 
     @cached_property
     def has_tree(self) -> bool:
-        every = (run for runs in self.results.runs.values() for run in runs.values())
-        return self.has_integer and any(run.get("nodes") is not None for run in every)
+        return self.has_integer and any(run.get("nodes") is not None for _, _, run in self.results.every_run())
 
-    def unsolved(self) -> list[tuple[str, str, dict]]:
-        """The instance, method and fields of every run that did not end `optimal`."""
-        runs, names = (
-            self.results.runs,
-            [name for method in self.results.methods for name in self.results.names(method)],
-        )
-        every = ((instance, name, runs[instance][name]) for instance in self.results.instances for name in names)
-        return [each for each in every if each[2]["status"] != "optimal"]
+    def unsolved(self) -> list[tuple[str, str, Run]]:
+        """Returns the instance, the method and the fields of every run that did not end `optimal`."""
+        return [each for each in self.results.every_run() if each[2]["status"] != "optimal"]
 
     def warnings(self) -> list[str]:
-        """What a reader must know before trusting the means."""
-        found, overall = [*self._cautions], self.overall
+        """Returns what a reader must know before trusting the means."""
+        found, overall, methods = [*self._warnings], self.overall, self.results.methods
         for method in (method for method in self.results.seeds if method not in self.results.repeated):
             found.append(f"{method} has one seed, so its intervals do not cover the luck of the training.")
+        if skipping := list(dict.fromkeys(name for name, _, run in self.results.every_run() if run.get("skipped"))):
+            found.append(f"Parts of the file were skipped in {_listed(skipping)}. See read_as in results.csv.")
         if self.disagreements:
-            names = ", ".join(self.disagreements[:3]) + (", ..." if len(self.disagreements) > 3 else "")
-            found.append(f"The methods DISAGREE about the LP value of {_count(len(self.disagreements))}: {names}.")
-        for method, statuses in overall.statuses.items():
-            if odd := [f"{times} {status}" for status, times in statuses.items() if status != "optimal"]:
+            found.append(f"The methods DISAGREE about the LP value of {_listed(self.disagreements)}.")
+        for method in methods:
+            if odd := [
+                f"{times} {status}" for status, times in overall.statuses(method).items() if status != "optimal"
+            ]:
                 found.append(f"{method}: {', '.join(odd)}.")
-        if left_out := len(overall.instances) - len(overall.paired):
-            found.append(f"Means and ratios leave out {_count(left_out)} on which a run failed, for every method.")
-        if any(map(overall.limited, overall.methods)):
-            found.append("A run that met a limit counts as the longest run on its instance. Such figures are marked *.")
-        if any(overall.cut_short(method) and not overall.limited(method) for method in overall.methods):
+        if any(map(overall.failed, methods)):
+            found.append(
+                f"A mean marked {INCOMPLETE} leaves out the instances on which its method failed, so compare it only "
+                f"through a ratio. A ratio marked {INCOMPLETE} covers the instances on which neither method failed."
+            )
+        if any(map(overall.limited, methods)):
+            found.append(
+                "A run that met a limit counts as at least as long as the run that it is compared with. "
+                f"Such figures are marked {CHARGED}."
+            )
+        if any(overall.cut_short(method) and not overall.limited(method) for method in methods):
             found.append(
                 "Runs that stopped early count with what they had used: the true value is at least (≥) or "
                 "at most (≤) the one shown, or unknown (?)."
@@ -169,5 +207,6 @@ class Summary:
         return found
 
 
-def _count(instances: int) -> str:
-    return f"{instances} instance{'' if instances == 1 else 's'}"
+def _listed(instances: list[str]) -> str:
+    names = ", ".join(instances[:3]) + (", ..." if len(instances) > 3 else "")
+    return f"{len(instances)} instance{'' if len(instances) == 1 else 's'}: {names}"
