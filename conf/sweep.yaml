@@ -9,7 +9,8 @@ hydra:
       usage: colonnade sweep [key=value ...]
 
       Trains one policy for each of many settings with Ray Tune, and ranks them on the validation instances.
-      Writes OUT/trials.csv and the best OUT/policy, and registers that policy as models:/NAME@best.
+      Writes OUT/trials.csv and the best OUT/policy, and registers that policy as a version of models:/NAME.
+      It gets the alias best if no earlier sweep on the same validation data scored as well.
 
         experiment=reward_weights    tunes reward.alpha and reward.beta
         +sweep.space.KEY=VALUES      any key or group of colonnade train. VALUES is a list [a,b,c], or a range:

@@ -5,8 +5,8 @@ sweep:
   trials: null # by default the whole grid, else 10
   seeds: ["${seed}"] # a trial trains once from each, and its score is their mean
   metric: iterations # or seconds, or nodes for trainer=branching; on the validation instances
-  baseline: greedy_m # the score is the metric as a share of this selector's; one of validation.baselines
+  baseline: greedy_m # one of validation.baselines; all scores are divided by its metric when no key is swept
   stopping: asha # or none
   grace: 0.25 # ASHA's first rung, as a share of train.steps
   reduction: 2 # one trial in so many passes a rung, and each rung is so many times further than the last
-  model: null # the name to register the best policy under; by default the experiment's, else sweep
+  model: null # the registered model; by default the experiment's name, else sweep. Other validation data get a suffix

@@ -1,4 +1,4 @@
-"""What Python users call. Keys are the command line's, as strings, and each call does what its command does."""
+"""The Python interface. Each function does what its command does, and takes the same keys as strings."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -46,7 +46,7 @@ def load(path: str | Path, *keys: str, config_dir: str | Path | None = None) -> 
 
 
 def method(*keys: str, config_dir: str | Path | None = None) -> Method:
-    """The parts and limits of a run, as in `method("selector=diverse_m", "pool_size=20")`.
+    """Builds the parts and limits of a run, as in `method("selector=diverse_m", "pool_size=20")`.
 
     The default preset is `paper`. Under another, the method takes the preset's settings for each problem that it
     runs. It leaves the problem as it is, so give the preset to `load` too, or use `solve`.
@@ -75,7 +75,7 @@ def solve(
 ) -> Solution:
     """Solves the LP of one instance, then finds and checks an integer solution.
 
-    Ctrl-C during the integer finish returns the best solution so far, with a valid bound.
+    Ctrl-C returns the best result so far, with valid bounds.
 
     Args:
         problem: a problem, or the path of an instance file.
@@ -120,8 +120,7 @@ def evaluate(
     require(isinstance(selectors, Mapping | None), "selectors must map names to objects, as in {'mine': Mine()}")
     objects = [] if problems is None else _in_memory(problems)
     job_keys = with_problem(keys, objects[0].kind, config_dir) if objects else keys
-    folder = run(_job("evaluate", job_keys, config_dir), objects, selectors)
-    return _table(folder / "results.csv", text=("instance", "method", "group", "note"))
+    return run(_job("evaluate", job_keys, config_dir), objects, selectors).frame()
 
 
 def train(*keys: str, config_dir: str | Path | None = None) -> Path:
@@ -158,7 +157,7 @@ def sweep(*keys: str, config_dir: str | Path | None = None) -> "DataFrame":
     """
     from colonnade.jobs.sweep import run
 
-    return _table(run(_job("sweep", keys, config_dir)) / "trials.csv", text=("error",))
+    return run(_job("sweep", keys, config_dir)).frame()
 
 
 def _job(command: str, keys: Iterable[str], config_dir: str | Path | None) -> Composition:
@@ -179,12 +178,3 @@ def _in_memory(problems: Iterable[Problem] | Mapping[str, Problem]) -> list[InMe
     kinds = sorted({each.kind for each in objects})
     require(len(kinds) == 1, f"problems must be of one kind, and these are {' and '.join(kinds)}")
     return objects
-
-
-def _table(path: Path, text: Iterable[str]) -> "DataFrame":
-    import pandas
-
-    # Only an empty cell is missing: an instance may be named NA, or 001.
-    table = pandas.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
-    table.attrs["folder"] = str(path.parent)
-    return table

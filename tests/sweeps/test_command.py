@@ -1,18 +1,24 @@
 """`colonnade sweep` as a user runs it."""
 
 import json
+import shlex
 import signal
 from collections import Counter
+from contextlib import nullcontext
+from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
+import yaml
 
 import colonnade
 from colonnade.cli import main
 from colonnade.config.composition import Composition
 from colonnade.jobs import sweep as command
+from colonnade.sweeps import tuning
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.study import Study
+from colonnade.sweeps.worker import SeededTrainers
 from colonnade.tracking import job as tracking
 from colonnade.tracking import mlflow_client
 from tests.processes import TINY
@@ -64,6 +70,7 @@ def connect(monkeypatch, tmp_path):
         (["+sweep.space.seeds=[0,1]"], "sweep.seeds"),
         (["sweep.trials=0"], "sweep.trials must be"),
         (["sweep.model=a/b"], "a model's name"),
+        (["+sweep.space.data=[csp_easy,csp_hard]"], "same instances for all with validation.data="),
         (["resources=two_learners"], "one learner"),
         (["sweep.space.reward.alpha=-1..1"], "sweep.space.reward.alpha, at -1.0: reward.alpha must be"),
         (["sweep.space.reward=null", "+sweep.space.trainer.rate=[1]"], "unknown key 'trainer.rate'"),
@@ -100,6 +107,40 @@ def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
     second = planner.config(setting, seed=1)
     assert second == command.TrialPlanner(job, planner.settings).config(setting, seed=1)
     assert (first["trainer"]["lr"], second["trainer"]["lr"], second["seed"]) == (0.5, 0.25, 1)
+
+
+def run_trials_here(study, at_once, gpus):
+    for number, work in iter(study.start_next, None):
+        study.record(number, SeededTrainers(work).advance(), ended=True)
+
+
+def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_commands_work(
+    deliver, client, pretend_ray, no_plots, monkeypatch, capsys
+):
+    monkeypatch.setattr(command, "connect", lambda *_: nullcontext())
+    monkeypatch.setattr(tuning, "run_trials", run_trials_here)
+    Path("my conf/stabilizer").mkdir(parents=True)
+    Path("my conf/stabilizer/mine.yaml").write_text("_target_: colonnade.cg.stabilizers.Smoothing\nweight: 0.1")
+    keys = "trainer=compact", "trainer.instances=1", "train.steps=1", "validation.times=1", "stabilizer=mine"
+    keys += "problem=gcp", "data=gcp_easy", "datasets.gcp_easy.count=2", "sweep.model=crowned"
+
+    table = colonnade.sweep(*keys, "validation.count=4", "+sweep.space.preset.k=[1,6]", "out=a b", config_dir="my conf")
+    policies = [json.loads(Path(f"a b/trials/{number:03}/policy/policy.json").read_text()) for number in table["trial"]]
+    few, many = (policy["training"]["metrics"]["validation/iterations"] for policy in policies)
+    assert list(table["preset.k"]) == [6, 1] and few < many
+    assert table["score"][0] / table["score"][1] == pytest.approx(few / many)
+
+    Path("FILE").write_text("p edge 3 2\ne 1 2\ne 2 3\n")
+    printed = [line.partition(" colonnade ")[2] for line in capsys.readouterr().out.splitlines()]
+    solve, evaluate, ui = map(shlex.split, filter(None, printed))
+    assert (main(solve), main([*evaluate, "workers=0", "out=test"]), ui) == (0, 0, ["ui"])
+    assert "gcp_easy_test_0001" in Path("test/results.csv").read_text()
+    tested = yaml.safe_load(Path("test/methods.yaml").read_text())["compact"]
+    assert (tested["policy"]["k"], tested["stabilizer"]["weight"]) == (6, 0.1)
+
+    colonnade.sweep(*keys, "validation.count=1", "+sweep.space.preset.k=[9]", "out=smoke", config_dir="my conf")
+    assert deliver("a b") == deliver("smoke") == []
+    assert client.get_run(client.get_model_version_by_alias("crowned", "best").run_id).info.run_name == "a b"
 
 
 @pytest.mark.ray
@@ -156,7 +197,9 @@ def test_a_sweep_survives_ctrl_c_and_a_dead_worker_and_registers_its_best_policy
     assert best["score"] == min(row["score"] for row in table if row["status"] == "finished")
     training = json.loads((out / "policy" / "policy.json").read_text())["training"]
     assert training["config"]["stabilizer"]["luck"] == best["stabilizer.luck"]
-    assert training["metrics"][best["metric"]] == min(best[f"score_seed_{seed}"] for seed in (0, 1))
+    iterations = training["metrics"]["validation/iterations"]
+    denominator = json.loads((out / "trials" / "denominator.json").read_text())
+    assert iterations / denominator == min(best[f"score_seed_{seed}"] for seed in (0, 1))
 
     client = mlflow_client(store)
     runs = client.search_runs([client.get_experiment_by_name("sweep").experiment_id])

@@ -30,7 +30,7 @@ def report(progress, *scores, unsolved=0):
 @pytest.fixture
 def open_study(tmp_path):
     return lambda count=4, prepare=lambda _: TrialInput([], "", {}, None): Study(
-        Mock(folder=tmp_path), SETTINGS, count, prepare
+        Mock(folder=tmp_path), SETTINGS, count, prepare, lambda: 20.0
     )
 
 
@@ -79,12 +79,21 @@ def test_a_setting_that_cannot_be_planned_fails_alone(open_study, tmp_path):
     assert rows(tmp_path)[-1]["error"] == "these do not go together"
 
 
-@pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), (json.dumps({"version": 2}), "version 1, not 2")])
+@pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), (json.dumps({"version": 3}), "version 2, not 3")])
 def test_a_damaged_or_newer_record_is_refused(open_study, tmp_path, text, cause):
     open_study().start_next()
     (tmp_path / "trials" / "001" / "trial.json").write_text(text)
     with pytest.raises(InputError, match=cause):
         open_study()
+
+
+def test_the_scores_of_an_earlier_release_get_the_common_denominator(open_study, tmp_path):
+    open_study().start_next()
+    metrics = {"validation/iterations": 30, "validation/iterations_vs_greedy_m": 0.75}  # its own baseline needs 40
+    last = {"steps": 9, "progress": 1, "scores": [0.6, 0.7], "unsolved": 0, "metrics": metrics}
+    record = {"version": 1, "number": 1, "setting": {"name": "a"}, "status": "finished", "stages": [last], "error": ""}
+    (tmp_path / "trials/001/trial.json").write_text(json.dumps(record))
+    assert open_study().records.trials[0].stages[0].scores == pytest.approx([24 / 20, 28 / 20])
 
 
 def test_asha_remembers_the_trials_before_a_resume_and_counts_each_once():

@@ -1,37 +1,46 @@
-"""A sweep from its config to its registered policy."""
+"""The work of `colonnade sweep`."""
 
+import hashlib
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from functools import partial
 
 from omegaconf import DictConfig, OmegaConf
 
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import Config, compose, resolved
+from colonnade.config.compose import Config, build_problem_type, choices, compose, resolved
 from colonnade.config.composition import Composition
 from colonnade.config.resuming import upgraded, with_its_preset
+from colonnade.config.splits import source_identity
 from colonnade.config.training import plan_training
 from colonnade.config.unused import without_unused_sets
 from colonnade.errors import ColonnadeError, ConfigError, notice, require, require_choice
+from colonnade.jobs.finished import Finished
+from colonnade.jobs.train.next_commands import next_commands
 from colonnade.policies.folder import Policy
+from colonnade.sweeps.ranking import show_ranking, trial_row
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting, overrides
 from colonnade.sweeps.study import Study
-from colonnade.sweeps.table import show_ranking
-from colonnade.sweeps.trials import read_files, write_files
+from colonnade.sweeps.trials import Trial, read_files, write_files
 from colonnade.sweeps.worker import TrialInput
 from colonnade.terminal import say
 from colonnade.tracking import Job, commit, open_job
-from colonnade.tracking.registry import policy_reference, register_policy
+from colonnade.tracking.aliases import ValidationScore
+from colonnade.tracking.registry import policy_reference, register_policy, registration
 from colonnade.training.algorithm import Resources
-from colonnade.training.branching.algorithm import BranchingAlgorithm
+from colonnade.training.driver import TrainingPlan
 
 _MAY_CHANGE = ("sweep.trials", "sweep.model")
 _MOST_COMPOSED = 16
+_INCOMPARABLE = (
+    "this value changes what is validated, so the trials could not be ranked. "
+    "Name the same instances for all with validation.data=..., or run one sweep for each value"
+)
 
 
 @dataclass(frozen=True)
 class TrialPlanner:
-    """Turns a setting into work. Hydra composes it, so groups can be swept and interpolations follow."""
+    """Turns a setting into a trial's input. Hydra composes it, so groups can be swept and interpolations follow."""
 
     job: Composition
     settings: SweepSettings
@@ -66,31 +75,50 @@ class TrialPlanner:
 
     def work(self, setting: Setting) -> TrialInput:
         plans = [plan_training(self.config(setting, seed)) for seed in self.settings.seeds]
-        return TrialInput(plans, self.settings.objective, {}, commit())
+        return TrialInput(plans, self.settings.measured, {}, commit())
 
-    def check(self) -> tuple[list[Config], list[str]]:
-        """Plans each listed value and each end of a range, so that no slip shows an hour in.
+    def check(self) -> tuple[list[Config], list[str], TrainingPlan]:
+        """Plans each listed value and each end of a range, so that a mistake is found before the first trial.
 
-        Returns the configs, and the distinct fingerprints of their files.
+        Returns the configs, the distinct fingerprints of their files, and the plan in which no key is swept.
         """
         seed = self.settings.seeds[0]
         configs = [self.config({}, seed)]
-        plan = plan_training(configs[0])
-        counted = "nodes" if isinstance(plan.algorithm, BranchingAlgorithm) else "iterations"
+        unswept = plan_training(configs[0])
+        counted = "nodes" if unswept.algorithm.part == "branching" else "iterations"
         require_choice("with this trainer, sweep.metric", self.settings.metric, (counted, "seconds"))
-        prints = [plan.fingerprint]
+        prints, validation = [unswept.fingerprint], _validation_digest(unswept, self.settings)
         for key, dimension in self.settings.space.keys.items():
             for value in dimension.extremes:
                 try:
                     configs.append(self.config({key: value}, seed))
-                    prints.append(plan_training(configs[-1]).fingerprint)
+                    prints.append((plan := plan_training(configs[-1])).fingerprint)
+                    # An earlier release may have begun a sweep whose trials validate on different instances.
+                    require(
+                        configs[0]["resume"] or _validation_digest(plan, self.settings) == validation, _INCOMPARABLE
+                    )
                 except ColonnadeError as error:
                     raise ConfigError(f"sweep.space.{key}, at {value!r}: {error}") from None
-        return configs, [*dict.fromkeys(filter(None, prints))]
+        return configs, [*dict.fromkeys(filter(None, prints))], unswept
 
 
-def run(composition: Composition) -> Path:
-    """Returns the job's folder."""
+def _validation_digest(plan: TrainingPlan, settings: SweepSettings) -> str:
+    """Returns a digest of what a score measures. Two scores can be compared only if their digests are equal."""
+    problem_type = build_problem_type(plan.config)
+    instances = sorted(source_identity(source, problem_type) for source in plan.validation_sources)
+    measure = settings.metric, plan.algorithm.part, plan.config["early_stop"], plan.config["tree_depth"]
+    return hashlib.sha256(repr((instances, measure)).encode()).hexdigest()[:8]
+
+
+def _baseline(plan: TrainingPlan, settings: SweepSettings) -> float:
+    """Runs the baseline on the validation instances, and returns its metric."""
+    name = settings.baseline
+    score = replace(plan, baselines={name: plan.baselines[name]}).validation().baselines()[name]
+    return score.seconds if settings.metric == "seconds" else score.iterations
+
+
+def run(composition: Composition) -> Finished:
+    """Runs the trials, and registers the best policy."""
     config = with_its_preset(composition.config, composition.keys, composition.config)
     settings = SweepSettings.from_config(config)
     unread = [*settings.space.keys, *(("sweep.grace", "sweep.reduction") if settings.stopping == "none" else ())]
@@ -102,7 +130,7 @@ def run(composition: Composition) -> Path:
     each = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])
     require(each.learners <= 1, "a sweep's trial has one learner: use workers=N to run N trials at once")
     planner = TrialPlanner(composition, settings)
-    (configs, files), count = planner.check(), settings.trial_count()
+    (configs, files, unswept), count = planner.check(), settings.trial_count()
     record = without_unused_sets(config) | ({"fingerprint": {"data": files}} if files else {})
     at_once = min(max(each.workers, 1), count)
 
@@ -113,34 +141,40 @@ def run(composition: Composition) -> Path:
     ):
         # Each trial reads the job's record. From the local copy, it need not wait for an object store that is down.
         local = replace(composition, config=composition.config | {"out": str(job.folder)})
-        study = Study(job, settings, count, TrialPlanner(local, settings).work)
+        study = Study(job, settings, count, TrialPlanner(local, settings).work, partial(_baseline, unswept, settings))
         over = sum(trial.is_over for trial in study.records.trials)
         say(f"Sweep in {job.output.place()}: {over} trials done, {study.remaining} to run, {at_once} at a time")
         if study.remaining:
             from colonnade.sweeps.tuning import run_trials
 
-            try:
-                run_trials(study, at_once, each.gpus)
-            except KeyboardInterrupt:
-                notice(f"To go on, repeat the command with resume=true out={job.output.place()}")
-                raise
-        _conclude(job, study, model)
-    return job.folder
+            run_trials(study, at_once, each.gpus)
+        best = _best_trial(job, study)
+        last = best.stages[-1]
+        mean, unsolved = last.score * study.records.denominator, last.unsolved / len(last.scores)
+        score = ValidationScore(_validation_digest(unswept, settings), unsolved, float(f"{mean:.12g}"))
+        job.log({"score": last.score})
+        job.tag({"best_trial": best.name, "score_is": settings.objective, **score.tags()})
+        register_policy(job, job.folder / "policy", model)
+
+    policy, place = Policy.read(job.folder / "policy"), job.output.place("policy")
+    say(f"Best: {best.name}. Its policy is in {place}")
+    say(registration(job.store, policy, model, score))
+    keys = [*composition.keys, *overrides(best.setting)]
+    chosen = replace(composition, choices=choices(compose(composition.command, keys, composition.loader)))
+    say("\n".join(next_commands(chosen, planner.config(best.setting, settings.seeds[0]), policy, place)))
+    return Finished(job.folder, [trial_row(trial, settings) for trial in study.records.ranking()])
 
 
-def _conclude(job: Job, study: Study, model: str) -> None:
+def _best_trial(job: Job, study: Study) -> Trial:
+    """Shows the ranking, copies the best trial's policy to the job's folder, and returns that trial."""
     ranking = study.records.ranking()
     best, failed = ranking[0], [trial for trial in ranking if trial.status == "failed"]
     job.artifact(job.folder / "trials.csv")
-    show_ranking(ranking, study.settings)
+    job.rank(f"trial-{trial.number}" for trial in ranking)
+    show_ranking(ranking, study.settings, study.records.denominator)
     if not best.is_over:
         raise ColonnadeError(f"every trial failed; {best.name}: {best.error}")
     if failed:
-        notice(f"{len(failed)} of {len(ranking)} trials failed (see trials.csv). resume=true tries them again.")
+        notice(f"{len(failed)} of {len(ranking)} trials failed (see trials.csv). A resume tries them again.")
     write_files(job.folder / "policy", read_files(study.records.policy(best)))
-    job.log({"score": best.stages[-1].score})
-    job.tag({"best_trial": best.name, "score_is": study.settings.objective})
-    reference = register_policy(job, job.folder / "policy", model)
-    say(f"Best: {best.name}. Its policy is in {job.output.place('policy')}, and registered as {reference}")
-    if Policy.read(job.folder / "policy").imports:
-        say("It names classes of your own, so use it with selector.trust=true")
+    return best

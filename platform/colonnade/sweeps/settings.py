@@ -14,7 +14,7 @@ _SAMPLED_TRIALS = 10
 
 @dataclass(frozen=True)
 class SweepSettings(Settings, section="sweep"):
-    """conf/sweep_keys.yaml says what each means."""
+    """The settings of a sweep. conf/sweep_keys.yaml describes each."""
 
     space: Space
     search: Literal["grid", "random", "optuna"] = "optuna"
@@ -27,7 +27,7 @@ class SweepSettings(Settings, section="sweep"):
     reduction: Annotated[float, Range(above=1)] = 2
     model: object = None
     seed: int = 0
-    """Of the search: the config's own `seed`."""
+    """The seed of the search, which is the config's top-level `seed`."""
 
     def __post_init__(self) -> None:
         validate("seed", self.seed, Natural)
@@ -47,9 +47,14 @@ class SweepSettings(Settings, section="sweep"):
         return cls(**node | {"space": Space.parse(node["space"]), "seed": config["seed"]})
 
     @property
+    def measured(self) -> str:
+        """The validation metric that ranks the trials. The reward cannot rank them, since its weights may be swept."""
+        return f"validation/{self.metric}"
+
+    @property
     def objective(self) -> str:
-        """The validation metric that ranks trials. The reward cannot: its weights may be what is swept."""
-        return f"validation/{self.metric}_vs_{self.baseline}"
+        """The name of the score, for trials.csv and MLflow."""
+        return f"{self.measured}_vs_{self.baseline}"
 
     def trial_count(self) -> int:
         size = self.space.size

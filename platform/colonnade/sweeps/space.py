@@ -74,7 +74,7 @@ class Interval:
         return FloatDistribution(self.low, self.high, log=self.scale == "log")
 
     def value(self, drawn: Any) -> Any:
-        """Rounded, so that the name of a trial is short and yet says exactly what ran."""
+        """Rounds a drawn number, so that a trial's name is short and still says exactly what ran."""
         if self.scale == "int":
             return int(drawn)
         narrowness = max(abs(self.low), abs(self.high)) / (self.high - self.low)
@@ -116,7 +116,7 @@ class Space:
         return dict(zip(self.keys, next(itertools.islice(itertools.product(*axes), index, None)), strict=True))
 
     def sample(self, seed: int, tried: Sequence[Setting], scored: Sequence[tuple[Setting, float]] = ()) -> Setting:
-        """A setting not yet tried: at random, or by Optuna's TPE once enough are scored. Lower scores are better.
+        """Proposes a new setting: at random, or by Optuna's TPE once enough are scored. Lower scores are better.
 
         It depends on its arguments alone, so a resumed sweep needs no saved state of the search.
         """
@@ -137,7 +137,7 @@ class Space:
             drawn = study.ask(distributions).params
             if (setting := {key: self.keys[key].value(drawn[key]) for key in self.keys}) not in tried:
                 return setting
-            study.sampler = uniform  # TPE would keep offering its favourite
+            study.sampler = uniform  # TPE would propose the same setting again
 
 
 def _leaves(node: object, key: str) -> Iterator[tuple[str, object]]:
@@ -166,7 +166,7 @@ def _dimension(key: str, leaf: object) -> Choices | Interval:
 
 
 def overrides(setting: Setting) -> list[str]:
-    """The setting in the words of Hydra's command line."""
+    """Returns the setting as `key=value` overrides."""
     return [f"{key}={_literal(value)}" for key, value in setting.items()]
 
 
@@ -181,7 +181,7 @@ def _literal(value: object) -> str:
 
 
 def describe(setting: Setting) -> str:
-    """Such as `alpha=300 beta=0.02`: each key by its last word, unless two share it."""
+    """Returns a short name such as `alpha=300 beta=0.02`. A key is cut to its last word, unless two share that."""
     words = [key.rpartition(".")[2] for key in setting]
     names = [word if words.count(word) == 1 else key for word, key in zip(words, setting, strict=True)]
     return " ".join(f"{name}={as_text(value)}" for name, value in zip(names, setting.values(), strict=True))

@@ -1,4 +1,4 @@
-"""A sweep in progress: which trial comes next, and what becomes of each result."""
+"""A sweep in progress. It chooses the next trial, and records each result."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -6,27 +6,34 @@ from dataclasses import replace
 
 from colonnade.errors import ColonnadeError
 from colonnade.output import write_atomically
+from colonnade.sweeps.ranking import TrialsCsv
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
-from colonnade.sweeps.table import TrialsCsv, spread
 from colonnade.sweeps.trials import Trial, TrialRecords, read_files, write_files
 from colonnade.sweeps.worker import Report, TrialInput
 from colonnade.terminal import say
 from colonnade.tracking import Job, Run
 
 _RESTARTS = 3
-"""Of a trial whose worker dies. One that kills its worker, by its memory for instance, must not go on for ever."""
+"""How often a trial is restarted after its worker dies. The trial may be the cause, as when it fills the memory."""
 
 
 class Study:
-    """The trials of a job, kept in step on disk and in MLflow.
+    """The trials of a sweep. Each result goes to the job's folder and to MLflow.
 
     Attributes:
         running: the MLflow runs of the trials that are on a worker now, by trial number.
     """
 
-    def __init__(self, job: Job, settings: SweepSettings, count: int, prepare: Callable[[Setting], TrialInput]) -> None:
-        self.settings, self.records = settings, TrialRecords(job.folder)
+    def __init__(
+        self,
+        job: Job,
+        settings: SweepSettings,
+        count: int,
+        prepare: Callable[[Setting], TrialInput],
+        measure_baseline: Callable[[], float],
+    ) -> None:
+        self.settings, self.records = settings, TrialRecords(job.folder, settings, measure_baseline)
         self.running: dict[int, Run] = {}
         self._job, self._count, self._prepare = job, count, prepare
         self._waiting = [trial for trial in self.records.trials if not trial.is_over]
@@ -36,11 +43,11 @@ class Study:
 
     @property
     def remaining(self) -> int:
-        """The trials that are yet to start."""
+        """The number of trials that are yet to start."""
         return len(self._waiting) + max(self._count - len(self.records.trials), 0)
 
     def start_next(self) -> tuple[int, TrialInput] | None:
-        """The number and work of an interrupted or failed trial, else of a new one; None if there is neither."""
+        """Returns the number and input of an interrupted or failed trial, else of a new one, else None."""
         while self.remaining:
             trial = self._waiting.pop(0) if self._waiting else self.records.add(self._propose())
             trial.status, trial.error = "unfinished", ""
@@ -54,7 +61,7 @@ class Study:
             self._write_table()
             say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
             checkpoint = read_files(self.records.checkpoint(trial)) if trial.stages else {}
-            return trial.number, replace(work, checkpoint=checkpoint)
+            return trial.number, replace(work, checkpoint=checkpoint, denominator=self.records.denominator)
         return None
 
     def record(self, number: int, report: Report, ended: bool) -> None:
@@ -69,8 +76,8 @@ class Study:
         trial.status = "finished" if report.finished else "stopped"
         write_files(self.records.policy(trial), report.policy)
         run.artifact(self.records.policy(trial))
-        if (deviation := spread(trial)) is not None:
-            run.log({"score_std": deviation})
+        if stage.spread is not None:
+            run.log({"score_std": stage.spread})
         self._close(trial, f"{trial.status} at step {stage.steps}, score {stage.score:.3f}")
 
     def record_failure(self, number: int, cause: str, details: str = "", retry: bool = False) -> None:

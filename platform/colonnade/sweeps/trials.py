@@ -1,23 +1,25 @@
-"""The sweep's record of its trials, in OUT/trials. Resuming rests on it alone, never on Tune's snapshots."""
+"""The records of a sweep's trials, in OUT/trials. A resume reads only these, and none of Tune's snapshots."""
 
 import json
 import shutil
 import statistics
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from colonnade.errors import InputError
 from colonnade.output import write_atomically
+from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting, describe
 
 Files = Mapping[str, bytes]
 """A folder's content by relative path. It travels through Ray, since a worker shares no disk with the driver."""
 
-_VERSION = 1
-_RECORD = "trial.json"
+_VERSION = 2
+_RECORD, _DENOMINATOR = "trial.json", "denominator.json"
 _UNSOLVED_PENALTY = 1e4
 
 
@@ -37,9 +39,9 @@ class Stage:
 
     Attributes:
         progress: the share of train.steps that is done.
-        scores: for each seed, the objective of the best policy so far.
-        unsolved: the validation runs of those policies that met a limit, which flatters their scores.
-        metrics: this validation's, and the last update's, as means over the seeds.
+        scores: for each seed, the metric of its best policy so far, divided by the sweep's denominator.
+        unsolved: the validation runs of those policies that met a limit. Such runs make a score look too good.
+        metrics: those of this validation and of the last update, as means over the seeds.
     """
 
     steps: int
@@ -53,6 +55,11 @@ class Stage:
         return statistics.fmean(self.scores)
 
     @property
+    def spread(self) -> float | None:
+        """The standard deviation of the scores, if there are several seeds."""
+        return statistics.stdev(self.scores) if len(self.scores) > 1 else None
+
+    @property
     def loss(self) -> float:
         """What ASHA, Optuna and the ranking compare: first the unsolved runs, then the score."""
         return _UNSOLVED_PENALTY * self.unsolved + self.score
@@ -60,7 +67,7 @@ class Stage:
 
 @dataclass
 class Trial:
-    """One setting, trained from each seed. ASHA's victims are `stopped`."""
+    """One setting, trained from each seed. It is `stopped` if ASHA ended it early."""
 
     number: int
     setting: Setting
@@ -82,13 +89,23 @@ class Trial:
 
 
 class TrialRecords:
-    """The trials, numbered from 1. A trial's record is written after the files that it speaks of."""
+    """The trials, numbered from 1. A trial's record is written after the files that it refers to.
 
-    def __init__(self, out: Path) -> None:
-        self._folder = out / "trials"
+    Args:
+        out: the job's folder.
+        settings: those of the sweep.
+        measure_baseline: gives the denominator of all scores. It is called once in the life of a sweep.
+    """
+
+    def __init__(self, out: Path, settings: SweepSettings, measure_baseline: Callable[[], float]) -> None:
+        self._folder, self._settings = out / "trials", settings
+        if not (self._folder / _DENOMINATOR).exists():
+            write_files(self._folder, {_DENOMINATOR: json.dumps(measure_baseline() or 1.0).encode()})
+        with _reading(self._folder / _DENOMINATOR) as denominator:
+            self.denominator = float(denominator)
         self.trials: list[Trial] = []
         while (path := self._path(len(self.trials) + 1) / _RECORD).exists():
-            self.trials.append(_read_trial(path))
+            self.trials.append(self._read(path))
 
     def add(self, setting: Setting) -> Trial:
         self.trials.append(Trial(len(self.trials) + 1, setting))
@@ -104,27 +121,39 @@ class TrialRecords:
                 shutil.rmtree(checkpoint)
 
     def checkpoint(self, trial: Trial) -> Path:
-        """The folder of its trainers as they were at its last stage."""
+        """Returns the folder that holds the trial's trainers as they were at its last stage."""
         return self._path(trial.number) / f"checkpoint-{len(trial.stages)}"
 
     def policy(self, trial: Trial) -> Path:
-        """The folder of the best policy of its best seed."""
+        """Returns the folder of the best policy of the trial's best seed."""
         return self._path(trial.number) / "policy"
 
     def ranking(self) -> list[Trial]:
-        """Best first. A trial that ran to its end comes before any that did not."""
+        """Returns the trials, best first. A trial that ran to its end comes before any that did not."""
         order = ("finished", "stopped", "unfinished", "failed")
         return sorted(self.trials, key=lambda trial: (order.index(trial.status), trial.loss, trial.number))
 
     def _path(self, number: int) -> Path:
         return self._folder / f"{number:03d}"
 
+    def _read(self, path: Path) -> Trial:
+        with _reading(path) as record:
+            if (version := record.pop("version")) not in (1, _VERSION):
+                raise InputError(str(path), f"this Colonnade reads trials up to version {_VERSION}, not {version}")
+            stages = [Stage(**stage) for stage in record["stages"]]
+            return Trial(**record | {"stages": list(map(self._rescaled, stages)) if version == 1 else stages})
 
-def _read_trial(path: Path) -> Trial:
+    def _rescaled(self, stage: Stage) -> Stage:
+        """Converts scores of version 1, which were divided by the baseline under the trial's own setting."""
+        ratio = stage.metrics[self._settings.objective]
+        own_baseline = stage.metrics[self._settings.measured] / ratio if ratio else self.denominator
+        return replace(stage, scores=[score * own_baseline / self.denominator for score in stage.scores])
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Any]:
+    """Gives the content of a JSON file, and turns the errors of using it into InputError."""
     try:
-        record = json.loads(path.read_bytes())
-        if (version := record.pop("version")) != _VERSION:
-            raise InputError(str(path), f"this Colonnade reads trials of version {_VERSION}, not {version}")
-        return Trial(**{**record, "stages": [Stage(**stage) for stage in record["stages"]]})
+        yield json.loads(path.read_bytes())
     except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
-        raise InputError(str(path), f"the trial's record is damaged ({error!r})") from None
+        raise InputError(str(path), f"the sweep's record is damaged ({error!r})") from None

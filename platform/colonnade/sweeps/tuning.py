@@ -1,4 +1,4 @@
-"""Running a sweep's trials with Ray Tune, which places them on workers and stops the poor ones early."""
+"""Runs a sweep's trials with Ray Tune, which places them on workers and stops the poor ones early."""
 
 import pickle
 import tempfile
@@ -41,7 +41,7 @@ class _Reference:
 
 
 class _TrialActor(tune.Trainable):
-    """It serves trial after trial, since importing RLlib can take longer than a short one."""
+    """Runs one trial after another in the same process, since importing RLlib can take longer than a short one."""
 
     _trainers: SeededTrainers | None = None
 
@@ -94,6 +94,8 @@ class ResumableAsha(ASHAScheduler):
 
 
 class _Suggestions(Searcher):
+    """Gives Tune the study's next trial."""
+
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
@@ -105,13 +107,15 @@ class _Suggestions(Searcher):
         return None if self._study.running else Searcher.FINISHED
 
     def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
-        """The study has heard of it through `_Results`."""
+        """Does nothing, since `_Results` has told the study."""
 
     def save(self, checkpoint_path: str) -> None:
-        """The records hold all that there is to keep."""
+        """Does nothing, since the study keeps its own records."""
 
 
 class _Results(tune.Callback):
+    """Passes each result and error from Tune to the study."""
+
     def __init__(self, study: Study) -> None:
         self._study = study
 
@@ -132,7 +136,7 @@ class _Results(tune.Callback):
 
 
 def _cause(error: object) -> str:
-    """One line. A message that introduces a traceback has its point at the end."""
+    """Returns the error's message as one line. If the message holds a traceback, its last line is added."""
     first, *rest = str(getattr(error, "cause", error)).strip().split("\n")
     return f"{first} {rest[-1]}" if rest and first.endswith(":") else first
 

@@ -1,4 +1,4 @@
-"""A trial on its worker: one trainer a seed, advanced together, so that ASHA and Optuna see the mean over seeds."""
+"""Runs a trial on a worker. Its seeds advance together, so that ASHA and Optuna see their mean."""
 
 import statistics
 import tempfile
@@ -13,16 +13,26 @@ from colonnade.training.validation import UNSOLVED
 
 @dataclass(frozen=True)
 class TrialInput:
-    """All that a worker needs: a training plan for each seed, and the checkpoint to go on from, if any."""
+    """What a worker needs to run a trial.
+
+    Attributes:
+        plans: a training plan for each seed.
+        metric: the name of the validation metric that is scored.
+        checkpoint: the files to continue from. It is empty for a new trial.
+        denominator: a score is the metric divided by this number, which is the same for all trials.
+    """
 
     plans: Sequence[TrainingPlan]
-    objective: str
+    metric: str
     checkpoint: Files
     commit: str | None
+    denominator: float = 1.0
 
 
 @dataclass(frozen=True)
 class Report:
+    """What a worker sends to the driver after each validation."""
+
     stage: Stage
     finished: bool
     checkpoint: Files
@@ -30,6 +40,8 @@ class Report:
 
 
 class SeededTrainers:
+    """The trainers of one trial, one for each seed."""
+
     def __init__(self, work: TrialInput) -> None:
         self._work = work
         self._trainers = [plan.start() for plan in work.plans]
@@ -48,7 +60,7 @@ class SeededTrainers:
         stage = Stage(
             steps=steps,
             progress=min(steps / self._work.plans[0].steps, 1),
-            scores=[metrics[self._work.objective] for metrics in kept],
+            scores=[metrics[self._work.metric] / self._work.denominator for metrics in kept],
             unsolved=int(sum(metrics[UNSOLVED] for metrics in kept)),
             metrics={name: statistics.fmean(metrics[name] for metrics in latest) for name in names},
         )
@@ -56,7 +68,7 @@ class SeededTrainers:
         with tempfile.TemporaryDirectory() as checkpoint, tempfile.TemporaryDirectory() as policy:
             for place, trainer in enumerate(() if finished else self._trainers):
                 trainer.save(Path(checkpoint, str(place)))
-            ranks = [(metrics[UNSOLVED], metrics[self._work.objective]) for metrics in kept]
+            ranks = [(metrics[UNSOLVED], metrics[self._work.metric]) for metrics in kept]
             self._trainers[ranks.index(min(ranks))].export(policy, commit=self._work.commit)
             return Report(stage, finished, read_files(Path(checkpoint)), read_files(Path(policy)))
 

@@ -32,6 +32,10 @@ class ValidationScore:
         """Returns None for the runs and versions of earlier releases, which stored no score."""
         return cls(tags[_DATA], float(tags[_UNSOLVED]), float(tags[_MEAN])) if _DATA in tags else None
 
+    def own_model(self, name: str) -> str:
+        """Returns the model for this validation data, where `name` belongs to other data."""
+        return f"{name[:240]}-{self.data}"
+
     def beats(self, other: "ValidationScore") -> bool:
         return self.data == other.data and (self.unsolved, self.mean) < (other.unsolved, other.mean)
 
@@ -43,8 +47,10 @@ def register_version(client: Any, run_id: str, artifact: str, model: str, alias:
     """
     run = client.get_run(run_id)
     score, source = ValidationScore.from_tags(run.data.tags), f"{run.info.artifact_uri}/{artifact}"
-    if score is not None:
-        model = model_for(client, run_id, model, alias, score)
+    holder = aliased_version(client, model, alias)
+    if score and holder and holder.run_id != run_id and holder.tags.get(_DATA) != score.data:
+        model = score.own_model(model)
+        holder = aliased_version(client, model, alias)
     try:
         client.create_registered_model(model)
     except Exception as error:
@@ -53,18 +59,9 @@ def register_version(client: Any, run_id: str, artifact: str, model: str, alias:
     versions = client.search_model_versions(f"run_id = '{run_id}'")
     version = next((each for each in versions if (each.name, each.source) == (model, source)), None)
     version = version or client.create_model_version(model, source, run_id, tags=score and score.tags())
-    holder = aliased_version(client, model, alias)
     held = holder and ValidationScore.from_tags(holder.tags)
     if held is None or holder.run_id == run_id or (score is not None and score.beats(held)):
         client.set_registered_model_alias(model, alias, version.version)
-
-
-def model_for(client: Any, run_id: str | None, model: str, alias: str, score: ValidationScore) -> str:
-    """Returns `model`, unless its alias belongs to another sweep, on other or unknown validation data."""
-    holder = aliased_version(client, model, alias)
-    if holder is None or holder.run_id == run_id or holder.tags.get(_DATA) == score.data:
-        return model
-    return f"{model[:240]}-{score.data}"
 
 
 def aliased_version(client: Any, model: str, alias: str) -> Any:

@@ -7,12 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from colonnade.addresses import shown
+from colonnade.cache import cache_folder
 from colonnade.errors import ConfigError, require
-from colonnade.output import cache_folder
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.tracking import Run, mlflow_client, store_uri
+from colonnade.tracking.aliases import ValidationScore, aliased_version
 from colonnade.tracking.failures import Failure
-from colonnade.tracking.store import shown, sqlite_file
+from colonnade.tracking.store import sqlite_file
 
 _MODEL = r"\w[\w.-]*"
 _ALIAS = r"(?!(?i:latest|v\d+)$)[A-Za-z0-9_-]+"
@@ -20,7 +22,7 @@ _REFERENCE = re.compile(rf"models:/({_MODEL})(?:@([\w-]+)|/(\d+))")
 
 
 def policy_reference(name: str, alias: str = "best") -> str:
-    """`models:/NAME@ALIAS`. Call it before long work, to learn early of a name that cannot be registered.
+    """Returns `models:/NAME@ALIAS`. Call it before long work, to learn early that a name cannot be registered.
 
     Raises:
         ConfigError: the name or alias is not allowed.
@@ -35,9 +37,10 @@ def policy_reference(name: str, alias: str = "best") -> str:
 
 
 def register_policy(run: Run, folder: Path, name: str, alias: str = "best") -> str:
-    """Makes the policy a version of the model and points the alias at it. Returns the reference to it.
+    """Makes the policy a version of the model, and returns the reference to the alias.
 
-    Like all tracking it has happened by the end of the job, or once MLflow is reachable again.
+    If the run has the tags of a `ValidationScore`, they decide on the model and the alias: see `aliases`.
+    Like all tracking, this is done by the end of the job, or once MLflow is reachable again.
     Registering the same files from the same run again makes no new version.
     """
     reference = policy_reference(name, alias)
@@ -48,13 +51,29 @@ def register_policy(run: Run, folder: Path, name: str, alias: str = "best") -> s
     return reference
 
 
+def registration(store: str, policy: Policy, name: str, score: ValidationScore, alias: str = "best") -> str:
+    """Asks the registry what became of a sweep's policy, and returns a sentence for the user."""
+    with suppress(Exception):  # the job has already reported that MLflow is out of reach
+        client = mlflow_client(store)
+        for model in (name, score.own_model(name)):
+            versions = client.search_model_versions(f"name = '{model}'")
+            own = [str(each.version) for each in versions if each.source.endswith(f"/{policy_digest(policy)}")]
+            if not own:
+                continue
+            why = "" if model == name else f" (the model {name} belongs to a sweep on other validation data)"
+            if (best := str(aliased_version(client, model, alias).version)) in own:
+                return f"Registered as models:/{model}@{alias}{why}"
+            return f"Registered as models:/{model}/{own[0]}{why}. @{alias} stays with version {best}, which is no worse"
+    return f"It will be registered once MLflow takes it, as a version of {name} or of {score.own_model(name)}"
+
+
 def policy_digest(policy: Policy) -> str:
-    """Tells one policy from another by its content, wherever it lies."""
+    """Returns a digest of the policy's files."""
     return hashlib.sha256(b"".join(policy.files().values())).hexdigest()[:12]
 
 
 def resolve_policy(reference: str) -> str:
-    """The local folder of a registered policy. The alias is looked up each time; the files are fetched once.
+    """Returns the local folder of a registered policy. The alias is looked up each time; the files are fetched once.
 
     Raises:
         ConfigError: the reference is malformed or names nothing, or the registry is unreachable.
