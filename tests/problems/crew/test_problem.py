@@ -66,6 +66,13 @@ def test_the_greedy_start_always_takes_a_longest_free_duty(duties):
     assert not free
 
 
+def test_the_greedy_start_gives_way_to_the_first_come_start_at_the_deadline():
+    greedy, first_come = (load(generated(), start=start) for start in ("greedy", "first_come"))
+    with clock.until(clock.now() - 1):
+        hurried = greedy.initial_columns().keys()
+    assert hurried == first_come.initial_columns().keys() != greedy.initial_columns().keys()
+
+
 def test_the_first_come_start_is_split_to_fit_the_crews():
     for crews, cost in ((2, 60), (3, 10), (4, 0)):
         problem = load(crews=crews)

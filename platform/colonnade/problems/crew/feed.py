@@ -66,7 +66,7 @@ class Feed:
         places = [headings.index(name) if name in headings else width for name in (*required, *optional)]
         least = 1 + max(places[: len(required)])
         reader = csv.reader(chain(head[skipped:], text_lines), delimiter=delimiter, skipinitialspace=True)
-        number = skipped
+        number, padding = skipped, [""] * width
         try:
             for record in reader:
                 number, first = skipped + reader.line_num, number + 1
@@ -76,7 +76,8 @@ class Feed:
                     continue
                 if len(record) < least or "".join(record[width:]).strip():
                     raise source.error(f"{len(record)} fields, but the header has {width}", first)
-                yield Line(first, [record[at].strip() if at < min(width, len(record)) else "" for at in places])
+                record += padding
+                yield Line(first, [record[at].strip() for at in places])
         except csv.Error as error:
             raise source.error(f"not a CSV table ({error})", number + 1) from None
 

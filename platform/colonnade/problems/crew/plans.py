@@ -18,15 +18,17 @@ if TYPE_CHECKING:
 
 
 def make_plan(instance: Instance, columns: Columns, counts: IntArray) -> Plan:
+    starts, rows, costs = columns.starts.tolist(), columns.rows.tolist(), columns.costs.tolist()
+    departures, arrivals, count = instance.departures.tolist(), instance.arrivals.tolist(), len(instance.trips)
     chains = sorted(
-        ([row for row in columns.entries(j)[0].tolist() if row < len(instance.trips)], float(columns.costs[j]))
+        ([row for row in rows[starts[j] : starts[j + 1]] if row < count], float(costs[j]))
         for j in np.repeat(np.arange(len(columns)), counts).tolist()
     )
     records = [
         {
             "duty": number,
-            "start": instance.time(int(instance.departures[chain[0]])),
-            "end": instance.time(int(instance.arrivals[chain[-1]])),
+            "start": instance.time(departures[chain[0]]),
+            "end": instance.time(arrivals[chain[-1]]),
             "cost": int(cost) if cost.is_integer() else round(cost, 9),
             "trips": [instance.trips[trip] for trip in chain],
         }

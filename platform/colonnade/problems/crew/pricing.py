@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
@@ -59,11 +60,11 @@ class GraphPricer:
     def _columns(self, starts: IntArray, nodes: IntArray) -> Columns:
         return self.duties.columns(*(self.contraction.expanded(starts, nodes) if self.contraction else (starts, nodes)))
 
-    def greedy(self) -> Columns:
-        """Ihara's Algorithm 3 for unit costs: a duty with the most trips among those still free, until none is."""
+    def greedy(self) -> Columns | None:
+        """Repeatedly takes a duty with the most free trips, as in Ihara's Algorithm 3; None if time runs out."""
         network = self.duties.network
         weights, columns = np.full(len(network.opens), -1.0), Columns.empty()
-        while True:
+        while clock.now() < clock.deadline():
             fronts, _ = paths.sweep(network, weights, math.inf)
             lightest = paths.lightest_from(fronts)
             if (least := lightest.min()) == math.inf:
@@ -74,6 +75,7 @@ class GraphPricer:
             )
             columns += self.duties.columns(starts, trips)
             weights[trips] = math.inf
+        return None
 
 
 def split_duals(duties: Duties, duals: FloatArray) -> tuple[FloatArray, float]:

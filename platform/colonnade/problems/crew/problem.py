@@ -211,8 +211,8 @@ class CrewScheduling:
         """The starting duties. The greedy rule knows nothing of a number of crews, and is slow on huge graphs."""
         network = self._duties.network
         affordable = isinstance(self._pricer, Listing) or len(network.heads) <= _MOST_GREEDY_ARCS
-        if self._start != "first_come" and self._crews is None and affordable:
-            return self._pricer.greedy()
+        if self._start != "first_come" and self._crews is None and affordable and (greedy := self._pricer.greedy()):
+            return greedy
         starts, trips = chains.first_come(network)
         if self._crews is not None and (spare := self._crews - (len(starts) - 1)) > 0:
             # Each spare crew takes over at one of the dearest connections.

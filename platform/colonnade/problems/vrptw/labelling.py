@@ -31,6 +31,7 @@ from colonnade.problems.vrptw.labels import (
 from colonnade.problems.vrptw.network import Graph
 
 FINISHED, OUT_OF_TIME, OUT_OF_ROOM, RUNAWAY = range(4)
+_ARCS_BETWEEN_CLOCKS = 2**16
 
 
 class Rules(NamedTuple):
@@ -97,11 +98,13 @@ def sweep(
     root = heap[0]
     root.time, root.cost, root.load, root.memory, root.parent, root.node, root.visits = ready[0], 0, 0, 0, -1, 0, 0
     root.state = 0
-    settled, waiting, steps = 0, 1, 0
+    settled, waiting, work = 0, 1, 0
     while waiting > 0:
-        steps += 1
-        if steps % 1024 == 0 and clock.now() > rules.deadline:
-            return labels[:settled], OUT_OF_TIME
+        work += nodes
+        if work > _ARCS_BETWEEN_CLOCKS:
+            if clock.now() > rules.deadline:
+                return labels[:settled], OUT_OF_TIME
+            work = 0
         if max(settled, waiting) >= rules.most_labels:
             return labels[:settled], OUT_OF_ROOM
         if settled == len(labels):

@@ -147,7 +147,8 @@ class Network:
     def reduced_lengths(self, duals: FloatArray) -> FloatArray:
         """Arc costs that add up to a route's reduced cost. Each end bears half its dual, in either direction."""
         halves = np.concatenate((duals[-1:], duals[:-1])) / 2
-        reduced: FloatArray = self.lengths - halves - halves[:, None]
+        reduced: FloatArray = self.lengths - halves
+        reduced -= halves[:, None]
         return reduced
 
     def bound(self, duals: FloatArray, floor: float) -> float:

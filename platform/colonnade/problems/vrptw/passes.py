@@ -20,6 +20,7 @@ MAX_LABELS = 3 * 2**20
 _ROUTES_READ = 5_000
 _RIVAL_CELLS = 2**19
 _SPARE_VISITS = 100
+_ROWS_BETWEEN_CLOCKS = 256
 _NO_LABELS = np.empty(0, LABEL)
 _NO_ARCS = np.empty((0, 0), np.bool_)
 
@@ -111,18 +112,15 @@ class Labeller:
         **changes: Any,
     ) -> Pass:
         """One pass, with these changes to the rules of an exact one that drops only dominated labels."""
-        if clock.now() >= self.deadline:
-            return Pass(_NO_LABELS, labelling.OUT_OF_TIME, backward)
         costs, bounds, rules = self.costs[backward], completions or self._unknown, self._rules._replace(**changes)
-        keys = costs[:, 1:] + bounds.table[1:, 0]
-        if rules.halfway > -math.inf and completions:
-            # Before halfway a label also goes where no completion is known, so only forbidden arcs may come last.
-            keys = np.where(np.isinf(costs[:, 1:]), np.inf, np.minimum(keys, np.finfo(float).max))
+        successors = self._successors(costs, bounds, rules.halfway > -math.inf and completions is not None)
+        if successors is None:
+            return Pass(_NO_LABELS, labelling.OUT_OF_TIME, backward)
         labels, status = labelling.sweep(
             self.graph(backward),
             relaxed.loads,
             costs,
-            1 + keys.argsort(axis=1),
+            successors,
             relaxed.neighbourhoods,
             self.penalties,
             bounds,
@@ -131,6 +129,20 @@ class Labeller:
         )
         self.most_settled = max(self.most_settled, len(labels))
         return Pass(labels, status, backward)
+
+    def _successors(self, costs: FloatArray, bounds: Completions, partial: bool) -> IntArray | None:
+        """Sorts the customers after each node by the arc's cost plus their best completion; None if time runs out."""
+        successors = np.empty((len(costs), len(costs) - 1), np.int64)
+        for first in range(0, len(costs), _ROWS_BETWEEN_CLOCKS):
+            if clock.now() >= self.deadline:
+                return None
+            rows = slice(first, first + _ROWS_BETWEEN_CLOCKS)
+            keys = costs[rows, 1:] + bounds.table[1:, 0]
+            if partial:
+                # Before halfway a label also goes where no completion is known, so only forbidden arcs may come last.
+                keys = np.where(np.isinf(costs[rows, 1:]), np.inf, np.minimum(keys, np.finfo(float).max))
+            np.add(keys.argsort(axis=1), 1, out=successors[rows])
+        return successors
 
     def sweep_from_both_ends(self, relaxed: Relaxed, threshold: float, room: int) -> tuple[Pass, Completions | None]:
         """An exact forward pass for the routes below the threshold, and the completions that bounded it.

@@ -51,6 +51,7 @@ def _fill(
     graph: Graph,
     demands: FloatArray,
     room: float,
+    deadline: float,
     rng: np.random.Generator,
 ) -> int:
     """Inserts customers, roughly best first, while one lowers the cost; returns the new size.
@@ -63,6 +64,8 @@ def _fill(
     for at in range(1, size + 1):
         room -= demands[stops[at]]
     while size > 0:
+        if count * size > _WORK_BETWEEN_CLOCKS // 10 and clock.now() > deadline:
+            break
         _schedule(stops, size, graph, earliest, latest)
         best, chosen, place, kept = 0.0, 0, 0, 0
         for rank in range(count):
@@ -123,7 +126,7 @@ def polish(
                     break
                 work = 0
             size = _keep_feasible(source, stops, served, graph, demands, capacity)
-            size = _fill(stops, size, served, costs, graph, demands, capacity, rng)
+            size = _fill(stops, size, served, costs, graph, demands, capacity, deadline, rng)
             cost, work = 0.0, work + nodes * size
             for at in range(size + 1):
                 cost += costs[stops[at], stops[at + 1]]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.errors import ColonnadeError, notice
 from colonnade.problems.vrptw import labelling, passes, paths
@@ -77,7 +78,7 @@ class Search:
         if self._diverse and trial and self.tighten(exact, _TRIAL_LABELS * len(self.network.rows)):
             return True
         for beam in _JOINED_BEAMS if self._diverse else _BEAMS:
-            if self._improving() >= enough:
+            if self._improving() >= enough or clock.now() >= self.labeller.deadline:
                 break
             self._guess(beam, prized)
         return (exact or not self._improving()) and self.tighten(exact)

@@ -32,7 +32,9 @@ _STOP = np.dtype(
 _LONGEST_STRING = 10
 _MOST_STRINGS = 4
 _BLINK = 0.01
-_ROUNDS_BETWEEN_CLOCKS = 64
+_MOST_ROUNDS_BETWEEN_CLOCKS = 64
+_NODES_BETWEEN_CLOCKS = 6_500
+"""Summed over the rounds. A round of a large instance can take long, so there the clock is read more often."""
 
 
 def search(network: Network, rounds_each: int, start: Sequence[Route] = (), heat: float = 0.5) -> list[Route]:
@@ -180,8 +182,8 @@ def _anneal(
     """The best solution found, as a giant tour like `start`. It may leave customers out, at `penalty` each.
 
     Each line of `orders` is a way to rank customers for insertion. The temperature falls from `heat`
-    to a hundredth of it, by the last round or by the deadline. The first rounds, which build a solution,
-    are run whatever the deadline.
+    to a hundredth of it, by the last round or by the deadline. The first round, which builds a solution,
+    runs whatever the deadline.
     """
     nodes = len(demands)
     size = nodes + vehicles
@@ -201,8 +203,9 @@ def _anneal(
     queue, ruined_in = np.zeros(nodes, np.int64), np.zeros(size, np.int64)
     current_cost = best_cost = np.inf
     started, spent = clock.now(), 0.0
+    interval = max(2, min(_MOST_ROUNDS_BETWEEN_CLOCKS, _NODES_BETWEEN_CLOCKS // nodes))
     for turn in range(1, rounds + 1):
-        if turn % _ROUNDS_BETWEEN_CLOCKS == 0:
+        if turn % interval == 0:
             if clock.now() > deadline:
                 break
             spent = (clock.now() - started) / (deadline - started)
