@@ -9,7 +9,7 @@ from colonnade.cg.method import Method
 from colonnade.problems.crew import CrewScheduling, CrewSchedulingType, circulation, flow
 from colonnade.problems.crew.chains import as_duties
 from colonnade.problems.crew.instance import NONE, Network
-from colonnade.problems.crew.swaps import Search
+from colonnade.problems.crew.swaps import SwapSearch
 from colonnade.selectors.heuristics import All
 from tests.problems.crew.case import SPARSE, Tasks, all_chains, all_duties
 from tests.problems.crew.feeds import generated, load
@@ -73,7 +73,7 @@ def test_the_multipliers_reach_an_lp_that_lies_above_the_flow_bound():
 @given(st.integers(0, 10**6))
 def test_the_search_makes_nothing_but_duties(seed):
     instance = random_tasks(seed, 14)
-    after = Search(instance, Network.of(instance, False)).improved(np.full(14, NONE), goal=0, patience=5)
+    after = SwapSearch(instance, Network.of(instance, False)).improved(np.full(14, NONE), goal=0, patience=5)
     starts, trips = as_duties(after)
     assert {tuple(duty.tolist()) for duty in np.split(trips, starts[1:-1])} <= set(all_chains(instance))
     assert len(set(after[after != NONE])) == np.count_nonzero(after != NONE)
@@ -82,7 +82,7 @@ def test_the_search_makes_nothing_but_duties(seed):
 def test_a_dive_reaches_the_bound_on_a_day_where_the_search_alone_stops_short():
     problem = load(generated(**TIGHT_DAY), start="flow")
     instance, bound = problem.instance, relaxed(problem.instance).sum()
-    searched = Search(instance, Network.of(instance, False)).improved(
+    searched = SwapSearch(instance, Network.of(instance, False)).improved(
         np.full(len(instance.trips), NONE), int(bound), 20
     )
     assert duties_in_plan(problem) == bound < np.count_nonzero(searched == NONE) < 1.2 * bound
@@ -98,7 +98,7 @@ def test_a_network_is_solved_without_a_round_where_the_greedy_start_needs_many()
 
 def test_each_run_makes_its_own_start_once(monkeypatch):
     starts = []
-    monkeypatch.setattr(flow, "Search", lambda *arguments: starts.append(1) or Search(*arguments))
+    monkeypatch.setattr(flow, "SwapSearch", lambda *arguments: starts.append(1) or SwapSearch(*arguments))
     problem = load(generated(**NETWORK), start="flow")
     with clock.until(clock.now() - 1):
         hurried = problem.initial_columns()

@@ -10,7 +10,10 @@ from tests.problems.crew.case import all_duties
 from tests.problems.crew.feeds import generated, load
 from tests.truth import optimum
 
-NETWORK = {"shape": "network", "lines": 4, "round_trips": 9, "hours": 17}, {"max_duty": 330, "max_layover": 40, "radius": 1e5}
+NETWORK = (
+    {"shape": "network", "lines": 4, "round_trips": 9, "hours": 17},
+    {"max_duty": 330, "max_layover": 40, "radius": 1e5},
+)
 LONG_DAY = {"lines": 6, "round_trips": 12, "hours": 20}, {"max_duty": 300, "max_layover": 45}
 TWO_LINES = {"lines": 2, "round_trips": 10, "hours": 15}, {"max_duty": 400, "max_layover": 150}
 

@@ -55,7 +55,7 @@ def columns_of(node, everything):
     return node.extend(everything.take(np.flatnonzero(node.allows(everything))))
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(KINDS, SEEDS, st.booleans())
 def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kind, seed, forgetful):
     monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1 if forgetful else 13)

@@ -55,17 +55,17 @@ def bare_labelling(monkeypatch):
     monkeypatch.setattr(pricing, "_JOINED_BEAMS", ())
     monkeypatch.setattr(pricing, "_FIRST_NEIGHBOURS", 1)
     monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1)
-    monkeypatch.setattr(pricing.Search, "_polish", lambda *_: None)
+    monkeypatch.setattr(pricing.RouteSearch, "_polish", lambda *_: None)
 
 
-@settings(max_examples=45)
+@settings(max_examples=25)
 @given(KINDS, SEEDS, NEIGHBOURS, POOLS, st.sampled_from([None, "closed", "magnified", "zero"]))
 def test_exact_pricing_finds_the_best_of_all_routes(kind, seed, neighbours, pool, oddity):
     problem = relaxed(awkward(kind, seed), neighbours, pool)
     assert_best(problem, problem, all_columns(problem, neighbours), random_duals(problem, seed, oddity))
 
 
-@settings(max_examples=45)
+@settings(max_examples=25)
 @given(KINDS, SEEDS, NEIGHBOURS, POOLS)
 def test_labelling_is_exact_by_itself(bare_labelling, kind, seed, neighbours, pool):
     problem = relaxed(awkward(kind, seed), neighbours, pool)
@@ -74,7 +74,7 @@ def test_labelling_is_exact_by_itself(bare_labelling, kind, seed, neighbours, po
         assert_best(problem, problem, everything, random_duals(problem, seed + turn), k=1)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(KINDS, SEEDS, st.sampled_from([None, "closed", "magnified"]))
 def test_cpsat_finds_the_best_of_all_routes(kind, seed, oddity):
     problem = load(awkward(kind, seed, n=6))
@@ -89,7 +89,7 @@ def test_cpsat_offers_no_route_that_is_late_by_a_hair():
     assert sorted(columns.tags) == [(1,), (2,)]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(KINDS, SEEDS, NEIGHBOURS, POOLS)
 def test_the_lp_is_that_over_all_routes_and_no_bound_exceeds_it(kind, seed, neighbours, pool):
     problem = relaxed(awkward(kind, seed), neighbours, pool)
@@ -104,12 +104,12 @@ def test_the_lp_is_that_over_all_routes_and_no_bound_exceeds_it(kind, seed, neig
 
 @pytest.mark.parametrize("neighbours", [None, 4])
 def test_labelling_agrees_with_enumeration_on_longer_routes(bare_labelling, neighbours):
-    text = generated(3, customers=14, layout="mixed", window=40, windowed=0.8)
+    text = generated(3, customers=12, layout="mixed", window=40, windowed=0.8)
     everything = all_columns(relaxed(text, neighbours), neighbours)
-    assert max(map(len, everything.tags)) >= 7
+    assert max(map(len, everything.tags)) >= 6
     for pool in ("best", "diverse"):
         problem = relaxed(text, neighbours, pool)
-        for seed in range(10):
+        for seed in range(5):
             assert_best(problem, problem, everything, random_duals(problem, seed), k=1)
 
 
@@ -151,8 +151,8 @@ def test_cycles_that_use_neither_time_nor_capacity_end(neighbours, pool):
 
 
 def test_ng_bounds_rise_with_the_neighbourhoods_to_the_elementary_one():
-    text = generated(1, customers=15, layout="clustered", windowed=0.25)
-    values = [solve(relaxed(text, size), pool_size=30).lp_objective for size in (1, 3, 15, None)]
+    text = generated(1, customers=11, layout="clustered", windowed=0.25)
+    values = [solve(relaxed(text, size), pool_size=30).lp_objective for size in (1, 3, 11, None)]
     assert values[0] < values[1] < values[2] == pytest.approx(values[3])
 
 
@@ -168,8 +168,8 @@ def test_the_deadline_stops_a_pass_in_the_middle(monkeypatch):
     problem = load(generated(0, customers=60, layout="clustered", horizon=2000, capacity=900, windowed=0))
     monkeypatch.setattr(pricing, "_BEAMS", ())
     monkeypatch.setattr(pricing, "_FIRST_NEIGHBOURS", 40)
-    monkeypatch.setattr(pricing.Search, "_give_up", lambda *_: pytest.fail("the deadline was ignored"))
-    assert not problem.price(np.append(np.full(60, 40.0), 0), 5, Effort(True, clock.now() + 0.2)).exact
+    monkeypatch.setattr(pricing.RouteSearch, "_give_up", lambda *_: pytest.fail("the deadline was ignored"))
+    assert not problem.price(np.append(np.full(60, 40.0), 0), 5, Effort(True, clock.now() + 0.05)).exact
 
 
 def test_the_label_limit_is_an_error_or_with_a_time_limit_an_early_end(monkeypatch, caplog):

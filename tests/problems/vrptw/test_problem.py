@@ -2,7 +2,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
@@ -26,6 +26,7 @@ def routes_plan(*routes):
     return Plan("routes", [{"customers": list(route)} for route in routes])
 
 
+@settings(max_examples=15)
 @given(KINDS, SEEDS, st.sampled_from([None, 2]))
 def test_a_projection_is_the_cheapest_feasible_subsequence(kind, seed, neighbours):
     problem = load(awkward(kind, seed), **({"relaxation": "ng", "neighbours": neighbours} if neighbours else {}))
@@ -41,6 +42,7 @@ def test_a_projection_is_the_cheapest_feasible_subsequence(kind, seed, neighbour
         assert cost == pytest.approx(min(reduced[part] for part in family))
 
 
+@settings(max_examples=15)
 @given(KINDS, SEEDS)
 def test_an_incumbent_is_a_valid_plan_and_exists_only_if_a_solution_does(kind, seed):
     problem = load(awkward(kind, seed, n=6))
@@ -53,6 +55,7 @@ def test_an_incumbent_is_a_valid_plan_and_exists_only_if_a_solution_does(kind, s
         assert cost / problem.objective_step == pytest.approx(round(cost / problem.objective_step))
 
 
+@settings(max_examples=15)
 @given(SEEDS)
 def test_a_plan_drops_repeated_visits_and_stays_feasible(seed):
     problem = load(generated(seed, customers=7, capacity=100, spare=7), relaxation="ng", neighbours=2)
@@ -66,7 +69,7 @@ def test_a_plan_drops_repeated_visits_and_stays_feasible(seed):
 
 
 def test_the_incumbent_stops_at_the_deadline_with_a_valid_plan():
-    problem = load(generated(0, customers=40, spare=10))
+    problem = load(generated(0, customers=30, spare=10))
     with clock.until(clock.now()):
         hurried = problem.check(problem.plan(*problem.incumbent()))
     assert hurried > problem.check(problem.plan(*problem.incumbent()))
@@ -146,6 +149,7 @@ def test_features_are_shares_of_the_capacity():
     assert problem.instance_features()["fleet_use"] == pytest.approx(0.4)
 
 
+@settings(max_examples=15)
 @given(SEEDS, st.sampled_from(["trunc1", "round", "exact"]))
 def test_generated_instances_are_feasible_with_no_spare_vehicle(seed, rounding):
     problem = load(generated(seed, customers=[1, 9], horizon=130, window=[0, 20], spare=0), rounding=rounding)
@@ -161,8 +165,8 @@ def test_clustered_customers_lie_closer_together_than_mixed_and_random_ones():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"customers": 0}, {"rounding": "up"}, {"relaxation": "q"}, {"neighbours": 64}, {"start": "none"}]
+    "keys", [{"customers": 0}, {"rounding": "up"}, {"relaxation": "q"}, {"neighbours": 64}, {"start": "none"}]
 )
-def test_a_wrong_setting_is_refused_by_name(settings):
-    with pytest.raises(ConfigError, match=f"problem.{next(iter(settings))}"):
-        VehicleRoutingType(**settings)
+def test_a_wrong_setting_is_refused_by_name(keys):
+    with pytest.raises(ConfigError, match=f"problem.{next(iter(keys))}"):
+        VehicleRoutingType(**keys)

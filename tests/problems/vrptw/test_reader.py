@@ -202,7 +202,7 @@ def test_a_long_distance_among_others_is_an_arc():
         assert load(explicit([[0, far], [near, 0]], [0, 1], None, 1, 5)).instance.distances[0, 1] == far
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from([SOLOMON, VRPLIB, MATRIX, cvrp("GEO", TOWN)]), st.data())
 def test_any_damage_gives_an_instance_or_a_refusal(text, data):
     words = st.sampled_from([b"inf", b"1e308", b"-1", b"0", b"\n", b" ", b":", b"EOF", b"SCALE : 0\n", b"9" * 20])

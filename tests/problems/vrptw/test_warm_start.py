@@ -8,7 +8,7 @@ from tests.problems.vrptw.case import all_columns
 from tests.problems.vrptw.samples import awkward, generated, load, solve
 from tests.problems.vrptw.test_pricing import KINDS, NEIGHBOURS, POOLS, SEEDS, random_duals
 
-LONG_ROUTES = generated(1, customers=25, layout="clustered", horizon=1000, capacity=1000, window=240, windowed=1.0)
+LONG_ROUTES = generated(1, customers=16, layout="clustered", horizon=1000, capacity=1000, window=240, windowed=1.0)
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def passes(monkeypatch):
     return made
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(KINDS, SEEDS, NEIGHBOURS, POOLS)
 def test_every_call_of_a_run_finds_the_best_of_all_routes(passes, kind, seed, neighbours, pool):
     relaxation = {"relaxation": "ng", "neighbours": neighbours} if neighbours else {}

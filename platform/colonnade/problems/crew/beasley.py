@@ -1,4 +1,4 @@
-"""Beasley and Cao's files: tasks and the limit on a duty, each task's start and finish, then `i j cost` arcs."""
+"""Reading Beasley and Cao's files: the number of tasks, the limit on a duty, each task's times, and the arcs."""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -32,7 +32,7 @@ class ListedConnections:
 
 
 def recognises(source: Source) -> bool:
-    """Whether the file opens with as many rising pairs as it declares, and then with arcs."""
+    """Tells whether the file opens with as many rising pairs as it declares, and then with arcs."""
     try:
         head = [line.fields for line in lines(source.head(_HEAD_BYTES))]
     except InputError:
@@ -48,7 +48,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Instance:
-    """Raises InputError for a file that is malformed or past a limit."""
+    """Reads a file. Raises InputError if it is malformed or past a limit."""
     rows = lines(source)
     header = next(rows, Line(1, []))
     declared, limit = _fields(source, header, 2, "the number of tasks and the limit on a duty (or a GTFS zip)")

@@ -63,7 +63,7 @@ class GraphNode:
         return replace(self._root, contraction=contraction)
 
     def _followers(self, columns: Columns) -> IntArray:
-        """For each entry, the next trip of its duty."""
+        """Returns, for each entry, the next trip of its duty."""
         after = np.roll(columns.rows, -1).astype(np.int64)
         after[columns.starts[1:] - 1] = NONE
         after[after >= self._count] = NONE

@@ -1,4 +1,4 @@
-"""Duties without duals: all of them, or one quick schedule. Each comes as starts and trips."""
+"""Listing all duties, and building a quick schedule. Duty j is `trips[starts[j] : starts[j + 1]]`."""
 
 import numpy as np
 from numba import njit
@@ -8,7 +8,7 @@ from colonnade.problems.crew.instance import NONE, Network
 
 
 def as_duties(after: IntArray) -> tuple[IntArray, IntArray]:
-    """The chains in which trip `after[i]` follows trip i, in the order of their first trips."""
+    """Returns the chains in which trip `after[i]` follows trip i, in the order of their first trips."""
     firsts = np.arange(len(after))
     firsts[after[after != NONE]] = np.flatnonzero(after != NONE)
     while not np.array_equal(firsts, firsts[firsts]):
@@ -18,7 +18,7 @@ def as_duties(after: IntArray) -> tuple[IntArray, IntArray]:
 
 
 def as_followers(starts: IntArray, trips: IntArray, count: int) -> IntArray:
-    """The inverse of `as_duties`, for disjoint duties. Each of the `count` trips that they lack stands alone."""
+    """Inverts `as_duties` for disjoint duties. Each of the `count` trips that they lack stands alone."""
     after = np.full(count, NONE)
     after[trips[:-1]] = trips[1:]
     after[trips[starts[1:] - 1]] = NONE
@@ -60,7 +60,7 @@ def visit_duties(
 
 @njit(cache=True)
 def first_come(network: Network) -> tuple[IntArray, IntArray]:
-    """Begins a duty with the earliest free trip and goes on to the earliest free one it can, until none is left."""
+    """Builds a schedule in which each duty begins with the earliest free trip, and goes on to the earliest it can."""
     n = len(network.opens)
     taken = np.zeros(n, np.bool_)
     starts, trips = np.zeros(n + 1, np.int64), np.empty(n, np.int64)
@@ -83,7 +83,7 @@ def first_come(network: Network) -> tuple[IntArray, IntArray]:
 
 @njit(cache=True)
 def arrival_costs(network: Network, starts: IntArray, trips: IntArray) -> FloatArray:
-    """For each trip of each duty, the cost of the arc that leads to it; 0 for a duty's first."""
+    """Returns, for each trip of each duty, the cost of the arc that leads to it; 0 for a duty's first."""
     costs = np.zeros(len(trips))
     for duty in range(len(starts) - 1):
         for at in range(starts[duty] + 1, starts[duty + 1]):

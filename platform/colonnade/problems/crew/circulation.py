@@ -23,7 +23,9 @@ MAX_WORDS = 2**26
 
 
 class Returns(NamedTuple):
-    """Bit i % 64 of `bits[offsets[j] + i // 64]` tells whether a duty can begin with trip i and end with trip j.
+    """The return arcs of the flow, as bits.
+
+    Bit i % 64 of `bits[offsets[j] + i // 64]` tells whether a duty can begin with trip i and end with trip j.
 
     It is stored for the trips i from `earliest[j]` to j.
     """
@@ -34,7 +36,10 @@ class Returns(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """The end of trip j goes to the start of trip `after[j]`, and `before` is the inverse. Either may be NONE."""
+    """A partial assignment and its dual levels.
+
+    The end of trip j goes to the start of trip `after[j]`, and `before` is the inverse. Either may be NONE.
+    """
 
     after: IntArray
     before: IntArray
@@ -43,7 +48,7 @@ class Assignment(NamedTuple):
 
 
 def relax(network: Network, deadline: float) -> tuple[IntArray, FloatArray] | None:
-    """The next trip of each trip (NONE at the end of a chain), and the duals. Each trip must fit into a duty.
+    """Returns the next trip of each trip (NONE at the end of a chain), and the duals. Each trip must fit into a duty.
 
     The duals are feasible even if the deadline cuts the search short. It returns None if there are too many trips.
     """
@@ -62,7 +67,10 @@ def relax(network: Network, deadline: float) -> tuple[IntArray, FloatArray] | No
 
 @njit(cache=True)
 def _find_returns(network: Network, returns: Returns, deadline: float) -> None:
-    """Passes each trip's possible first trips on to its followers. Past the deadline nothing uses them."""
+    """Fills in the return arcs, by passing each trip's possible first trips on to its followers.
+
+    It stops at the deadline, after which the arcs are not used.
+    """
     earliest, offsets, bits = returns
     for u in range(len(earliest)):
         if u % 256 == 255 and clock.now() >= deadline:
@@ -109,7 +117,7 @@ def _search(
     parents: IntArray,
     queue: IntArray,
 ) -> int:
-    """A free start that a breadth-first search reaches from a free end, or NONE. It notes the way in `parents`."""
+    """Searches breadth first from a free end, and returns a free start or NONE. It records the path in `parents`."""
     queue[0], done, size, found = root, 0, 1, NONE
     while done < size and found == NONE:
         j, done, known = queue[done], done + 1, size

@@ -8,7 +8,7 @@ from colonnade.problems.crew.instance import NONE, Network
 
 
 class Contraction:
-    """The nodes keep the order of their first trips, so arcs still lead to later nodes.
+    """A contracted trip graph. Its nodes keep the order of their first trips, so arcs still lead to later nodes.
 
     Args:
         after: the required follower of each trip, or NONE.
@@ -37,7 +37,7 @@ class Contraction:
         return (self._costs + np.bincount(self._nodes, trip_weights)).astype(np.float64)
 
     def expanded(self, starts: IntArray, nodes: IntArray) -> tuple[IntArray, IntArray]:
-        """Chains of nodes as chains of trips."""
+        """Turns chains of nodes into chains of trips."""
         sizes = self._sizes[nodes]
         places = np.append(0, sizes.cumsum())
         return places[starts], self._trips[np.arange(places[-1]) + (self._starts[nodes] - places[:-1]).repeat(sizes)]

@@ -17,7 +17,7 @@ MAX_DUTY_TRIPS = 60_000_000
 
 @dataclass(frozen=True, eq=False)
 class Duties:
-    """Makes columns of chains of trips.
+    """Turns chains of trips into columns.
 
     Attributes:
         costs: "unit" is 1 a duty, "random" one of 0.1, 0.2, ..., 1 and "connections" the sum over its arcs.
@@ -46,7 +46,7 @@ class Duties:
         return Columns(costs, starts, rows, np.ones(len(rows)))
 
     def random_costs(self, starts: IntArray, trips: IntArray) -> FloatArray:
-        """A hash of the seed and each duty's trips, so that a plan's cost can be checked without the list."""
+        """Derives each duty's cost from a hash of the seed and its trips, so a plan can be checked without the list."""
         mixed = np.add.reduceat(self._trip_keys[trips], starts[:-1])
         for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
             mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(multiplier)
@@ -54,7 +54,10 @@ class Duties:
         return costs
 
     def every(self, most: int = MAX_DUTIES) -> Columns | None:
-        """All duties; None, before any is stored, if there are more than `most` or they pass MAX_DUTY_TRIPS."""
+        """Lists all duties.
+
+        Returns None, before it stores any, if there are more than `most` or they have too many trips.
+        """
         limits = most, MAX_DUTY_TRIPS
         count, size = chains.visit_duties(self.network, np.empty(0, np.int64), np.empty(0, np.int32), *limits)
         if count > most or size > MAX_DUTY_TRIPS:
@@ -69,5 +72,5 @@ class Duties:
 
 
 def distinct(columns: Columns) -> Columns:
-    """Each column once, in the order in which they first come."""
+    """Removes repeated columns, and keeps the order."""
     return columns.take(list({key: j for j, key in enumerate(columns.keys())}.values()))

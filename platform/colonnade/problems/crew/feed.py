@@ -54,7 +54,7 @@ class Feed:
         return self._tables[table]
 
     def records(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Line]:
-        """The named fields of each record, trimmed. An optional one that is left out is empty."""
+        """Yields the named fields of each record, trimmed. An optional field that is left out is empty."""
         source = self.source(table)
         text_lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", self._texts[table]))
         head = list(islice(text_lines, _MOST_TITLE_LINES))
@@ -83,13 +83,13 @@ class Feed:
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    """Asks for the declared size, so that a member which understates it cannot fill the memory."""
+    """Reads a member up to its declared size, so that one which understates its size cannot fill the memory."""
     with archive.open(member) as file:
         return file.read(member.file_size + 1)
 
 
 def _members(source: Source, archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    """The tables that lie beside the archive's one stop_times.txt."""
+    """Returns the tables that lie beside the archive's one stop_times.txt."""
     paths = {PurePosixPath(member.filename.replace("\\", "/").lower()): member for member in archive.infolist()}
     feeds = [path for path in paths if path.name == "stop_times.txt" and "__macosx" not in path.parts]
     if not feeds:
@@ -101,7 +101,7 @@ def _members(source: Source, archive: zipfile.ZipFile) -> dict[str, zipfile.ZipI
 
 
 def _header(source: Source, head: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
-    """The number, delimiter and headings of the first line that names all required columns."""
+    """Returns the number, delimiter and headings of the first line that names all required columns."""
     missing, nearest = list(required), 1
     for number, line in enumerate(head, start=1):
         for delimiter in ",;\t|":

@@ -14,8 +14,8 @@ from colonnade.problems.crew import circulation
 from colonnade.problems.crew.chains import as_duties, as_followers, first_come
 from colonnade.problems.crew.duties import Duties, distinct
 from colonnade.problems.crew.instance import NONE, Instance
-from colonnade.problems.crew.multipliers import Multipliers, Steps
-from colonnade.problems.crew.swaps import Search
+from colonnade.problems.crew.multipliers import Multipliers, StepSettings
+from colonnade.problems.crew.swaps import SwapSearch
 
 _TIME_SHARE = 0.6
 _PATIENCE = 40
@@ -23,11 +23,11 @@ _PATIENCE = 40
 _DENSE = 5
 """From this many connections a trip on, the flow bound is nearly always the LP's value, so the dive comes first."""
 
-_GENTLE = Steps(penalty=0.1, pace=0.1, passes=10, kept=0.03, entering=0.0)
-_FIRM = Steps(penalty=1.0, pace=0.4, passes=14, kept=0.2, entering=0.25)
-_GENTLE_STEPS, _MOST_STEPS = 8, 120
+_EXPLORING = StepSettings(penalty=0.1, step_size=0.1, passes=10, kept=0.03, entering=0.0)
+_CONVERGING = StepSettings(penalty=1.0, step_size=0.4, passes=14, kept=0.2, entering=0.25)
+_EXPLORING_STEPS, _MOST_STEPS = 8, 120
 _PENALTY_GROWTH = 1.15
-"""The LP begins with gentle steps, and dives keep to them. Firm steps, whose penalty grows first, converge."""
+"""The LP begins with a low penalty, which dives keep throughout. To converge, the penalty grows by this factor."""
 _PRECISE, _ROUGH = 2e-10, 1e-6
 """Errors as a share of the LP's value. The first is within the gap at which column generation ends."""
 _ROUNDING_ERROR = 1e-12
@@ -44,7 +44,7 @@ _MOST_MASTER_TRIPS = 6000
 
 
 class FlowStart:
-    """Raises a bound and improves a schedule, by the cheapest means first. If the two meet, the LP is solved.
+    """Raises a lower bound and improves a schedule, with the cheapest methods first. If the two meet, the LP is solved.
 
     Args:
         duals: feasible ones, in case the flow relaxation is too large or too slow.
@@ -56,7 +56,7 @@ class FlowStart:
 
     def __init__(self, instance: Instance, duties: Duties, duals: FloatArray) -> None:
         network, count = duties.network, len(duals)
-        self._duties, self._count, self._search = duties, count, Search(instance, network)
+        self._duties, self._count, self._search = duties, count, SwapSearch(instance, network)
         starts, trips = first_come(network)
         self._best, self._steps = as_followers(starts, trips, count), 0
         with _share_of_time(_TIME_SHARE):
@@ -71,13 +71,13 @@ class FlowStart:
                 self._close_gap()
 
     def columns(self, bound_is_used: bool) -> Columns:
-        """The best schedule and, unless the bound proves it optimal for the LP, the duties of the LP's solution."""
+        """Returns the best schedule and, unless the bound proves it optimal, the duties of the LP's solution."""
         if (bound_is_used and self._solved) or self._count > _MOST_MASTER_TRIPS:
             return self._columns()
         return distinct(self._columns() + self._lp.best(_COLUMNS_PER_TRIP * self._count))
 
     def schedule(self) -> Columns:
-        """The best schedule after further dives, each longer than the last."""
+        """Returns the best schedule after further dives, each longer than the last."""
         with _share_of_time(_TIME_SHARE):
             for length in range(2, 2 + _MOST_FURTHER_DIVES):
                 self._dive(length)
@@ -106,9 +106,9 @@ class FlowStart:
             self._best = min(self._best, self._search.improved(chains, self._goal, patience), key=_size)
 
     def _close_gap(self) -> None:
-        """A dive can solve the LP only if the LP's value is a whole number."""
+        """Runs the method of multipliers, and dives where the LP's value may be a whole number."""
         if dense := len(self._duties.network.heads) >= _DENSE * self._count:
-            self._solve_lp(_GENTLE_STEPS)
+            self._solve_lp(_EXPLORING_STEPS)
             self._dive(1)
         self._solve_lp(_MOST_STEPS)
         if self._goal <= (1 + _PRECISE) * self.bound:
@@ -116,14 +116,17 @@ class FlowStart:
                 self._dive(length)
 
     def _solve_lp(self, steps: int) -> None:
-        """Goes on for up to so many steps in all. The duals must be precise only if they improve on the first bound."""
+        """Runs the method of multipliers until it converges, or has made `steps` steps in all.
+
+        The duals must be precise only if they improve on the first bound.
+        """
         while self._steps < steps and not self._solved and clock.now() < clock.deadline():
-            penalty = min(_GENTLE.penalty * _PENALTY_GROWTH**self._steps, _FIRM.penalty)
-            self._lp.step(_GENTLE if self._steps < _GENTLE_STEPS else _FIRM._replace(penalty=penalty))
+            penalty = min(_EXPLORING.penalty * _PENALTY_GROWTH**self._steps, _CONVERGING.penalty)
+            self._lp.step(_EXPLORING if self._steps < _EXPLORING_STEPS else _CONVERGING._replace(penalty=penalty))
             self._set_duals(self._lp.feasible)
             self._steps += 1
             raised = self._lp.duals.sum() > (1 + _ROUGH) * self._first_bound
-            if self._steps > _GENTLE_STEPS and self._lp.error() <= (_PRECISE if raised else _ROUGH):
+            if self._steps > _EXPLORING_STEPS and self._lp.error() <= (_PRECISE if raised else _ROUGH):
                 return
 
     def _dive(self, length: int) -> None:
@@ -136,7 +139,7 @@ class FlowStart:
             if _size(self._best) <= self._goal or (now := clock.now()) >= deadline:
                 return
             progress = max(step / steps, (now - started) / (deadline - started))
-            dive.step(_GENTLE._replace(reward=_REWARDS[0] + progress * (_REWARDS[1] - _REWARDS[0])))
+            dive.step(_EXPLORING._replace(reward=_REWARDS[0] + progress * (_REWARDS[1] - _REWARDS[0])))
             if (steps - step) % _STEPS_PER_ROUNDING == 0 or progress > step / steps:
                 duties = dive.rounded()
                 self._improve(as_followers(duties.starts, duties.rows, self._count), patience=1)

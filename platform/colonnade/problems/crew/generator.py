@@ -1,4 +1,4 @@
-"""Random bus timetables, written as GTFS feeds: lines run out from a few hubs and back."""
+"""Generating random bus timetables as GTFS feeds. The lines run out from a few hubs and back."""
 
 import io
 import zipfile
@@ -29,7 +29,7 @@ def generate(
     hours: int | Sequence[int] = 15,
     shape: Literal["even", "network"] = "even",
 ) -> bytes:
-    """Draws each setting from its list. Trips leave over `hours` hours.
+    """Generates a feed whose trips leave over `hours` hours. Each setting is drawn from its list.
 
     With the shape "even" each line has `round_trips` pairs of trips. With "network" that is only the mean: as in a
     whole feed there are frequent lines and rare ones, some end early, and many run more often in the peak hours.
@@ -65,7 +65,7 @@ def generate(
 
 
 def _even_line(rng: np.random.Generator, runs: int, span: int) -> Iterator[tuple[int, int, int, int]]:
-    """Each trip's run, its direction, the minute at which it leaves and the minutes that it takes."""
+    """Yields each trip's run, its direction, the minute at which it leaves and the minutes that it takes."""
     minutes = int(rng.integers(20, 56))
     for run in range(runs):
         leaves = int(span * (run + rng.random()) / runs)
@@ -75,7 +75,7 @@ def _even_line(rng: np.random.Generator, runs: int, span: int) -> Iterator[tuple
 
 
 def _network_line(rng: np.random.Generator, runs: int, span: int) -> Iterator[tuple[int, int, int, int]]:
-    """As `_even_line`. The directions have timetables of their own, and trips are slower in the peaks."""
+    """Yields trips as `_even_line` does. Each direction has its own timetable, and trips are slower in the peaks."""
     minutes = int(rng.integers(15, 66))
     moments = np.arange(int(span * rng.uniform(0, 0.1)), int(span * rng.uniform(0.7, 1)))
     peak = np.exp(-(((moments[:, None] - _PEAKS) / 75) ** 2)).sum(axis=1)
@@ -87,7 +87,7 @@ def _network_line(rng: np.random.Generator, runs: int, span: int) -> Iterator[tu
 
 
 def _zipped(**tables: list[str]) -> bytes:
-    """Stored, and with a fixed date, so that a seed gives the same bytes everywhere."""
+    """Packs the tables without compression and with a fixed date, so that a seed gives the same bytes everywhere."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, records in tables.items():

@@ -1,4 +1,4 @@
-"""The trips that a GTFS feed runs on one service day."""
+"""Reading the trips that a GTFS feed runs on one service day."""
 
 import re
 from collections import Counter
@@ -155,7 +155,7 @@ def _read_trips(feed: Feed) -> dict[str, _TripRecord]:
 
 
 def _read_frequencies(feed: Feed, entries: Collection[str]) -> dict[str, list[range]]:
-    """The departures of each trip that is a template."""
+    """Returns the departures of each trip that is a template."""
     repeats: dict[str, list[range]] = {}
     if not feed.has("frequencies"):
         return repeats
@@ -175,7 +175,7 @@ def _read_frequencies(feed: Feed, entries: Collection[str]) -> dict[str, list[ra
 
 
 def _read_ends(feed: Feed, entries: dict[str, _TripRecord], names: list[str]) -> dict[str, list[_Call]]:
-    """The first and the last call of each named trip. The calls may come in any order."""
+    """Returns the first and the last call of each named trip. The calls may come in any order."""
     source = feed.source("stop_times")
     ends: dict[str, list[_Call]] = {name: [] for name in names}
     for line, (name, number, stop, *times) in feed.records(

@@ -17,7 +17,10 @@ NONE = -1
 
 
 class Arcs(NamedTuple):
-    """Trip i can be followed by the later trips `heads[starts[i]:starts[i + 1]]`, which ascend."""
+    """The connections as adjacency lists.
+
+    Trip i can be followed by `heads[starts[i] : starts[i + 1]]`, which ascend.
+    """
 
     starts: IntArray
     heads: IntArray
@@ -25,18 +28,18 @@ class Arcs(NamedTuple):
 
 
 class Connections(Protocol):
-    """Which trip may follow which. Pricing uses all arcs at once; the check of a plan asks pair by pair."""
+    """The rule for which trip may follow which. Pricing uses all arcs at once, and a plan is checked pair by pair."""
 
     def arcs(self) -> Arcs: ...
 
     def cost(self, before: int, after: int) -> float | None:
-        """None if a duty may not go from the one trip to the other."""
+        """Returns the cost of going from one trip to the other; None if a duty may not."""
         ...
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Trips in order of departure. A duty is a chain of connected trips.
+    """The trips in order of departure, and their connections. A duty is a chain of connected trips.
 
     Attributes:
         longest: the most time from a duty's first departure to its last arrival.
@@ -59,7 +62,7 @@ class Instance:
 
 
 class Network(NamedTuple):
-    """The arcs, with time reduced to what the limit on a duty needs.
+    """The trip graph as the kernels need it, with times replaced by their ranks.
 
     The horizons are the distinct values of departure + longest, numbered in order. A duty that
     begins with trip i must end by horizon `opens[i]`, and `closes[j]` is the first horizon by which
@@ -81,5 +84,5 @@ class Network(NamedTuple):
 
 
 def clock_time(seconds: int) -> str:
-    """As GTFS writes it: the hours go on past 24."""
+    """Writes a time as GTFS does, with hours that go on past 24."""
     return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"

@@ -1,4 +1,4 @@
-"""Which timetabled trip may follow which."""
+"""The rule for which timetabled trip may follow which."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

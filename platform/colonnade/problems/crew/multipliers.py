@@ -3,8 +3,8 @@
 It minimises the augmented Lagrangian Σx + λ·(1 - Ax) + ρ/2 |1 - Ax|² over x ≥ 0, one duty of a pool at a time. The
 duals λ + ρ(1 - Ax) price new duties into the pool, and the multipliers λ follow them. Degeneracy does not slow this.
 
-A reward for large values leads on from the LP's solution to a whole-numbered one. Unlike a duty that a dive has fixed,
-a rewarded duty can still give way.
+A dive makes a duty cheaper as its value grows, which drives the values to 0 or 1. Unlike fixing a duty, this can
+still be undone by later steps.
 """
 
 from typing import NamedTuple
@@ -22,12 +22,12 @@ from colonnade.problems.listed.kernels import pack
 _NOISE = 1e-13
 
 
-class Steps(NamedTuple):
-    """How the method proceeds.
+class StepSettings(NamedTuple):
+    """The settings of one step of the method of multipliers.
 
     Attributes:
         penalty: ρ.
-        pace: the share of the way to the duals that the multipliers go after each pass over the pool.
+        step_size: the share of the way to the duals that the multipliers go after each pass over the pool.
         passes: the passes between two pricing calls.
         kept: a duty that is not in use leaves the pool once its reduced cost is this high.
         entering: a new duty must have at least this share of the least reduced cost.
@@ -35,7 +35,7 @@ class Steps(NamedTuple):
     """
 
     penalty: float
-    pace: float
+    step_size: float
     passes: int
     kept: float
     entering: float
@@ -43,7 +43,9 @@ class Steps(NamedTuple):
 
 
 class Multipliers:
-    """Starts from some duties and feasible duals. A step replaces the arrays, so a shallow copy goes its own way.
+    """The state of the method of multipliers, which starts from some duties and feasible duals.
+
+    A step replaces the arrays, so a shallow copy can go on independently.
 
     Attributes:
         duals: the latest, which need not be feasible.
@@ -54,11 +56,11 @@ class Multipliers:
         self._duties, self._starts, self._trips, self._values = duties, pool.starts, pool.rows, np.ones(len(pool))
         self.duals = self.feasible = duals
 
-    def step(self, steps: Steps) -> None:
+    def step(self, steps: StepSettings) -> None:
         """Makes some passes over the pool, and then renews it."""
         network, starts, trips = self._duties.network, self._starts, self._trips
         self._values, self.duals = values, duals = self._values.copy(), self.duals.copy()
-        _descend(starts, trips, values, duals, steps.reward, steps.penalty, steps.pace, steps.passes)
+        _descend(starts, trips, values, duals, steps.reward, steps.penalty, steps.step_size, steps.passes)
         fronts, finished = paths.sweep(network, -duals, clock.deadline())
         if not finished:
             return
@@ -75,17 +77,17 @@ class Multipliers:
             self.feasible = max(self.feasible, duals + least, duals / (1 - floor), key=np.ndarray.sum)
 
     def error(self) -> float:
-        """How far the values' sum and the duals' sum lie from the best bound, as a share of it."""
+        """Returns how far the values' sum and the duals' sum lie from the best bound, as a share of it."""
         bound = self.feasible.sum()
         return float(abs(self._values.sum() - bound) + abs(self.duals.sum() - bound)) / max(float(bound), 1.0)
 
     def rounded(self) -> Columns:
-        """Disjoint duties, those of the largest values first. They may leave some trips out."""
+        """Returns disjoint duties, those of the largest values first. They may leave some trips out."""
         order = np.argsort(-self._values, kind="stable")
         return self._pool().take(pack(self._starts, self._trips, order, np.ones(len(self.duals))))
 
     def best(self, count: int) -> Columns:
-        """The duties of the largest values, and then those of the least reduced costs."""
+        """Returns the duties of the largest values, and then those of the least reduced costs."""
         pool = self._pool()
         merits = np.where(self._values > 0, self._values, -np.abs(pool.reduced_costs(self.duals)))
         return pool.take(np.argsort(-merits, kind="stable")[:count])
@@ -104,7 +106,7 @@ def _prune(
     least: FloatArray,
     wanted: BoolArray,
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """The pool without its idle duties. A first trip is no longer `wanted` if the pool has its best duty."""
+    """Returns the pool without its idle duties. A first trip is no longer `wanted` if the pool has its best duty."""
     new_starts, new_trips, new_values, count = starts.copy(), trips.copy(), values.copy(), 0
     for j in range(len(values)):
         reduced, end = 1.0, new_starts[count]
@@ -126,10 +128,10 @@ def _descend(
     duals: FloatArray,
     reward: float,
     penalty: float,
-    pace: float,
+    step_size: float,
     passes: int,
 ) -> None:
-    """Moves each value in turn to its best. Throughout, `lacking` is 1 - Ax and `duals` is λ + ρ · lacking."""
+    """Runs coordinate descent on the values. Throughout, `lacking` is 1 - Ax and `duals` is λ + ρ · lacking."""
     lacking = np.ones(len(duals))
     for j in range(len(values)):
         for at in range(starts[j], starts[j + 1]):
@@ -147,4 +149,4 @@ def _descend(
                     lacking[np.uint32(trips[at])] -= change
                     duals[np.uint32(trips[at])] -= penalty * change
         for i in range(len(duals)):
-            duals[i] += pace * penalty * lacking[i]
+            duals[i] += step_size * penalty * lacking[i]

@@ -21,8 +21,10 @@ _SPREAD_LAYERS, _DIVERSE_LAYERS = 4, 12
 
 
 class Fronts(NamedTuple):
-    """For trip v, the entries from `ends[v + 1]` to `ends[v]`: the lightest chain from v that ends by
-    `horizons[at]` weighs `weights[at]`. The horizons rise and the weights fall.
+    """The Pareto fronts of end time and weight, for the chains that start at each trip.
+
+    Trip v has the entries from `ends[v + 1]` to `ends[v]`. The lightest chain from v that ends by `horizons[at]` weighs
+    `weights[at]`. The horizons rise and the weights fall.
     """
 
     ends: IntArray
@@ -32,7 +34,7 @@ class Fronts(NamedTuple):
 
 @njit(cache=True)
 def sweep(network: Network, weights: FloatArray, deadline: float) -> tuple[Fronts, bool]:
-    """The fronts, and whether they were finished by the deadline. A trip of infinite weight is left out."""
+    """Computes the fronts, and tells whether they were finished by the deadline. It skips trips of infinite weight."""
     n, count = len(weights), network.opens[-1] + 1
     ends, horizons, totals = np.zeros(n + 1, np.int64), np.empty(4 * count, np.int64), np.empty(4 * count)
     lightest, touched = np.full(count, np.inf), np.zeros(count // 64 + 1, np.int64)
@@ -40,8 +42,8 @@ def sweep(network: Network, weights: FloatArray, deadline: float) -> tuple[Front
     while v >= 0:
         if ends[v + 1] + count > len(totals):
             horizons, totals = np.concatenate((horizons, horizons)), np.concatenate((totals, totals))
-        v, tired = _sweep_on(network, weights, Fronts(ends, horizons, totals), v, lightest, touched)
-        if tired and clock.now() >= deadline:
+        v, clock_is_due = _sweep_on(network, weights, Fronts(ends, horizons, totals), v, lightest, touched)
+        if clock_is_due and clock.now() >= deadline:
             break
     return Fronts(ends, horizons, totals), v < 0
 
@@ -50,7 +52,9 @@ def sweep(network: Network, weights: FloatArray, deadline: float) -> tuple[Front
 def _sweep_on(
     network: Network, weights: FloatArray, fronts: Fronts, v: int, lightest: FloatArray, touched: IntArray
 ) -> tuple[int, bool]:
-    """Goes on from trip v until it lacks room or should look at the clock. Returns the next trip, and if the latter.
+    """Continues from trip v until it needs more room or should read the clock.
+
+    It returns the next trip, and whether to read the clock.
 
     Between two trips `lightest` is infinite at every horizon. `touched` has a bit for each at which it is not.
     """
@@ -89,7 +93,7 @@ def _sweep_on(
 
 @njit(cache=True, inline="always")
 def _onward(fronts: Fronts, v: int, horizon: int) -> float:
-    """The weight of the lightest chain from v that ends by the horizon; infinite if there is none."""
+    """Returns the weight of the lightest chain from v that ends by the horizon; infinite if there is none."""
     low, high = fronts.ends[v + 1], fronts.ends[v]
     while low < high:
         middle = (low + high) // 2
@@ -102,7 +106,7 @@ def _onward(fronts: Fronts, v: int, horizon: int) -> float:
 
 @njit(cache=True)
 def lightest_from(fronts: Fronts) -> FloatArray:
-    """For each trip, the weight of the lightest duty that begins with it."""
+    """Returns, for each trip, the weight of the lightest duty that begins with it."""
     weights = np.empty(len(fronts.ends) - 1)
     for v in range(len(weights)):
         weights[v] = fronts.weights[fronts.ends[v] - 1] if fronts.ends[v] > fronts.ends[v + 1] else np.inf
@@ -111,7 +115,7 @@ def lightest_from(fronts: Fronts) -> FloatArray:
 
 @njit(cache=True)
 def lightest_duties(network: Network, fronts: Fronts, firsts: IntArray) -> tuple[IntArray, IntArray]:
-    """The lightest duty that begins with each of `firsts`, as starts and trips."""
+    """Returns the lightest duty that begins with each of `firsts`, as starts and trips."""
     nothing = np.zeros(len(network.opens), np.bool_)
     starts, trips = np.zeros(len(firsts) + 1, np.int64), [0][:0]
     for duty in range(len(firsts)):
@@ -126,7 +130,7 @@ def lightest_duties(network: Network, fronts: Fronts, firsts: IntArray) -> tuple
 
 @njit(cache=True)
 def _best_arc(network: Network, fronts: Fronts, v: int, horizon: int, barred: BoolArray) -> int:
-    """The arc to a trip not barred that promises the lightest rest of the duty; _STOP if ending here is as good."""
+    """Returns the arc to an unbarred trip with the lightest completion; _STOP if ending here is as good."""
     best, least = _STOP, 0.0
     for arc in range(network.starts[v], network.starts[v + 1]):
         u = network.heads[arc]
@@ -142,7 +146,9 @@ def _best_arc(network: Network, fronts: Fronts, v: int, horizon: int, barred: Bo
 def k_lightest(
     network: Network, fronts: Fronts, weights: FloatArray, firsts: IntArray, k: int, ceiling: float
 ) -> tuple[IntArray, IntArray]:
-    """The k lightest duties that begin with one of `firsts`, as starts and trips. None is heavier than `ceiling`.
+    """Returns the k lightest duties that begin with one of `firsts`, as starts and trips.
+
+    None is heavier than `ceiling`.
 
     A heap entry is a prefix of a duty found earlier and one step that departs from that duty, keyed by
     its lightest completion. The entries partition the duties not yet found, so each pop yields the next.
@@ -178,7 +184,7 @@ def k_lightest(
 def disjoint(
     network: Network, fronts: Fronts, weights: FloatArray, firsts: IntArray, taken: BoolArray, k: int, ceiling: float
 ) -> tuple[IntArray, IntArray]:
-    """Up to k disjoint duties lighter than `ceiling`, tried from each of `firsts` in turn. It adds to `taken`.
+    """Finds up to k disjoint duties lighter than `ceiling`, from each of `firsts` in turn. It adds to `taken`.
 
     The fronts know nothing of the trips that are taken, so only the first duty is sure to be the lightest.
     """
@@ -209,7 +215,7 @@ def disjoint(
 def layers(
     network: Network, fronts: Fronts, weights: FloatArray, firsts: IntArray, k: int, ceiling: float, diverse: bool
 ) -> tuple[IntArray, IntArray]:
-    """Up to k duties from several calls of `disjoint`. Unless `diverse`, no two begin with the same trip."""
+    """Finds up to k duties by several calls of `disjoint`. Unless `diverse`, no two begin with the same trip."""
     sizes, found, taken = [], [], np.zeros(len(weights), np.bool_)
     for layer in range(_DIVERSE_LAYERS if diverse else _SPREAD_LAYERS):
         starts, trips = disjoint(network, fronts, weights, firsts, taken, k, ceiling)

@@ -1,4 +1,4 @@
-"""Rosters of duties: from columns, checked, and drawn."""
+"""Making, checking and drawing plans of duties."""
 
 import math
 from collections import Counter
@@ -38,7 +38,7 @@ def make_plan(instance: Instance, columns: Columns, counts: IntArray) -> Plan:
 
 
 def check_plan(instance: Instance, duties: Duties, crews: int | None, plan: Plan) -> float:
-    """The cost, from the timetable and the rules rather than the graph. Raises InvalidPlan if a rule is broken."""
+    """Returns the cost, worked out from the timetable and the rules. Raises InvalidPlan if a rule is broken."""
     chains = _chains(instance, plan)
     served = Counter(trip for chain in chains for trip in chain)
     for trip in range(len(instance.trips)):

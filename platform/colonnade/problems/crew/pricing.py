@@ -18,7 +18,9 @@ from colonnade.problems.listed.listing import Pool, partition_bound
 
 @dataclass(frozen=True, eq=False)
 class GraphPricer:
-    """Unless `pool` is "best" it offers, until an exact answer is asked for, layers of disjoint improving duties.
+    """Prices duties by one sweep over the trip graph.
+
+    Unless `pool` is "best" or an exact answer is asked for, it offers layers of disjoint improving duties.
 
     With "diverse" there are more layers, and each steers clear of a third of the trips that the last one used.
 
@@ -79,6 +81,6 @@ class GraphPricer:
 
 
 def split_duals(duties: Duties, duals: FloatArray) -> tuple[FloatArray, float]:
-    """The weight of each trip, and the part of the reduced cost that all duties share."""
+    """Returns the weight of each trip, and the part of the reduced cost that all duties share."""
     count = len(duties.network.opens)
     return -duals[:count], duties.least_cost - float(duals[count:].sum())

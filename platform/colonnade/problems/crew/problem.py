@@ -33,7 +33,7 @@ _MOST_GREEDY_ARCS = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(Settings, section="problem"):
+class Options(Settings, section="problem"):
     """The settings that do not concern reading a file. See conf/problem/crew.yaml."""
 
     crews: Count | None = None
@@ -57,7 +57,7 @@ class Model(Settings, section="problem"):
 
 
 class CrewScheduling:
-    """Crew scheduling on one instance, with the settings of `Model`.
+    """Crew scheduling on one instance, with the settings of `Options`.
 
     Raises:
         ConfigError: the settings do not go together, or there are too many duties to enumerate.
@@ -66,11 +66,11 @@ class CrewScheduling:
     name = "crew"
 
     def __init__(self, instance: Instance, **settings: Any) -> None:
-        model = Model(**settings)
-        crews, costs, duties, pool = model.crews, model.costs, model.duties, model.pool
+        options = Options(**settings)
+        crews, costs, duties, pool = options.crews, options.costs, options.duties, options.pool
         if costs == "auto":
             costs = "unit" if crews is None else "connections"
-        self.instance, self.reading, self._crews, self._start = instance, instance.reading, crews, model.start
+        self.instance, self.reading, self._crews, self._start = instance, instance.reading, crews, options.start
         count = len(instance.trips)
         names, rhs = [instance.label(trip) for trip in range(count)], np.ones(count)
         if crews is not None:
@@ -78,7 +78,7 @@ class CrewScheduling:
         self.rows = Rows(rhs, np.full(len(rhs), EXACTLY), names, np.arange(count, len(rhs)))
         self._shares = np.zeros(len(rhs))
         self._shares[:count] = np.minimum((instance.arrivals - instance.departures) / instance.longest, 1.0)
-        self._duties = Duties(Network.of(instance, costs == "connections"), costs, model.cost_seed, crews is not None)
+        self._duties = Duties(Network.of(instance, costs == "connections"), costs, options.cost_seed, crews is not None)
 
         listed = None
         if duties == "enumerated" or costs == "random":
@@ -104,7 +104,7 @@ class CrewScheduling:
             raise Infeasible(f"a duty lasts at most {limit}, which is too short for {named(self.rows, overlong)}")
         if self._crews is not None:
             self._require_crews(self._crews)
-        # Each run pays for a start of its own, under its own time limit. Only its later calls share that start.
+        # Each run computes its own start, so that its time and its time limit include that work.
         for name in ("_flow", "_bounded_pricer"):
             vars(self).pop(name, None)
         if self._start == "flow" and self._flow:
@@ -130,7 +130,7 @@ class CrewScheduling:
         return self._pricer.columns if isinstance(self._pricer, Listing) else None
 
     def dual_guess(self) -> FloatArray:
-        """Feasible duals: the flow start's, or each trip's share of the longest duty at the least cost of one."""
+        """Returns feasible duals: the flow start's, or a duty's least cost times each trip's share of its length."""
         if self._start == "flow" and self._flow:
             return self._flow.duals
         return self._duties.least_cost * self._shares
@@ -208,14 +208,14 @@ class CrewScheduling:
             raise Infeasible(f"{under_way.max()} trips are under way at {when}, but there are only {crews} crews")
 
     def _schedule(self) -> Columns:
-        """The starting duties. The greedy rule knows nothing of a number of crews, and is slow on huge graphs."""
+        """Returns the starting duties. The greedy rule is not used with a number of crews, or on a huge graph."""
         network = self._duties.network
         affordable = isinstance(self._pricer, Listing) or len(network.heads) <= _MOST_GREEDY_ARCS
         if self._start != "first_come" and self._crews is None and affordable and (greedy := self._pricer.greedy()):
             return greedy
         starts, trips = chains.first_come(network)
         if self._crews is not None and (spare := self._crews - (len(starts) - 1)) > 0:
-            # Each spare crew takes over at one of the dearest connections.
-            dearest = np.argsort(-chains.arrival_costs(network, starts, trips.astype(np.int32)), kind="stable")
-            starts = np.union1d(starts, dearest[~np.isin(dearest, starts)][:spare])
+            # Each spare crew takes over at one of the costliest connections.
+            costliest = np.argsort(-chains.arrival_costs(network, starts, trips.astype(np.int32)), kind="stable")
+            starts = np.union1d(starts, costliest[~np.isin(costliest, starts)][:spare])
         return self._duties.columns(starts, trips)

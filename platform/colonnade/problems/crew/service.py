@@ -1,4 +1,4 @@
-"""On which days a feed's services run."""
+"""The days on which the services of a feed run."""
 
 import re
 from collections import defaultdict
@@ -18,7 +18,7 @@ _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 
 
 def parse_date(text: str) -> date | None:
-    """20190426 or 2019-04-26. Forms that do not begin with the year are ambiguous."""
+    """Reads 20190426 or 2019-04-26. It returns None for other forms, since those can be ambiguous."""
     match = re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text) or re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text)
     with suppress(ValueError):
         return date(*map(int, match.groups())) if match else None
@@ -26,7 +26,7 @@ def parse_date(text: str) -> date | None:
 
 
 class Calendar:
-    """calendar.txt and calendar_dates.txt, either of which may be missing. Days are ordinals."""
+    """The tables calendar.txt and calendar_dates.txt, either of which may be missing. Days are ordinals."""
 
     def __init__(self, feed: Feed) -> None:
         if not feed.has("calendar") and not feed.has("calendar_dates"):
@@ -50,7 +50,7 @@ class Calendar:
         return running & ~np.isin(days, [day for day, added in exceptions.items() if not added])
 
     def busiest(self, trips: Mapping[str, int]) -> date | None:
-        """The first day with the most trips, given how many each service has; None if none ever runs.
+        """Returns the first day with the most trips, given how many each service has; None if none ever runs.
 
         That day has a service which the day a week before lacks. So it is in the first week of a
         period, or an added date, or a week after a removed one.

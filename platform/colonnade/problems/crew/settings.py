@@ -1,4 +1,4 @@
-"""What `problem=crew` configures."""
+"""The settings of `problem=crew`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -11,7 +11,7 @@ from colonnade.errors import notice, require
 from colonnade.problems.crew import beasley, generator, gtfs
 from colonnade.problems.crew.instance import Instance
 from colonnade.problems.crew.layovers import Layovers
-from colonnade.problems.crew.problem import CrewScheduling, Model
+from colonnade.problems.crew.problem import CrewScheduling, Options
 from colonnade.problems.crew.service import parse_date
 from colonnade.problems.crew.simultaneous import in_connection_order
 from colonnade.settings import Range
@@ -26,8 +26,8 @@ _Amount = Annotated[float, Range(least=0, most=_LARGEST_RULE)]
 
 
 @dataclass(frozen=True)
-class CrewSchedulingType(Model):
-    """See conf/problem/crew.yaml for the settings."""
+class CrewSchedulingType(Options):
+    """Reads and generates crew instances. conf/problem/crew.yaml explains the settings."""
 
     date: int | str | None = None
     routes: Sequence[int | str] | int | str | None = None
@@ -50,7 +50,7 @@ class CrewSchedulingType(Model):
 
     def load(self, source: Source) -> CrewScheduling:
         instance = self._read_feed(source) if source.is_zip else self._read_tasks(source)
-        return CrewScheduling(instance, **{field.name: getattr(self, field.name) for field in fields(Model)})
+        return CrewScheduling(instance, **{field.name: getattr(self, field.name) for field in fields(Options)})
 
     def generate(self, rng: np.random.Generator, **parameters: Any) -> bytes:
         return generator.generate(rng, **parameters)

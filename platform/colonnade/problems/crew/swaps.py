@@ -1,4 +1,4 @@
-"""A local search over schedules. A duty can be cut after any trip into a head and a tail, and its moves join them anew.
+"""A local search over schedules. Its moves cut duties into a head and a tail, and join these in a new way.
 
 Tail swaps between two duties keep the number of duties. They prefer to shorten the duties, which makes room for an
 augmenting path: one duty goes on with the tail of a second, whose head goes on with the tail of a third, and so on,
@@ -20,7 +20,7 @@ _TEMPERATURE = 0.02
 
 
 class Schedule(NamedTuple):
-    """For each trip: its neighbours (or NONE), the first and last trip of its duty, and its times."""
+    """A schedule. For each trip it holds the neighbours (or NONE), the duty's first and last trip, and the times."""
 
     after: IntArray
     before: IntArray
@@ -31,15 +31,18 @@ class Schedule(NamedTuple):
     longest: int
 
 
-class Search:
-    """Chains and schedules come as the next trip of each trip. Each call draws other random numbers."""
+class SwapSearch:
+    """The local search. It takes and returns schedules as the next trip of each trip.
+
+    Each call draws other random numbers.
+    """
 
     def __init__(self, instance: Instance, network: Network) -> None:
         self._network, self._seed = network, 0
         self._times = instance.departures, instance.arrivals, instance.longest
 
     def improved(self, after: IntArray, goal: int, patience: int) -> IntArray:
-        """Ends with at most `goal` duties, after `patience` steps in a row without a gain, or at the deadline.
+        """Improves a schedule until it has `goal` duties, `patience` steps in a row gain nothing, or time runs out.
 
         Chains that are too long for a duty are cut first.
         """
@@ -112,7 +115,7 @@ def _find_path(
     queue: IntArray,
     changed: BoolArray,
 ) -> int:
-    """The first trip of a duty that a breadth-first search reaches from the last trip `root`, or NONE.
+    """Searches breadth first from the last trip `root`, and returns the first trip of another duty, or NONE.
 
     The tail from v is to follow the head up to `parents[v]`. A path meets each duty once.
     """
@@ -175,7 +178,7 @@ def _sweep(starts: IntArray, heads: IntArray, schedule: Schedule) -> None:
 
 @njit(cache=True, inline="always")
 def _holds(ascending: IntArray, low: int, end: int, value: int) -> bool:
-    """The range must not be empty."""
+    """Tells by binary search whether `ascending[low:end]`, which must not be empty, holds the value."""
     size = end - low
     while size > 1:
         half = size >> 1

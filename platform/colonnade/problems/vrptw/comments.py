@@ -1,4 +1,4 @@
-"""The fleet that a VRPLIB file states in a comment, as CVRPLIB's sets A, B, E, F and P do."""
+"""Reading the fleet that a VRPLIB file states in a comment, as CVRPLIB's sets A, B, E, F and P do."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Completion bounds: the labels of one direction tell what it costs to finish a path of the other."""
+"""Completion bounds: the labels of one direction bound the cost of finishing a path of the other."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.problems.vrptw.labels import BUCKETS, Records, bucket_of, penalty, step
+from colonnade.problems.vrptw.labels import BUCKETS, Records, bucket_of, inner_kernel, penalty
 
 
 class Completions(NamedTuple):
@@ -26,13 +26,16 @@ class Completions(NamedTuple):
     density: FloatArray
 
 
-@step
-def toll(prices: FloatArray, node: int, own: int, state: int, other_state: int) -> float:
-    """What two paths pay for meeting at the node: a cut charges if two of the three have an odd count."""
+@inner_kernel
+def join_penalty(prices: FloatArray, node: int, own: int, state: int, other_state: int) -> float:
+    """Returns the subset-row penalty for joining two paths at a node.
+
+    A cut charges if at least two of the three parts (the two paths and the node) have an odd count.
+    """
     return penalty(prices, node, (state & other_state) | (own & (state | other_state)))
 
 
-@step
+@inner_kernel
 def completion(
     others: Records,
     first: int,
@@ -45,20 +48,20 @@ def completion(
     prices: FloatArray,
     budget: float,
 ) -> int:
-    """The first of these labels from the other direction that fits a label and adds less than the budget; else -1."""
+    """Finds the first label of the other direction that can join a label for less than the budget; else -1."""
     for at in range(first, end):
         other = others[at]
         if other.cost >= budget:
             break
-        if (other.time + time <= 0) & (other.load <= room) & (other.memory & memory == 0):  # noqa: SIM102 (as above)
-            if other.cost + toll(prices, np.int64(other.node), own, state, other.state) < budget:
+        if (other.time + time <= 0) & (other.load <= room) & (other.memory & memory == 0):  # noqa: SIM102 (a cheap test first)
+            if other.cost + join_penalty(prices, np.int64(other.node), own, state, other.state) < budget:
                 return at
     return -1
 
 
 @njit(cache=True)
 def first_completions(labels: Records, ends: IntArray, ready: FloatArray, density: FloatArray) -> IntArray:
-    """`Completions.starts` for a pass whose windows open at `ready`, from the labels of the other direction."""
+    """Computes `Completions.starts` for a pass whose windows open at `ready`, from the other direction's labels."""
     starts = np.empty((len(ready), BUCKETS + 1), np.int64)
     for node in range(len(ready)):
         starts[node].fill(ends[node])

@@ -14,7 +14,11 @@ from colonnade.problems.vrptw.network import Network, Route
 
 @dataclass(frozen=True)
 class CpSatPricer:
-    """The model rounds times and loads in a route's favour; a route that needs the favour is banned."""
+    """Prices routes with CP-SAT.
+
+    The model rounds times and loads in a route's favour. A route that is feasible only because of that rounding is
+    excluded, and the model is solved again.
+    """
 
     network: Network
 
@@ -62,7 +66,7 @@ class CpSatPricer:
 
 
 def _scale(largest: float) -> float:
-    """The power of ten that gives the largest value about seven digits."""
+    """Returns the power of ten that gives the largest value about seven digits."""
     return 10.0 ** (7 - math.ceil(math.log10(largest or 1.0)))
 
 

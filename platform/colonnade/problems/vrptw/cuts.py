@@ -25,13 +25,16 @@ _TRIPLES_READ = 2_000
 
 
 class Entries(NamedTuple):
-    """How often the vehicles enter a set of customers. For the set of all, that is the number of vehicles."""
+    """The key of a row that counts how often vehicles enter a set of customers.
+
+    For the set of all customers, that is the number of vehicles.
+    """
 
     customers: tuple[int, ...]
 
 
 class SubsetRow(NamedTuple):
-    """The number of routes that visit two of three customers, without leaving the memory in between.
+    """The key of a row that counts the routes that visit two of three customers without leaving the memory between.
 
     At most one route can. The memory holds the three themselves; None stands for all customers.
     """
@@ -41,7 +44,7 @@ class SubsetRow(NamedTuple):
 
 
 def membership(sets: Sequence[Sequence[int] | None], nodes: int) -> BoolArray:
-    """True at [v, s] if set s has the customer v."""
+    """Returns a matrix that is true at [v, s] if set s has the customer v."""
     inside = np.zeros((nodes, len(sets)), np.bool_)
     for place, customers in enumerate(sets):
         inside[slice(1, None) if customers is None else list(customers), place] = True
@@ -62,14 +65,14 @@ class SubsetRows(NamedTuple):
         return SubsetRows(np.ascontiguousarray(self.own[:, kept]), np.ascontiguousarray(self.memory[:, kept]))
 
     def hits(self, routes: Routes) -> tuple[IntArray, IntArray]:
-        """The route and the cut of each coefficient that is 1."""
+        """Returns the route and the cut of each coefficient that is 1."""
         owners, cuts = np.nonzero(self.own)
         starts = np.searchsorted(owners, np.arange(len(self.own) + 1))
         found: tuple[IntArray, IntArray] = _hits(routes.tour, starts, np.ascontiguousarray(cuts), self.memory)
         return found
 
     def penalties(self, prices: FloatArray) -> Penalties:
-        """For labelling. No node may be in more memories than a label's state has bits."""
+        """Arranges the cuts and their prices for labelling. No node may be in more memories than a state has bits."""
         nodes, cuts = np.nonzero(self.memory)
         places = (self.memory.cumsum(axis=1) * self.memory).astype(np.int8)
         bits, shape = places[nodes, cuts].astype(np.int64) - 1, (len(places), MEMORY_BITS)
@@ -81,7 +84,10 @@ class SubsetRows(NamedTuple):
 
 @njit(cache=True)
 def _hits(tour: IntArray, starts: IntArray, cuts: IntArray, memory: BoolArray) -> tuple[IntArray, IntArray]:
-    """`cuts[starts[v] : starts[v + 1]]` are the cuts of customer v. No memory holds the depot."""
+    """Returns the route and the cut of each coefficient that is 1.
+
+    `cuts[starts[v] : starts[v + 1]]` are the cuts of customer v. No memory holds the depot.
+    """
     size = 0
     for node in tour:
         size += starts[node + 1] - starts[node]
@@ -102,7 +108,7 @@ def _hits(tour: IntArray, starts: IntArray, cuts: IntArray, memory: BoolArray) -
 
 
 def capacity_cuts(flows: FloatArray, demands: FloatArray, capacity: float) -> list[Constraint]:
-    """Sets of customers that are entered less often than their demand needs. `flows` are those of the arcs."""
+    """Finds sets of customers that are entered less often than their demand needs, given the flow on each arc."""
     nodes = len(demands)
     orders, violations = _grown_sets(flows + flows.T, demands, capacity, min(nodes - 1, _GROWTH_STEPS // nodes**2))
     found: dict[tuple[int, ...], None] = {}
@@ -126,7 +132,7 @@ def _vehicles(load: float, capacity: float) -> int:
 
 @njit(cache=True)
 def _grown_sets(edges: FloatArray, demands: FloatArray, capacity: float, size: int) -> tuple[IntArray, FloatArray]:
-    """From each customer, the order in which the most connected ones join it, and each such set's violation.
+    """Grows a set greedily from each customer, and returns the order of growth and each set's violation.
 
     Each customer is entered once, so a set is entered as often as it has customers, less the flow within it.
     Of a run of sets that need the same number of vehicles, only the most violated is reported.
@@ -154,7 +160,7 @@ def _grown_sets(edges: FloatArray, demands: FloatArray, capacity: float, size: i
 def subset_row_cuts(
     routes: Sequence[Route], values: FloatArray, present: Sequence[SubsetRow], nodes: int, most: int, limited: bool
 ) -> list[Constraint]:
-    """The most violated triples, spread over the customers. If `limited`, each remembers only what it must."""
+    """Finds the most violated triples, spread over the customers. If `limited`, each gets a small memory."""
     visits = membership(routes, nodes)
     triples, sums = _violated_triples(visits, (visits * values) @ visits.T, values)
     known = {cut.customers: cut.memory for cut in present}
@@ -177,7 +183,7 @@ def subset_row_cuts(
 
 
 def _least_memory(customers: tuple[int, ...], routes: Sequence[Route], start: Sequence[int]) -> set[int]:
-    """A memory under which each of these routes, which visit two or three of the customers, still counts."""
+    """Returns a memory under which each of these routes, which visit two or three of the customers, still counts."""
     memory = {*customers, *start}
     for route in routes:
         places = [at for at, node in enumerate(route) if node in customers]
@@ -187,7 +193,7 @@ def _least_memory(customers: tuple[int, ...], routes: Sequence[Route], start: Se
 
 @njit(cache=True)
 def _violated_triples(visits: BoolArray, together: FloatArray, values: FloatArray) -> tuple[IntArray, FloatArray]:
-    """Each triple that routes of a total value above 1 visit at least twice, and that value, up to a limit."""
+    """Returns the triples that routes of a total value above 1 visit at least twice, and those totals."""
     nodes, room = len(visits), 100 * _TRIPLES_READ
     triples, sums, count = np.empty((room, 3), np.int64), np.empty(room), 0
     for i in range(1, nodes):

@@ -17,13 +17,13 @@ _STEPS: dict[str, Callable[[FloatArray], FloatArray]] = {
     "raised": lambda lengths: np.floor(lengths + 1),
 }
 _NEAREST = 3
-_HARMFUL = 0.05
+_MOST_DISTORTION = 0.05
 _COARSE = 30
-"""Between decimal coordinates, a rounding also does harm if no distance is as long as so many of its steps."""
+"""Rounding also distorts decimal coordinates if the longest distance is below this many rounding units."""
 
 
 class Convention(NamedTuple):
-    """How distances are rounded: by one of the steps, to multiples of 1 / scale. With no step they are exact."""
+    """A way to round distances to multiples of 1 / scale. With no step they are not rounded."""
 
     step: str | None = None
     scale: int = 1
@@ -46,7 +46,7 @@ CONVENTIONS = {"trunc1": Convention("rounded down", 10), "round": Convention("ro
 
 
 class Geometry(NamedTuple):
-    """How coordinates become distances, unless problem.rounding says otherwise.
+    """The metric and the rounding that a file implies. `problem.rounding` can override the rounding.
 
     Attributes:
         stated: the file asks for this convention. If not, it is only the custom for such files.
@@ -86,7 +86,7 @@ def _kilometres(degrees: FloatArray) -> FloatArray:
 def from_coordinates(
     origin: str, coordinates: FloatArray, geometry: Geometry, rounding: Rounding
 ) -> tuple[FloatArray, Convention]:
-    """The distances and their convention. A rounding that distorts them gives a notice that starts with `origin`.
+    """Returns the distances and their convention. If the rounding distorts them, a notice says so.
 
     A convention that nobody asked for is dropped if it distorts distances between decimal coordinates.
     """
@@ -99,7 +99,7 @@ def from_coordinates(
     distortion = _distortion(exact, distances)
     decimal = np.any(coordinates % 1)
     coarse = decimal and not geometry.stated and distortion > 0 and exact.max() < _COARSE * convention.unit
-    if distortion <= _HARMFUL and not coarse:
+    if distortion <= _MOST_DISTORTION and not coarse:
         return distances, convention
     harm = f"{origin}: distances {convention} are off by {distortion:.0%} between near customers"
     if rounding == "auto" and not geometry.stated and decimal:
@@ -110,7 +110,7 @@ def from_coordinates(
 
 
 def _distortion(exact: FloatArray, rounded: FloatArray) -> float:
-    """The relative error of the arcs from each node to its few nearest places, which are what routes consist of."""
+    """Returns the relative error of the arcs from each node to its few nearest places, which routes mostly use."""
     count = min(_NEAREST, len(exact) - 1)
     nearest = np.argpartition(np.where(exact > 0, exact, np.inf), count - 1, axis=1)[:, :count]
     true, used = (np.take_along_axis(lengths, nearest, axis=1) for lengths in (exact, rounded))

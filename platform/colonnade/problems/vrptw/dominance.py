@@ -1,4 +1,4 @@
-"""Discarding a label because another one at its node is at least as good.
+"""Dominance: discarding a label because another one at its node is at least as good.
 
 The rivals of a node are settled labels. The leader of a time bucket is a waiting one, which allows an earlier test.
 """
@@ -6,13 +6,13 @@ The rivals of a node are settled labels. The leader of a time bucket is a waitin
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.problems.vrptw.labels import BUCKETS, Records, penalty, step
+from colonnade.problems.vrptw.labels import BUCKETS, Records, inner_kernel, penalty
 
 RIVAL = np.dtype([("cost", "f8"), ("load", "f8"), ("memory", "i8"), ("state", "i8")])
 LEADER = np.dtype([("time", "f8"), ("cost", "f8"), ("load", "f8")])
 
 
-@step
+@inner_kernel
 def dominated(
     fronts: Records,
     node: int,
@@ -24,7 +24,7 @@ def dominated(
     prices: FloatArray,
     lossy: bool,
 ) -> bool:
-    """Whether a rival is no fuller, free to go wherever this label may, and no more expensive. Rivals ascend in cost.
+    """Tells whether a rival has no more load, no more barred customers and no more cost. Rivals ascend in cost.
 
     A cut that is odd for the rival alone can charge it once more than this label, whatever follows.
     """
@@ -38,7 +38,7 @@ def dominated(
     return lossy and count == fronts.shape[1]
 
 
-@step
+@inner_kernel
 def enter(fronts: Records, node: int, count: int, cost: float, load: float, memory: int, state: int) -> int:
     """Makes a label a rival in place of those it dominates, and returns the new count.
 
@@ -62,18 +62,18 @@ def enter(fronts: Records, node: int, count: int, cost: float, load: float, memo
     return kept
 
 
-@step
-def outrun(leaders: Records, node: int, bucket: int, time: float, cost: float, load: float) -> bool:
-    """Whether a leader dominates a label. Buckets count from 1 here, so that each has one before it."""
+@inner_kernel
+def beaten_by_leader(leaders: Records, node: int, bucket: int, time: float, cost: float, load: float) -> bool:
+    """Tells whether a leader dominates a label. Buckets count from 1 here, so that each has one before it."""
     own, before = leaders[node, bucket], leaders[node, bucket - 1]
     return bool(
         (before.cost <= cost) & (before.load <= load) | (own.cost <= cost) & (own.load <= load) & (own.time <= time)
     )
 
 
-@step
+@inner_kernel
 def lead(leaders: Records, node: int, bucket: int, time: float, cost: float, load: float) -> None:
-    """Offers a label that remembers nothing as the leader, the cheapest so far, of its bucket and the later ones."""
+    """Makes a label with an empty memory the leader of its bucket and of later ones, where it is the cheapest."""
     while bucket <= BUCKETS and cost < leaders[node, bucket].cost:
         leader = leaders[node, bucket]
         leader.time, leader.cost, leader.load = time, cost, load

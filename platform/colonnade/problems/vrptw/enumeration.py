@@ -1,4 +1,4 @@
-"""Listing the elementary routes whose reduced cost is within the gap, so that pricing becomes a look at the list.
+"""Route enumeration: listing the elementary routes within the gap, so that pricing only has to read the list.
 
 After Baldacci, Christofides and Mingozzi, "An exact algorithm for the vehicle routing problem based on the
 set partitioning formulation with additional cuts".
@@ -19,19 +19,19 @@ from colonnade.problems.vrptw.labels import (
     Records,
     bucket_of,
     carried,
+    inner_kernel,
     penalty,
-    step,
     unpack,
 )
 from colonnade.problems.vrptw.network import Graph
 
 
-@step
+@inner_kernel
 def _has(visited: IntArray, label: int, node: int) -> int:
     return int(visited[label, node >> 6] >> (node & 63) & 1)
 
 
-@step
+@inner_kernel
 def _admitted(
     labels: Records, lengths: FloatArray, visited: IntArray, heads: IntArray, chain: IntArray, new: int
 ) -> bool:
@@ -73,7 +73,7 @@ def enumerate_routes(
     room: int,
     deadline: float,
 ) -> tuple[Records, FloatArray]:
-    """Paths in order of their number of visits, and their lengths; none if room or time ran out.
+    """Returns all paths in order of their number of visits, and their lengths; none if room or time ran out.
 
     A path that is back at the depot, with a finite length, is a route of the list. `successors` is as for
     `sweep`, but has the depot first. `required[u]` has the customers that must be next to u, or zeros.

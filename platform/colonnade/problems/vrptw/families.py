@@ -18,7 +18,7 @@ class _Partial(NamedTuple):
 
 
 def project(network: Network, routes: Sequence[Route], duals: FloatArray) -> list[Route]:
-    """For each route, the member of its family with the least reduced cost."""
+    """Returns, for each route, the member of its family with the least reduced cost."""
     costs = network.reduced_lengths(duals)
     tour, valid = cheapest_subsequences(giant_tour(routes), costs, network.forward, network.remembers)
     members = split_tour(tour)
@@ -28,7 +28,10 @@ def project(network: Network, routes: Sequence[Route], duals: FloatArray) -> lis
 
 
 def _cheapest_member(network: Network, route: Route, costs: FloatArray) -> Route:
-    """Labelling along the route, for when a shortcut is slower than its detour or closes a forbidden cycle."""
+    """Finds the cheapest member by labelling along the route.
+
+    This is needed where a shortcut is slower than its detour, or closes a forbidden cycle.
+    """
     ready, due, travel, _ = network.forward
     partials = [_Partial(0.0, ready[0], frozenset(), (0,))]
     front: list[_Partial] = []

@@ -1,4 +1,4 @@
-"""What the Solomon and VRPLIB readers share: a file's lines and its numbers."""
+"""Reading the lines and numbers of Solomon and VRPLIB files."""
 
 import math
 import re
@@ -14,7 +14,7 @@ _OPEN_ENDED = ("the due time", "a distance")
 
 
 def content(source: Source, separators: str = ";") -> Iterator[Line]:
-    """The lines less comments, and less the quotes and separators that a spreadsheet adds."""
+    """Yields the lines that are not `#` comments, without the quotes and separators that a spreadsheet adds."""
     blanks = str.maketrans(dict.fromkeys(separators + '"', " "))
     for number, fields in lines(source):
         if (cells := " ".join(fields).translate(blanks).split()) and not cells[0].startswith("#"):
@@ -39,7 +39,7 @@ class Numbers:
         self._decimal: set[str] = set()
 
     def read(self, field: str, line: int, what: str) -> float:
-        """Raises InputError unless it is a number within the limit; only a coordinate may be negative.
+        """Reads a number, and raises InputError if it is past the limit. Only a coordinate may be negative.
 
         A due time or a distance may have any size, since a huge one can mean no deadline or no arc.
         """

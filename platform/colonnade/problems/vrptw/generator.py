@@ -1,4 +1,4 @@
-"""Random instances in the manner of Solomon's, written in his format."""
+"""Generating random instances like Solomon's, written in his format."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -69,7 +69,7 @@ def generate(
 
 
 def _points(rng: np.random.Generator, customers: int, clustered: int) -> IntArray:
-    """The depot in the centre, then the customers in random order."""
+    """Returns the depot in the centre, then the customers in random order."""
     centres = rng.uniform(0.1 * _SIDE, 0.9 * _SIDE, (max(2, clustered // _CLUSTER_SIZE), 2))
     near = centres[rng.integers(len(centres), size=clustered)] + rng.normal(0, _SIDE / 20, (clustered, 2))
     scattered = rng.uniform(0, _SIDE, (customers - clustered, 2))
@@ -78,7 +78,7 @@ def _points(rng: np.random.Generator, customers: int, clustered: int) -> IntArra
 
 
 def _first_fit(travel: IntArray, demands: IntArray, ready: IntArray, due: IntArray, capacity: int) -> int:
-    """The vehicles used when each customer, by due time, joins the first that can still take it."""
+    """Counts the vehicles used when each customer, by due time, joins the first that can still take it."""
     places, times, loads = (np.zeros(len(due), np.int64) for _ in range(3))
     for node in 1 + np.argsort(due[1:], kind="stable"):
         starts = np.maximum(ready[node], times + travel[places, node])

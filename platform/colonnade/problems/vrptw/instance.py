@@ -18,7 +18,9 @@ _SLACK = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Node 0 is the depot and nodes 1 to n are the customers. Travel takes as long as its distance.
+    """The nodes, distances and fleet of an instance.
+
+    Node 0 is the depot and nodes 1 to n are the customers. Travel takes as long as its distance.
 
     Attributes:
         numbers: what the file calls each node.
@@ -88,7 +90,7 @@ def decimals(size: float, least: int = 9) -> int:
     return least + max(0, -1 - math.floor(math.log10(size))) if size > 0 else least
 
 
-def plain(value: float, least_decimals: int = 9) -> int | float:
+def tidy(value: float, least_decimals: int = 9) -> int | float:
     """Rounds away the noise of floating point, and returns an int if the result is whole."""
     rounded = round(float(value), decimals(value, least_decimals)) if math.isfinite(value) else float(value)
     return int(rounded) if rounded.is_integer() else rounded

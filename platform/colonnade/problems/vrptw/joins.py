@@ -1,10 +1,10 @@
-"""Routes from labels: a label returns to the depot, or joins a label from the other direction at its node."""
+"""Turning labels into routes: a label returns to the depot, or joins a label from the other direction."""
 
 import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.problems.vrptw.completions import Completions, completion, toll
+from colonnade.problems.vrptw.completions import Completions, completion, join_penalty
 from colonnade.problems.vrptw.labels import BUCKETS, Penalties, Records, bucket_of, penalty
 from colonnade.problems.vrptw.network import Graph
 
@@ -13,7 +13,7 @@ _TRIES = 8
 
 @njit(cache=True)
 def closing_costs(labels: Records, graph: Graph, costs: FloatArray, penalties: Penalties) -> FloatArray:
-    """What each label costs once it is back at the depot; infinite if it cannot return."""
+    """Returns the cost of each label once it is back at the depot; infinite if it cannot return."""
     totals = np.empty(len(labels))
     for at in range(len(labels)):
         label = labels[at]
@@ -26,7 +26,7 @@ def closing_costs(labels: Records, graph: Graph, costs: FloatArray, penalties: P
 
 @njit(cache=True)
 def _crosses(labels: Records, end: int, marks: IntArray, mark: int) -> bool:
-    """Whether a label's path has a marked customer before its last one."""
+    """Tells whether a label's path has a marked customer before its last one."""
     end = labels[end].parent
     while end > 0 and marks[labels[end].node] != mark:
         end = labels[end].parent
@@ -44,7 +44,7 @@ def best_joins(
     threshold: float,
     elementary: bool,
 ) -> tuple[FloatArray, IntArray, IntArray]:
-    """For each arc that some label ends in, the cost of a good join below the threshold, and its two labels.
+    """Returns, for each arc that some label ends in, the cost of a good join below the threshold, and its two labels.
 
     The cost is infinite where there is none. With `elementary`, the two paths share only their last customer.
     """
@@ -71,7 +71,7 @@ def best_joins(
                 marks[labels[earlier].node] = at
                 earlier = labels[earlier].parent
             if not (elementary and _crosses(others, other, marks, at)):
-                rest = others[other].cost + toll(prices, node, own, label.state, others[other].state)
+                rest = others[other].cost + join_penalty(prices, node, own, label.state, others[other].state)
                 totals[slot], ends[slot], partners[slot] = label.cost + rest, at, other
                 break
             first = other + 1
@@ -80,7 +80,7 @@ def best_joins(
 
 @njit(cache=True)
 def tour_of(labels: Records, ends: IntArray, others: Records, partners: IntArray) -> IntArray:
-    """These labels' paths as a giant tour, each with its first customer last.
+    """Returns the paths of these labels as a giant tour, each with its first customer last.
 
     A path with a partner among the other labels goes on along that one's path. A partner of 0 is none.
     """

@@ -1,4 +1,4 @@
-"""The VRPLIB format: keywords, then sections.
+"""Reading the VRPLIB format, which has keywords and then sections.
 
 The vrplib package parses it, but reports no lines and takes node numbers and counts on trust. So the
 file is checked here first, and the package gets a clean copy in the order of the nodes. It knows
@@ -80,7 +80,7 @@ class _Parts:
 
     @property
     def first_node(self) -> int:
-        """TSPLIB counts from 1, and files written by other programs often from 0."""
+        """The number of the first node. TSPLIB counts from 1, and other programs often from 0."""
         return int(all(fields[0] != "0" for _, fields in self.section("DEMAND_SECTION")))
 
     def section(self, name: str) -> list[Line]:
@@ -242,7 +242,7 @@ def _matrix(parts: _Parts, numbers: Numbers, size: int) -> FloatArray:
 
 
 def _depot(parts: _Parts, size: int) -> int:
-    """The depot's position among the nodes: the first, unless the file names another."""
+    """Returns the depot's position among the nodes: the first, unless the file names another."""
     if "DEPOT_SECTION" not in parts.sections:
         return 0
     heading, *rows = parts.section("DEPOT_SECTION")
@@ -254,7 +254,10 @@ def _depot(parts: _Parts, size: int) -> int:
 
 
 def _geometry(parts: _Parts, kind: str, timed: bool) -> Geometry:
-    """EUC_2D by itself states no rounding: the values published for files with windows truncate to one decimal."""
+    """Returns the metric and rounding of the file.
+
+    EUC_2D with time windows is truncated to one decimal, as in the published values for such files.
+    """
     text, line = parts.keyword("SCALE", "1")
     scale = whole(parts.source, text, line, "SCALE", least=1, most=10**6)
     if kind == "EXPLICIT" and scale != 1:

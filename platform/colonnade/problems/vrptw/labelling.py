@@ -12,7 +12,7 @@ from numba import njit
 from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.problems.vrptw.completions import Completions, completion
-from colonnade.problems.vrptw.dominance import LEADER, RIVAL, dominated, enter, lead, outrun
+from colonnade.problems.vrptw.dominance import LEADER, RIVAL, beaten_by_leader, dominated, enter, lead
 from colonnade.problems.vrptw.labels import (
     BUCKETS,
     LABEL,
@@ -35,7 +35,7 @@ _ARCS_BETWEEN_CLOCKS = 2**16
 
 
 class Rules(NamedTuple):
-    """How a pass searches.
+    """The settings of one pass.
 
     Attributes:
         threshold: drop the labels that the completions cannot bring to an end below this cost.
@@ -45,7 +45,7 @@ class Rules(NamedTuple):
         lossy: a label more expensive than that many rivals is dropped, which makes the pass a heuristic.
         width: how many arcs a label tries.
         elementary: no customer is visited twice, remembered or not. Only for a heuristic.
-        most_visits: a longer path ends the pass as a runaway; it is the last label.
+        most_visits: a longer path is caught in a cycle. It ends the pass with RUNAWAY, and is the last label.
         most_labels: the room for settled labels, and as much again for waiting ones.
     """
 
@@ -74,7 +74,7 @@ def sweep(
     rules: Rules,
     useful: BoolArray,
 ) -> tuple[Records, int]:
-    """The settled labels, the depot's first, and how the pass ended.
+    """Runs one pass, and returns the settled labels (the depot's first) and the status.
 
     `successors[u]` lists the customers in ascending order of the arc's cost plus their best completion.
     If `useful` is a matrix and not empty, the pass marks in it each arc that some label can complete by.
@@ -117,7 +117,7 @@ def sweep(
         label = labels[settled]
         node, time, cost, load, state = np.int64(label.node), label.time, label.cost, label.load, label.state
 
-        # A customer that is out of reach is as good as remembered, and need not be.
+        # A customer that can no longer be reached in time is barred anyway, so the memory drops it.
         gone = 0
         for bit in range(sizes[node]):
             gone |= int(time > last_chance[node, members[node, bit]]) << bit
@@ -160,7 +160,11 @@ def sweep(
             if new_time > halfway and new_cost + table[to, bucket] >= threshold:
                 continue
             surveyed = len(useful) > 0 and not useful[node, to]
-            if rules.buckets and not surveyed and outrun(leaders, to, bucket + 1, new_time, new_cost, new_load):
+            if (
+                rules.buckets
+                and not surveyed
+                and beaten_by_leader(leaders, to, bucket + 1, new_time, new_cost, new_load)
+            ):
                 continue
             new_memory, new_state = carried(places, to, recalled, held), carried(cut_places, to, odd, odd_cuts)
             if surveyed:

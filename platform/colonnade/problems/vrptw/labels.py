@@ -1,4 +1,4 @@
-"""What a label holds, and the heap in which labels wait. A label is a path from the depot.
+"""Labels, which are paths from the depot, and the heap in which they wait.
 
 A label's memory holds the customers that it may not visit next. It is a set of bits within the
 neighbourhood of the label's own node, and so one machine word however large the instance is.
@@ -35,12 +35,12 @@ MEMORY_BITS = 63
 BUCKETS = 64
 """The equal parts into which each node's time window is divided."""
 
-step = njit(cache=True, _nrt=False)
-"""For the steps of the inner loop. They allocate nothing, and counting references to their arrays is slow."""
+inner_kernel = njit(cache=True, _nrt=False)
+"""Compiles a function of the inner loop without reference counting, which is slow. It must allocate nothing."""
 
 
 class Neighbourhoods(NamedTuple):
-    """What each node remembers. They only ever grow at the end, so a bit keeps its meaning.
+    """The ng-neighbourhoods: the customers that each node remembers. They grow at the end, so bits keep their meaning.
 
     Attributes:
         members: members[u, b] is the customer for which bit b stands at u, for b below sizes[u].
@@ -67,12 +67,12 @@ class Penalties(NamedTuple):
     own: IntArray
 
 
-@step
+@inner_kernel
 def bucket_of(time: float, ready: float, density: float) -> int:
     return max(0, min(BUCKETS - 1, int((time - ready) * density)))
 
 
-@step
+@inner_kernel
 def penalty(prices: FloatArray, node: int, bits: int) -> float:
     total = 0.0
     while bits:
@@ -81,9 +81,9 @@ def penalty(prices: FloatArray, node: int, bits: int) -> float:
     return total
 
 
-@step
+@inner_kernel
 def carried(places: IntArray, node: int, held: IntArray, count: int) -> int:
-    """The bits at the node of the first few customers or cuts in `held`, less those that it forgets."""
+    """Returns the bits at a node for the first `count` customers or cuts in `held`, without those that it forgets."""
     bits = 0
     for at in range(count):
         place = places[node, held[at]]
@@ -91,7 +91,7 @@ def carried(places: IntArray, node: int, held: IntArray, count: int) -> int:
     return bits
 
 
-@step
+@inner_kernel
 def unpack(members: IntArray, node: int, bits: int, held: IntArray) -> int:
     """Lists what the bits stand for at the node, and returns how many they are."""
     count = 0
@@ -106,7 +106,7 @@ def _before(time: float, cost: float, other: Any) -> bool:
     return bool(time < other.time or (time == other.time and cost < other.cost))
 
 
-@step
+@inner_kernel
 def make_way(heap: Records, size: int, time: float, cost: float) -> int:
     """Frees the place in the heap where a new label belongs."""
     at = size
@@ -116,7 +116,7 @@ def make_way(heap: Records, size: int, time: float, cost: float) -> int:
     return at
 
 
-@step
+@inner_kernel
 def drop_first(heap: Records, size: int) -> None:
     """Removes the top of the heap, which leaves `size` labels."""
     time, cost, at = heap[size].time, heap[size].cost, 0

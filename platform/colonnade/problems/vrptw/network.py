@@ -11,7 +11,7 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
-from colonnade.problems.vrptw.instance import Instance, decimals, plain
+from colonnade.problems.vrptw.instance import Instance, decimals, tidy
 from colonnade.problems.vrptw.labels import BUCKETS, MEMORY_BITS, Neighbourhoods
 
 Route = tuple[int, ...]
@@ -22,7 +22,7 @@ _ROUNDED_BELOW = 1e6
 
 
 class Graph(NamedTuple):
-    """One direction of travel. Backwards, every time is negated, so the same rules hold.
+    """The time windows and travel times in one direction. Backwards, times are negated, so the same rules hold.
 
     In an instance without windows the load plays the part of time. An arc takes half the demand of
     each of its ends, and the depot is open for as long as the capacity.
@@ -40,7 +40,7 @@ class Graph(NamedTuple):
 
 
 class Network:
-    """What the pricers and heuristics need of an instance. Row i - 1 is customer i; the last row is the fleet.
+    """An instance as the pricers and heuristics need it. Row i - 1 is customer i, and the last row is the fleet.
 
     Attributes:
         lengths: the distance of each arc; infinite for one that no route can use.
@@ -53,7 +53,7 @@ class Network:
     """
 
     def __init__(self, instance: Instance, neighbours: int | None) -> None:
-        """`neighbours` is the size of the ng-neighbourhoods, or None for elementary routes."""
+        """Builds both graphs. `neighbours` is the size of the ng-neighbourhoods, or None for elementary routes."""
         self.instance = instance
         self.elementary = neighbours is None
         self.symmetric = not instance.timed and np.array_equal(instance.distances, instance.distances.T)
@@ -99,7 +99,7 @@ class Network:
         self._first_state = self._rng.bit_generator.state
 
     def neighbourhoods(self, size: int) -> Neighbourhoods:
-        """Those of the nearest customers, no larger than those that define the columns. The caller may change them."""
+        """Returns new neighbourhoods of the nearest customers, no larger than those that define the columns."""
         if size not in self._neighbourhoods:
             nodes, others = len(self.rows), self.nearest[:, 1 : min(size, np.count_nonzero(self.remembers[1]))]
             count = others.shape[1]
@@ -111,31 +111,31 @@ class Network:
         return Neighbourhoods(kept.members.copy(), kept.sizes.copy(), kept.places.copy())
 
     def restarted_rng(self) -> np.random.Generator:
-        """Gives the same numbers after each call. A new generator would cost a tenth of a small pricing call."""
+        """Returns a random generator in its first state. Resetting one is much quicker than making a new one."""
         self._rng.bit_generator.state = self._first_state
         return self._rng
 
-    def obstacle(self) -> str | None:
-        """Why there plainly is no solution, if that is so."""
+    def infeasibility(self) -> str | None:
+        """Returns the reason why the instance is infeasible, if a simple test finds one."""
         instance, names = self.instance, self.rows.names
         arcs = np.isfinite(self.forward.travel)
         if len(cut_off := np.flatnonzero(~(arcs.any(axis=0) & arcs.any(axis=1)))):
             return f"no arc enters or no arc leaves {names[cut_off[0] - 1] if cut_off[0] else 'the depot'}"
         for node in range(1, instance.customers + 1):
             if instance.demands[node] > self.capacity:
-                demand, capacity = plain(instance.demands[node]), plain(instance.capacity)
+                demand, capacity = tidy(instance.demands[node]), tidy(instance.capacity)
                 return f"{names[node - 1]} has a demand of {demand}, but a vehicle holds {capacity}"
             if self.forward.ready[node] > self.forward.due[node]:
-                window = f"between {plain(instance.ready[node])} and {plain(instance.due[node])}"
-                hours = f"from {plain(instance.ready[0])} to {plain(instance.due[0])}"
+                window = f"between {tidy(instance.ready[node])} and {tidy(instance.due[node])}"
+                hours = f"from {tidy(instance.ready[0])} to {tidy(instance.due[0])}"
                 return f"no vehicle can serve {names[node - 1]} {window} within the depot's hours, {hours}"
         if instance.demands.sum() > instance.vehicles * self.capacity:
-            fleet = f"{instance.vehicles} × {plain(instance.capacity)}"
-            return f"the fleet holds {fleet}, less than the total demand of {plain(instance.demands.sum())}"
+            fleet = f"{instance.vehicles} × {tidy(instance.capacity)}"
+            return f"the fleet holds {fleet}, less than the total demand of {tidy(instance.demands.sum())}"
         return None
 
     def feasible(self, route: Route) -> bool:
-        """Whether the route keeps to the capacity and the windows."""
+        """Tells whether the route keeps to the capacity and the windows."""
         ready, due, travel, _ = self.forward
         time, here = ready[0], 0
         for node in (*route, 0):
@@ -145,14 +145,14 @@ class Network:
         return bool(self.instance.demands[list(route)].sum() <= self.capacity)
 
     def reduced_lengths(self, duals: FloatArray) -> FloatArray:
-        """Arc costs that add up to a route's reduced cost. Each end bears half its dual, in either direction."""
+        """Returns arc costs that add up to a route's reduced cost. Each end of an arc gives half of its dual."""
         halves = np.concatenate((duals[-1:], duals[:-1])) / 2
         reduced: FloatArray = self.lengths - halves
         reduced -= halves[:, None]
         return reduced
 
     def bound(self, duals: FloatArray, floor: float) -> float:
-        """A lower bound on the LP, given that no route's reduced cost is below the floor."""
+        """Returns a lower bound on the LP, given that no route's reduced cost is below the floor."""
         if floor == -math.inf:
             return self.least_cost
         return max(self.least_cost, block_bound(self.rows, duals, np.array([floor])))
@@ -172,7 +172,7 @@ class Network:
 
 
 def _timetable(instance: Instance) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The `ready`, `due` and `travel` of the forward graph. Every due time is finite."""
+    """Returns the `ready`, `due` and `travel` of the forward graph. Every due time is finite."""
     arcs = np.isfinite(instance.distances) & ~np.eye(len(instance.demands), dtype=np.bool_)
     if not instance.timed:
         halves = instance.demands / 2
@@ -188,7 +188,7 @@ def routes_of(columns: Columns) -> Sequence[Route]:
 
 
 def giant_tour(routes: Sequence[Route]) -> IntArray:
-    """The routes end to end, with the depot before, between and after them."""
+    """Returns the routes end to end, with the depot before, between and after them."""
     return np.fromiter(chain((0,), *((*route, 0) for route in routes)), np.int64)
 
 
@@ -198,7 +198,7 @@ def split_tour(tour: IntArray) -> list[Route]:
 
 
 def _reduction_bound(lengths: FloatArray) -> float:
-    """Every customer is entered and left: charge it the cheapest way in, then what any way out costs beyond that."""
+    """Returns a lower bound on the LP from the cheapest way into each customer and the cheapest way out."""
     entering = np.nan_to_num(lengths.min(axis=0), posinf=0.0)
     entering[0] = 0.0
     leaving = np.nan_to_num((lengths[1:] - entering).min(axis=1), posinf=0.0)

@@ -22,29 +22,35 @@ from colonnade.problems.vrptw import cuts, ruin
 from colonnade.problems.vrptw.cuts import Entries, SubsetRow, SubsetRows
 from colonnade.problems.vrptw.network import Network, Route, routes_of
 from colonnade.problems.vrptw.passes import Labeller
-from colonnade.problems.vrptw.pricing import Search, first_relaxation
-from colonnade.problems.vrptw.reduction import Experience, Reduction, reduced
+from colonnade.problems.vrptw.pricing import RouteSearch, first_relaxation
+from colonnade.problems.vrptw.reduction import Reduction, SearchHistory, reduced
 from colonnade.problems.vrptw.routes import Routes
 
 _QUICK_LABELS = 60
-"""For each customer. Above this many in a pass of exact pricing, the heuristics go first."""
+"""Above this many labels per customer in a pass of exact pricing, the heuristics go first."""
 _AFFORDABLE_LABELS = 60_000
+"""No more subset-row cuts are added once a pass of pricing needs this many labels."""
 _SUBSET_ROWS_PER_ROUND = 0.5
-"""For each customer."""
+"""The most new cuts per customer."""
 _ROUNDING_ROUNDS, _ROUNDING_HEAT = 8, 0.03
 _WORTH_FIXING = 0.8
 """A reduction is renewed once the gap or the list has shrunk to this share."""
 
 
 class Arc(NamedTuple):
-    """The flow from one customer to another. Where routes can be reversed at no cost, it is the flow both ways."""
+    """The key of a branching decision on the flow from one customer to another.
+
+    Where routes can be reversed at no cost, the flow counts both directions.
+    """
 
     tail: int
     head: int
 
 
 class RoutingNode:
-    """Most decisions on arcs take arcs out of pricing. Every other constraint is an extra row.
+    """The routing problem at one node of the tree.
+
+    Most decisions on arcs remove arcs from pricing. Every other constraint is an extra row.
 
     Args:
         network: one with elementary routes.
@@ -91,10 +97,10 @@ class RoutingNode:
         self._arcs[tail, head] = kept
 
     @cached_property
-    def _experience(self) -> Experience:
+    def _history(self) -> SearchHistory:
         if self._reduction:
-            return self._reduction.experience
-        return Experience(first_relaxation(self._network, diverse=True))
+            return self._reduction.history
+        return SearchHistory(first_relaxation(self._network, diverse=True))
 
     @cached_property
     def _sets(self) -> BoolArray:
@@ -133,12 +139,12 @@ class RoutingNode:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         if self._list is None:
-            labeller, experience = self._labeller(duals, effort.deadline), self._experience
-            search = Search(labeller, k, effort.tolerance, experience.relaxed)
+            labeller, history = self._labeller(duals, effort.deadline), self._history
+            search = RouteSearch(labeller, k, effort.tolerance, history.relaxed)
             prized = 1 + np.flatnonzero(duals[: self._nodes - 1] > 0)
-            exact = search.run(effort.exact, prized, trial=experience.labels <= _QUICK_LABELS * self._nodes)
+            exact = search.run(effort.exact, prized, trial=history.labels <= _QUICK_LABELS * self._nodes)
             routes, floor = search.pool(), search.floor
-            experience.labels = labeller.most_settled if exact else max(experience.labels, labeller.most_settled)
+            history.labels = labeller.most_settled if exact else max(history.labels, labeller.most_settled)
         else:
             reduced_costs = self._listed_costs(self._list, duals)
             best = np.flatnonzero(reduced_costs < 0)
@@ -152,7 +158,7 @@ class RoutingNode:
         return min(route, route[::-1]) if self._network.symmetric else route
 
     def _prices(self, duals: FloatArray) -> tuple[FloatArray, SubsetRows, FloatArray]:
-        """The reduced cost of each arc, and the subset-row cuts that charge something, with their prices."""
+        """Returns the reduced cost of each arc, and the subset-row cuts that charge something, with their prices."""
         sizes = np.cumsum([self._nodes, len(self._edges), len(self._entries)])
         base, of_edges, of_sets, of_subsets = np.split(duals, sizes)
         costs = np.where(self._arcs, self._network.reduced_lengths(base), np.inf)
@@ -182,7 +188,10 @@ class RoutingNode:
         return flows
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> Sequence[Candidate]:
-        """Once the flows between customers are whole, each customer's neighbours and so its route are settled."""
+        """Offers the number of vehicles while it is fractional, and then the fractional flows between customers.
+
+        Once these flows are whole, each customer's neighbours are settled, and so is its route.
+        """
         flows = self._flows(columns, values)
         vehicles = float(values.sum())
         if abs(vehicles - round(vehicles)) > 100 * INTEGRALITY:
@@ -192,7 +201,7 @@ class RoutingNode:
         return [Candidate(Arc(tail, head), float(flows[tail, head])) for tail, head in arcs.tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
-        """A route and its reverse may share a value of 1."""
+        """Returns the routes of a solution with whole flows. A route and its reverse may share a value of 1."""
         shares: dict[Route, float] = defaultdict(float)
         for route, value in zip(routes_of(columns), values.tolist(), strict=True):
             shares[self._one_way(route)] += value
@@ -200,7 +209,7 @@ class RoutingNode:
         return self._network.columns(routes), np.ones(len(routes), np.int64)
 
     def rounded(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray] | None:
-        """A short ruin and recreate, from the routes of greatest value that share no customer."""
+        """Runs a short ruin and recreate from the routes of greatest value that share no customer."""
         routes, served = routes_of(columns), set[int]()
         start = []
         for j in np.argsort(-values, kind="stable").tolist():
@@ -215,13 +224,17 @@ class RoutingNode:
                 self._flows(columns, values), self._network.instance.demands, self._network.capacity
             )
         limited = self._list is None
-        if limited and self._experience.labels > _AFFORDABLE_LABELS:
+        if limited and self._history.labels > _AFFORDABLE_LABELS:
             return ()
         most = math.ceil(_SUBSET_ROWS_PER_ROUND * self._nodes)
         return cuts.subset_row_cuts(routes_of(columns), values, self._triples, self._nodes, most, limited)
 
     def fix(self, duals: FloatArray, cutoff: float, deadline: float) -> Sequence[Constraint]:
-        """A plan costs at least duals · rhs plus its routes' reduced costs, so none of these exceeds the gap."""
+        """Rules out arcs and routes by their reduced costs.
+
+        A plan costs at least duals · rhs plus its routes' reduced costs. So in a plan below the cutoff, no route's
+        reduced cost exceeds the gap.
+        """
         duals, previous = self.rows.project(duals), self._reduction
         if not np.array_equal(duals, self._last_floor[0]) or self._last_floor[1] == -math.inf:
             self.price(duals, 1, Effort(False, deadline))
@@ -234,16 +247,16 @@ class RoutingNode:
         if self._list is not None:
             routes = self._list.where(self._listed_costs(self._list, duals) < gap)
             if len(routes) < _WORTH_FIXING * len(self._list):
-                reduction = Reduction(self._arcs, routes, gap, self._experience)
+                reduction = Reduction(self._arcs, routes, gap, self._history)
         elif previous is None or gap < _WORTH_FIXING * previous.gap:
-            reduction = reduced(self._labeller(duals, deadline), self._experience, gap, self._required())
+            reduction = reduced(self._labeller(duals, deadline), self._history, gap, self._required())
             if previous is None:
-                # Even one that rules nothing out hands the experience down.
-                reduction = reduction or Reduction(self._arcs, None, gap, self._experience)
+                # A reduction that rules nothing out still passes the history on to the children.
+                reduction = reduction or Reduction(self._arcs, None, gap, self._history)
         return [Constraint(reduction, AT_MOST, 0)] if reduction else ()
 
     def _required(self) -> IntArray:
-        """For each customer, up to two that must be next to it. A node that requires a third has no plan."""
+        """Returns, for each customer, up to two that must be next to it. A node that requires a third has no plan."""
         required = np.zeros((self._nodes, 2), np.int64)
         for edge in self._edges:
             for one, other in (edge, edge[::-1]):

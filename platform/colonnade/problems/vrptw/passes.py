@@ -26,8 +26,8 @@ _NO_ARCS = np.empty((0, 0), np.bool_)
 
 
 @dataclass
-class Relaxed:
-    """Which of a column's rules the labels keep to. It only ever gets tighter.
+class PricingRelaxation:
+    """A relaxation of the pricing problem. It only ever gets tighter.
 
     Attributes:
         loads: the demands, or zeros while the capacity is ignored.
@@ -55,7 +55,7 @@ class Paths(NamedTuple):
         return self._replace(costs=self.costs[chosen], ends=self.ends[chosen], partners=self.partners[chosen])
 
     def tour(self) -> IntArray:
-        """As a giant tour, each path against the direction of the pass."""
+        """Returns the paths as a giant tour, each against the direction of the pass."""
         tour: IntArray = joins.tour_of(self.labels, self.ends, self.others, self.partners)
         return tour
 
@@ -106,12 +106,12 @@ class Labeller:
     def sweep(
         self,
         backward: bool,
-        relaxed: Relaxed,
+        relaxed: PricingRelaxation,
         completions: Completions | None = None,
         useful: BoolArray = _NO_ARCS,
         **changes: Any,
     ) -> Pass:
-        """One pass, with these changes to the rules of an exact one that drops only dominated labels."""
+        """Runs one pass. It is exact and drops only dominated labels, unless `changes` set other `Rules`."""
         costs, bounds, rules = self.costs[backward], completions or self._unknown, self._rules._replace(**changes)
         successors = self._successors(costs, bounds, rules.halfway > -math.inf and completions is not None)
         if successors is None:
@@ -144,8 +144,10 @@ class Labeller:
             np.add(keys.argsort(axis=1), 1, out=successors[rows])
         return successors
 
-    def sweep_from_both_ends(self, relaxed: Relaxed, threshold: float, room: int) -> tuple[Pass, Completions | None]:
-        """An exact forward pass for the routes below the threshold, and the completions that bounded it.
+    def sweep_from_both_ends(
+        self, relaxed: PricingRelaxation, threshold: float, room: int
+    ) -> tuple[Pass, Completions | None]:
+        """Runs an exact bidirectional search below the threshold, and returns the forward pass and its completions.
 
         A backward pass stops at the middle. Beyond the middle, a forward label is kept only if it joins one of those.
         """
@@ -161,7 +163,7 @@ class Labeller:
         return self.network.backward if backward else self.network.forward
 
     def completions(self, done: Pass) -> Completions:
-        """Bounds for a pass in the other direction."""
+        """Turns a pass into completion bounds for a pass in the other direction."""
         graph, order = self.graph(not done.backward), np.lexsort((done.labels["cost"], done.labels["node"]))
         ordered, places = done.labels.take(order), np.empty(len(order), np.int32)
         places[order] = np.arange(len(order))
@@ -178,13 +180,13 @@ class Labeller:
         return totals
 
     def closed(self, done: Pass) -> Paths:
-        """The best of the paths that return to the depot from a label."""
+        """Returns the best of the paths that return to the depot from a label."""
         totals = self.closing_costs(done)
         ends = _cheapest(totals)
         return Paths(totals[ends], done.labels, ends, _NO_LABELS, np.zeros(len(ends), np.int64), done.backward)
 
     def joined(self, done: Pass, completions: Completions, loads: FloatArray, threshold: float) -> Paths:
-        """A good path below the threshold along each arc, and those that return to the depot from a label."""
+        """Returns a good path below the threshold along each arc, and those that return to the depot from a label."""
         network, closings = self.network, self.closing_costs(done)
         totals, ends, partners = joins.best_joins(
             done.labels,
@@ -203,7 +205,7 @@ class Labeller:
 
 
 def _cheapest(costs: FloatArray) -> IntArray:
-    """The positions of the least few thousand finite costs, in ascending order of cost."""
+    """Returns the positions of the least few thousand finite costs, in ascending order of cost."""
     places = (costs < math.inf).nonzero()[0]
     if len(places) > _ROUTES_READ:
         places = places[costs[places] <= np.partition(costs[places], _ROUTES_READ)[_ROUTES_READ]]

@@ -12,7 +12,7 @@ _DIFFERENCES = (0.3, 0.1, 0.0)
 
 @njit(cache=True)
 def _depots(tour: IntArray) -> IntArray:
-    """The positions of the depot in a giant tour: path j lies between positions j and j + 1."""
+    """Returns the positions of the depot in a giant tour: path j lies between positions j and j + 1."""
     places, count = np.empty(len(tour), np.int64), 0
     for at in range(len(tour)):
         places[count] = at
@@ -22,7 +22,7 @@ def _depots(tour: IntArray) -> IntArray:
 
 @njit(cache=True)
 def _cycle_start(path: IntArray, end: int, remembers: IntArray) -> int:
-    """The previous visit to the customer at `end`, if every stop in between remembers it; else -1."""
+    """Returns the previous visit to the customer at `end`, if every stop in between remembers it; else -1."""
     start = end - 1
     while start >= 0 and path[start] != path[end] and remembers[path[start], path[end]]:
         start -= 1
@@ -31,7 +31,7 @@ def _cycle_start(path: IntArray, end: int, remembers: IntArray) -> int:
 
 @njit(cache=True)
 def _shortest_cycle(path: IntArray, remembers: IntArray) -> int:
-    """The number of arcs in the shortest forbidden cycle; 0 if there is none."""
+    """Returns the number of arcs in the shortest forbidden cycle; 0 if there is none."""
     shortest = 0
     for end in range(len(path)):
         start = _cycle_start(path, end, remembers)
@@ -50,7 +50,7 @@ def _is_column(path: IntArray, remembers: IntArray, demands: FloatArray, capacit
 
 @njit(cache=True)
 def first_columns(tour: IntArray, remembers: IntArray, demands: FloatArray, capacity: float, most: int) -> IntArray:
-    """The numbers of the first few paths of a giant tour that are columns."""
+    """Returns the numbers of the first few paths of a giant tour that are columns."""
     depots, found, count = _depots(tour), np.empty(most, np.int64), 0
     for j in range(len(depots) - 1):
         if count < most and _is_column(tour[depots[j] + 1 : depots[j + 1]], remembers, demands, capacity):
@@ -61,7 +61,7 @@ def first_columns(tour: IntArray, remembers: IntArray, demands: FloatArray, capa
 
 @njit(cache=True)
 def varied_columns(tour: IntArray, remembers: IntArray, demands: FloatArray, capacity: float, most: int) -> IntArray:
-    """As `first_columns`, but a path must differ from all those taken, first in many customers and then in fewer."""
+    """Returns the numbers of the first few columns that differ from each other, preferring large differences."""
     depots, found, count = _depots(tour), np.empty(most, np.int64), 0
     visits, sizes = np.zeros((len(demands), most), np.int16), np.zeros(most, np.int16)
     shared, done = np.empty(most, np.int16), np.zeros(len(depots), np.bool_)
@@ -125,7 +125,7 @@ def forbid_cycles(tour: IntArray, remembers: IntArray, neighbourhoods: Neighbour
 
 
 @njit(cache=True)
-def _punctual(path: IntArray, graph: Graph) -> bool:
+def _on_time(path: IntArray, graph: Graph) -> bool:
     time, here = graph.ready[0], 0
     for node in path:
         time, here = max(graph.ready[node], time + graph.travel[here, node]), node
@@ -138,7 +138,7 @@ def _punctual(path: IntArray, graph: Graph) -> bool:
 def cheapest_subsequences(
     tour: IntArray, costs: FloatArray, graph: Graph, remembers: IntArray
 ) -> tuple[IntArray, IntArray]:
-    """The cheapest non-empty subsequence of each route of a giant tour, windows and cycles aside.
+    """Returns the cheapest non-empty subsequence of each route of a giant tour, windows and cycles aside.
 
     Also returns, for each, whether it is a column all the same.
     """
@@ -160,6 +160,6 @@ def cheapest_subsequences(
             shortened[size] = tour[at]
             size, at = size + 1, following[at]
         path = shortened[first:size]
-        valid[routes] = _punctual(path, graph) and _shortest_cycle(path, remembers) == 0
+        valid[routes] = _on_time(path, graph) and _shortest_cycle(path, remembers) == 0
         start, size, routes = end, size + 1, routes + 1
     return shortened[:size], valid[:routes]

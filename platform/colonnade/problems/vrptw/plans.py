@@ -1,4 +1,4 @@
-"""Route plans: from columns, checked, and drawn."""
+"""Making, checking and drawing plans of routes."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from colonnade.cg.problem import InvalidPlan, Plan
-from colonnade.problems.vrptw.instance import Instance, plain
+from colonnade.problems.vrptw.instance import Instance, tidy
 from colonnade.problems.vrptw.network import Network, Route
 
 if TYPE_CHECKING:
@@ -43,9 +43,9 @@ def _record(network: Network, vehicle: int, route: Route) -> dict[str, Any]:
     record = {
         "vehicle": vehicle,
         "customers": instance.numbers[list(route)].tolist(),
-        "starts": [plain(start, 3) for start in starts[1:]],
-        "load": plain(instance.demands[list(route)].sum()),
-        "distance": plain(instance.distances[(0, *route), (*route, 0)].sum()),
+        "starts": [tidy(start, 3) for start in starts[1:]],
+        "load": tidy(instance.demands[list(route)].sum()),
+        "distance": tidy(instance.distances[(0, *route), (*route, 0)].sum()),
     }
     if not instance.timed:
         del record["starts"]
@@ -53,7 +53,10 @@ def _record(network: Network, vehicle: int, route: Route) -> dict[str, Any]:
 
 
 def check_plan(instance: Instance, plan: Plan) -> float:
-    """The total distance. Raises InvalidPlan unless the fleet serves everyone once, in time and within capacity."""
+    """Returns the total distance.
+
+    Raises InvalidPlan unless the fleet serves everyone once, in time and within capacity.
+    """
     nodes = _nodes(instance)
     visits = Counter(number for record in plan.records for number in record["customers"])
     for number in [*visits, *nodes]:
@@ -76,12 +79,12 @@ def check_plan(instance: Instance, plan: Plan) -> float:
             time = max(time + instance.service[here] + instance.distances[here, node], instance.ready[node])
             if time > instance.latest[node]:
                 place = f"customer {instance.numbers[node]}" if node else "the depot"
-                raise InvalidPlan(f"{place} is reached at {plain(time)}, after {plain(instance.due[node])}")
-    return float(plain(total))
+                raise InvalidPlan(f"{place} is reached at {tidy(time)}, after {tidy(instance.due[node])}")
+    return float(tidy(total))
 
 
 def draw_plan(instance: Instance, plan: Plan, axes: "Axes") -> None:
-    """A map of the routes; for an instance without coordinates, each vehicle's visits in order."""
+    """Draws a map of the routes or, for an instance without coordinates, each vehicle's visits in order."""
     nodes, points = _nodes(instance), instance.coordinates
     for line, record in enumerate(plan.records):
         colour = f"C{line % 10}"

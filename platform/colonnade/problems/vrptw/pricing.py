@@ -16,12 +16,12 @@ from colonnade.problems.vrptw import labelling, passes, paths
 from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Network, Route, giant_tour, split_tour
-from colonnade.problems.vrptw.passes import Labeller, Pass, Paths, Relaxed
+from colonnade.problems.vrptw.passes import Labeller, Pass, Paths, PricingRelaxation
 from colonnade.problems.vrptw.polish import polish
 
 
 class _Beam(NamedTuple):
-    """A heuristic: labelling that keeps few rivals and tries few arcs, then rounds of local search."""
+    """The settings of a heuristic: labelling that keeps few labels and tries few arcs, and then a local search."""
 
     backward: bool
     rivals: int
@@ -35,20 +35,20 @@ _BEAM_NEIGHBOURS = 8
 _LEADERS = 10
 _ENOUGH = 3
 _TRIAL_LABELS = 300
-"""For each customer, in one pass of the exact search that comes before the heuristics."""
+"""The most labels per customer in a pass of the exact search that is tried before the heuristics."""
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
 _FIRST_NEIGHBOURS, _DIVERSE_NEIGHBOURS = 6, 13
 _PATHS_PER_PASS, _SHORT_CYCLE = 30, 8
 
 
-def first_relaxation(network: Network, diverse: bool) -> Relaxed:
-    """It ignores the capacity and remembers little."""
+def first_relaxation(network: Network, diverse: bool) -> PricingRelaxation:
+    """Returns the relaxation that a search starts from. It ignores the capacity and has small neighbourhoods."""
     size = _DIVERSE_NEIGHBOURS if diverse else _FIRST_NEIGHBOURS
-    return Relaxed(network.neighbourhoods(size), np.zeros(len(network.rows)))
+    return PricingRelaxation(network.neighbourhoods(size), np.zeros(len(network.rows)))
 
 
-class Search:
-    """One call of the pricer. Nothing outlives it but the relaxation, if the caller gives one.
+class RouteSearch:
+    """One call of the pricer. It changes the relaxation, if the caller gives one, and nothing else.
 
     For a diverse pool it searches from both ends, and prefers routes that differ from each other to the very best.
 
@@ -57,7 +57,7 @@ class Search:
         floor: no column's reduced cost is below this.
     """
 
-    def __init__(self, labeller: Labeller, k: int, tolerance: float, relaxed: Relaxed | None = None) -> None:
+    def __init__(self, labeller: Labeller, k: int, tolerance: float, relaxed: PricingRelaxation | None = None) -> None:
         self.labeller, self.network, self.k = labeller, labeller.network, k
         self.found: dict[Route, tuple[float, Route]] = {}
         self.floor = -math.inf
@@ -66,7 +66,7 @@ class Search:
         self._rng = self.network.restarted_rng()
 
     def run(self, exact: bool, prized: IntArray, trial: bool = True) -> bool:
-        """Returns whether it proved the best column. Local searches start from the `prized` customers.
+        """Searches, and returns whether it proved the best column. Local searches start from the `prized` customers.
 
         With `trial`, a diverse pool comes from the heuristics only if the exact search is not quick.
 
@@ -80,11 +80,11 @@ class Search:
         for beam in _JOINED_BEAMS if self._diverse else _BEAMS:
             if self._improving() >= enough or clock.now() >= self.labeller.deadline:
                 break
-            self._guess(beam, prized)
+            self._run_heuristic(beam, prized)
         return (exact or not self._improving()) and self.tighten(exact)
 
     def pool(self) -> list[Route]:
-        """The best few routes, then the best improving one through each customer, then the next best.
+        """Returns the best few routes, then the best improving one through each customer, then the next best.
 
         The best routes differ little from each other, and the master needs routes that fit together.
         """
@@ -97,18 +97,18 @@ class Search:
     def _improving(self) -> int:
         return sum(cost < -self._tolerance for cost, _ in self.found.values())
 
-    def _guess(self, beam: _Beam, prized: IntArray) -> None:
-        """Heuristic labelling, then a local search from the best route through each of some customers."""
+    def _run_heuristic(self, beam: _Beam, prized: IntArray) -> None:
+        """Runs heuristic labelling, and then a local search from the best route through each of some customers."""
         network, labeller = self.network, self.labeller
         size = _BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS
-        relaxed = Relaxed(network.neighbourhoods(size), network.instance.demands)
+        relaxed = PricingRelaxation(network.neighbourhoods(size), network.instance.demands)
         rules: dict[str, Any] = {"lossy": True, "rivals": beam.rivals, "width": beam.width}
         rules["elementary"] = network.elementary
         done, completions = labeller.sweep(beam.backward, relaxed, **rules), None
         if self._diverse and done.status == labelling.FINISHED:
             completions = labeller.completions(done)
             done = labeller.sweep(not beam.backward, relaxed, completions, threshold=0.0, halfway=-math.inf, **rules)
-        self._harvest(done, completions, relaxed)
+        self._collect(done, completions, relaxed)
         if beam.rounds_per_stop:
             ranked = sorted(self.found.values())
             through, stops = _best_through(ranked), len(ranked[0][1]) if ranked else 1
@@ -118,7 +118,7 @@ class Search:
             self._polish(seeds, anchors, math.ceil(beam.rounds_per_stop * stops))
 
     def _polish(self, seeds: list[Route], anchors: IntArray, rounds: int) -> None:
-        """The local search knows only the costs of arcs, so it is of no use with subset-row cuts."""
+        """Improves routes by local search. That knows only arc costs, so it is skipped under subset-row cuts."""
         network, labeller = self.network, self.labeller
         if labeller.penalties.prices.size:
             return
@@ -135,7 +135,7 @@ class Search:
         )
         self._keep(costs, split_tour(tour))
 
-    def _harvest(self, done: Pass, completions: Completions | None, relaxed: Relaxed) -> Paths:
+    def _collect(self, done: Pass, completions: Completions | None, relaxed: PricingRelaxation) -> Paths:
         """Keeps the best columns of a pass, and returns the paths that its labels close into."""
         network, closed = self.network, self.labeller.closed(done)
         offered, choose, most = closed, paths.first_columns, 2 * self.k
@@ -178,7 +178,7 @@ class Search:
                 done, completions = labeller.sweep_from_both_ends(relaxed, threshold, room)
             else:
                 done = labeller.sweep(backward, relaxed)
-            closed = self._harvest(done, completions, relaxed)
+            closed = self._collect(done, completions, relaxed)
             if done.status == labelling.OUT_OF_TIME:
                 return False
             if done.status == labelling.OUT_OF_ROOM:
@@ -203,11 +203,11 @@ class Search:
             if self._diverse and not exact and self._improving() >= min(self.k, _ENOUGH):
                 return False
 
-    def _rule_out(self, cheats: Paths, relaxed: Relaxed, runaway: bool) -> bool:
+    def _rule_out(self, infeasible: Paths, relaxed: PricingRelaxation, runaway: bool) -> bool:
         """Tightens the relaxation against these paths, of which the first is no column. Returns whether it could."""
-        network, demands, tour = self.network, self.network.instance.demands, cheats.tour()
+        network, demands, tour = self.network, self.network.instance.demands, infeasible.tour()
         forbidden = paths.forbid_cycles(tour, network.remembers, relaxed.neighbourhoods, _PATHS_PER_PASS, _SHORT_CYCLE)
-        first = np.unique(tour[: 2 + cheats.labels["visits"][cheats.ends[0]]])
+        first = np.unique(tour[: 2 + infeasible.labels["visits"][infeasible.ends[0]]])
         if relaxed.loads is not demands and (not forbidden or demands[first].sum() > network.capacity):
             relaxed.loads = demands
             return True
@@ -226,7 +226,7 @@ class Search:
 
 
 def _best_through(ranked: list[tuple[float, Route]]) -> dict[int, tuple[float, Route]]:
-    """For each customer, the first of the ranked routes that visits it."""
+    """Returns, for each customer, the first of the ranked routes that visits it."""
     through: dict[int, tuple[float, Route]] = {}
     seen: set[int] = set()
     for entry in ranked:

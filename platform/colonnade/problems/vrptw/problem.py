@@ -14,12 +14,12 @@ from colonnade.cg.problem import Effort, Infeasible, Plan, Pricer, Pricing, Read
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.errors import require
 from colonnade.problems.vrptw import families, plans, ruin
-from colonnade.problems.vrptw.instance import Instance, plain
+from colonnade.problems.vrptw.instance import Instance, tidy
 from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Network, Route, routes_of
 from colonnade.problems.vrptw.node import RoutingNode
 from colonnade.problems.vrptw.passes import Labeller
-from colonnade.problems.vrptw.pricing import Search
+from colonnade.problems.vrptw.pricing import RouteSearch
 from colonnade.problems.vrptw.warm_start import WarmStart
 from colonnade.settings import Range, Settings
 
@@ -83,16 +83,16 @@ class VehicleRouting:
     def __repr__(self) -> str:
         instance = self.instance
         windows = "time windows" if instance.timed else "no time windows"
-        fleet = f"{min(instance.vehicles, instance.customers)} vehicles of capacity {plain(instance.capacity)}"
+        fleet = f"{min(instance.vehicles, instance.customers)} vehicles of capacity {tidy(instance.capacity)}"
         return f"<VehicleRouting: {instance.customers} customers, {windows}, {fleet}>"
 
     def initial_columns(self) -> Columns:
         network = self._network
-        if cause := network.obstacle():
+        if cause := network.infeasibility():
             raise Infeasible(cause)
         routes: list[Route] = [(node,) for node in range(1, len(self.rows)) if network.feasible((node,))]
         if self._options.start == "heuristic":
-            # Each run searches anew, so that none is spared the time. Its `dual_guess` then uses the same routes.
+            # Each run searches anew, so that its time includes the search. `dual_guess` reuses the routes.
             self._start_routes = ruin.search(network, _START_ROUNDS)
             routes += [route for route in self._start_routes if len(route) > 1]
         return network.columns(routes)
@@ -103,7 +103,7 @@ class VehicleRouting:
         if self._options.warm_start:
             search, exact = effort.memo.setdefault(network, WarmStart()).search(labeller, k, effort, prized)
         else:
-            search = Search(labeller, k, effort.tolerance)
+            search = RouteSearch(labeller, k, effort.tolerance)
             exact = search.run(effort.exact, prized)
         return Pricing(network.columns(search.pool()), exact, network.bound(duals, search.floor))
 
@@ -115,7 +115,7 @@ class VehicleRouting:
         return self._network if self._network.elementary else Network(self.instance, None)
 
     def cpsat_pricer(self) -> Pricer:
-        """Raises ConfigError for the ng relaxation, and for a large instance."""
+        """Returns the CP-SAT pricer. Raises ConfigError for the ng relaxation, and for a large instance."""
         require(self._network.elementary, "pricer=cpsat prices elementary routes only: drop problem.relaxation=ng")
         require(
             self.instance.customers <= MAX_CPSAT_CUSTOMERS,
@@ -126,11 +126,14 @@ class VehicleRouting:
         return CpSatPricer(self._network)
 
     def project(self, columns: Columns, duals: FloatArray) -> Columns:
-        """For each route, the feasible subsequence of least reduced cost."""
+        """Returns, for each route, the feasible subsequence of least reduced cost."""
         return self._network.columns(families.project(self._network, routes_of(columns), duals))
 
     def dual_guess(self) -> FloatArray:
-        """Shares out each heuristic route's length: a leg to its two ends, the depot's legs to all its customers."""
+        """Estimates duals by sharing out the length of each heuristic route among its customers.
+
+        A leg between customers goes to its two ends, and the depot's legs go to all customers of the route.
+        """
         guess = np.zeros(len(self.rows))
         for route in self._start_routes or ruin.search(self._network, _START_ROUNDS):
             first, *legs, last = self.instance.distances[(0, *route), (*route, 0)]
@@ -166,7 +169,7 @@ class VehicleRouting:
 
     def incumbent(self) -> tuple[Columns, IntArray] | None:
         rounds = _INCUMBENT_ROUNDS if self.instance.timed else _ROUNDS_WITHOUT_WINDOWS
-        return None if self._network.obstacle() else ruin.solution(self._network, rounds)
+        return None if self._network.infeasibility() else ruin.solution(self._network, rounds)
 
     def plan(self, columns: Columns, counts: IntArray) -> Plan:
         used = columns.take(np.flatnonzero(counts > 0))

@@ -10,22 +10,22 @@ from colonnade.problems.vrptw import joins
 from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.enumeration import enumerate_routes
 from colonnade.problems.vrptw.labelling import FINISHED
-from colonnade.problems.vrptw.passes import Labeller, Relaxed
+from colonnade.problems.vrptw.passes import Labeller, PricingRelaxation
 from colonnade.problems.vrptw.routes import Routes
 
 _RETRY = 0.85
 """A search that ran out of room is tried again once the gap has shrunk to this share."""
 _FIXING_ROOM = 20, 30_000, 400_000
 _LISTING_ROOM = 100, 100_000, 1_000_000
-"""Labels: as a multiple of those of pricing, at least, and at most."""
+"""The room for labels: as a multiple of those that pricing needed, and then its least and its greatest value."""
 _LISTABLE_LABELS = 35_000
 """With more labels than this within the gap, the paths are too many to list."""
 _MOST_ROUTES = 100_000
 
 
 @dataclass
-class Experience:
-    """What the searches of one tree have learned. It changes how fast they are, never what they may conclude.
+class SearchHistory:
+    """What earlier searches of one tree have shown. It affects the speed of later ones, but not their answers.
 
     Attributes:
         relaxed: the neighbourhoods, grown as far as elementary routes have needed so far.
@@ -33,7 +33,7 @@ class Experience:
         fixing_gap, listing_gap: the gaps above which these searches are not worth trying.
     """
 
-    relaxed: Relaxed
+    relaxed: PricingRelaxation
     labels: int = 0
     fixing_gap: float = math.inf
     listing_gap: float = math.inf
@@ -44,7 +44,7 @@ class Experience:
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """As a constraint's key: the number of routes that leave these arcs, or are not on this list, if there is one.
+    """The key of a constraint that allows only these arcs and, if there is a list, only the routes on it.
 
     Attributes:
         gap: the reduced cost from which routes were ruled out.
@@ -53,33 +53,36 @@ class Reduction:
     arcs: BoolArray
     routes: Routes | None
     gap: float
-    experience: Experience
+    history: SearchHistory
 
 
-def reduced(labeller: Labeller, experience: Experience, gap: float, required: IntArray) -> Reduction | None:
-    """The arcs, and if they are few the routes, with a reduced cost below the gap. None if that takes too long."""
-    if gap > experience.fixing_gap:
+def reduced(labeller: Labeller, history: SearchHistory, gap: float, required: IntArray) -> Reduction | None:
+    """Returns the arcs, and if they are few the routes, with a reduced cost below the gap.
+
+    None if that takes too long.
+    """
+    if gap > history.fixing_gap:
         return None
-    relaxed, room = experience.relaxed, experience.room(*_FIXING_ROOM)
+    relaxed, room = history.relaxed, history.room(*_FIXING_ROOM)
     useful = np.zeros(labeller.costs[0].shape, np.bool_)
     done, _ = labeller.sweep_from_both_ends(relaxed, gap, room)
     if done.status == FINISHED:
         bounds = labeller.completions(done)
         done = labeller.sweep(True, relaxed, bounds, useful, threshold=gap, halfway=-math.inf, most_labels=room)
     if done.status != FINISHED:
-        experience.fixing_gap = _RETRY * gap
+        history.fixing_gap = _RETRY * gap
         return None
     useful[done.labels["node"][labeller.closing_costs(done) < gap], 0] = True
     routes = None
-    if gap <= experience.listing_gap and len(done.labels) <= _LISTABLE_LABELS:
-        routes = _listed(labeller, experience, labeller.completions(done), gap, required)
+    if gap <= history.listing_gap and len(done.labels) <= _LISTABLE_LABELS:
+        routes = _listed(labeller, history, labeller.completions(done), gap, required)
         if routes is None:
-            experience.listing_gap = _RETRY * gap
-    return Reduction(useful.T | (useful & labeller.network.symmetric), routes, gap, experience)
+            history.listing_gap = _RETRY * gap
+    return Reduction(useful.T | (useful & labeller.network.symmetric), routes, gap, history)
 
 
 def _listed(
-    labeller: Labeller, experience: Experience, bounds: Completions, gap: float, required: IntArray
+    labeller: Labeller, history: SearchHistory, bounds: Completions, gap: float, required: IntArray
 ) -> Routes | None:
     network, costs = labeller.network, labeller.costs[0]
     keys = costs + bounds.table[:, 0]
@@ -92,11 +95,11 @@ def _listed(
         costs,
         np.argsort(keys, axis=1),
         required,
-        experience.relaxed.neighbourhoods,
+        history.relaxed.neighbourhoods,
         labeller.penalties,
         bounds,
         gap,
-        experience.room(*_LISTING_ROOM),
+        history.room(*_LISTING_ROOM),
         labeller.deadline,
     )
     ends = labels["parent"][(labels["node"] == 0) & np.isfinite(lengths)][1:].astype(np.int64)

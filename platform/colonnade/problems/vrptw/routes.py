@@ -1,4 +1,4 @@
-"""Many routes at once, for the sums over their arcs that a node of the tree needs."""
+"""A compact list of routes, for the sums over their arcs that a node of the tree needs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,18 +30,18 @@ class Routes:
         return tuple(self.tour[self.starts[j] + 1 : end].tolist())
 
     def sums(self, by_arc: NDArray[Any]) -> NDArray[Any]:
-        """For each route, the sum of these values or rows, of which there is one for each arc of the tour."""
+        """Returns, for each route, the sum of these values or rows, of which there is one for each arc of the tour."""
         return np.add.reduceat(by_arc, self.starts) if len(self) else by_arc
 
     def spread(self, by_route: NDArray[Any]) -> NDArray[Any]:
-        """For each arc of the tour, the value of its route."""
+        """Returns, for each arc of the tour, the value of its route."""
         return np.repeat(by_route, np.diff(self.starts, append=len(self.tails)))
 
     def where(self, kept: BoolArray) -> "Routes":
         return Routes(np.append(self.tails[self.spread(kept)], 0))
 
     def fingerprints(self, either_way: bool) -> IntArray:
-        """A hash of the arcs of each route. With `either_way`, a route and its reverse have the same."""
+        """Returns a hash of the arcs of each route. With `either_way`, a route and its reverse have the same."""
         ends = (np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads))
         first, second = ends if either_way else (self.tails, self.heads)
         codes = ((first.astype(np.int64) << 16) + second + 1) * 0x5851F42D4C957F2D

@@ -34,11 +34,11 @@ _MOST_STRINGS = 4
 _BLINK = 0.01
 _MOST_ROUNDS_BETWEEN_CLOCKS = 64
 _NODES_BETWEEN_CLOCKS = 6_500
-"""Summed over the rounds. A round of a large instance can take long, so there the clock is read more often."""
+"""A round of a large instance takes longer, so the clock is read after this many nodes, summed over the rounds."""
 
 
 def search(network: Network, rounds_each: int, start: Sequence[Route] = (), heat: float = 0.5) -> list[Route]:
-    """Routes within the fleet limit, the same at every call that has the time. They may miss some customers.
+    """Returns routes within the fleet limit, which may miss some customers. Only a deadline changes the result.
 
     Args:
         rounds_each: for each customer, up to a hundred customers; beyond, the work stays the same.
@@ -70,7 +70,7 @@ def search(network: Network, rounds_each: int, start: Sequence[Route] = (), heat
 def solution(
     network: Network, rounds_each: int, start: Sequence[Route] = (), heat: float = 0.5
 ) -> tuple[Columns, IntArray] | None:
-    """What `search` finds, as columns and their counts; None if it misses a customer."""
+    """Returns the routes of `search` as columns and their counts; None if they miss a customer."""
     routes = search(network, rounds_each, start, heat)
     if sum(map(len, routes)) < network.instance.customers:
         return None
@@ -121,7 +121,7 @@ def _remove_string(stops: Records, customer: int, rng: np.random.Generator) -> N
 def _cheapest_place(
     stops: Records, customer: int, graph: Graph, lengths: FloatArray, room: float, rng: np.random.Generator
 ) -> int:
-    """The stop after which the customer adds least, now and then overlooking one; 0 if it fits nowhere."""
+    """Returns the stop after which the customer adds least; 0 if it fits nowhere. It skips a few stops at random."""
     ready, due, travel, _ = graph
     best, place = np.inf, 0
     for at in range(1, len(stops)):
@@ -179,7 +179,7 @@ def _anneal(
     deadline: float,
     rng: np.random.Generator,
 ) -> IntArray:
-    """The best solution found, as a giant tour like `start`. It may leave customers out, at `penalty` each.
+    """Returns the best solution found, as a giant tour like `start`. It may leave customers out, at `penalty` each.
 
     Each line of `orders` is a way to rank customers for insertion. The temperature falls from `heat`
     to a hundredth of it, by the last round or by the deadline. The first round, which builds a solution,

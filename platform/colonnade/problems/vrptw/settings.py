@@ -1,4 +1,4 @@
-"""What `problem=vrptw` configures."""
+"""The settings of `problem=vrptw`."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -13,7 +13,7 @@ from colonnade.source import Source
 
 @dataclass(frozen=True)
 class VehicleRoutingType(DataOptions):
-    """See conf/problem/vrptw.yaml for the settings."""
+    """Reads and generates routing instances. conf/problem/vrptw.yaml explains the settings."""
 
     relaxation: Relaxation = "elementary"
     neighbours: Neighbours = 8

@@ -1,4 +1,4 @@
-"""Solomon's text format: a name, the fleet, then a line for each node with the depot first."""
+"""Reading Solomon's format: a name, the fleet, and then a line for each node, with the depot first."""
 
 import re
 from collections.abc import Iterator
@@ -70,7 +70,7 @@ def _find(source: Source, rows: Iterator[Line], heading: re.Pattern[str], words:
 
 
 def _check_ending(source: Source, nodes: list[Line]) -> None:
-    """The format declares no count, but a cut through the last number shows against the other service times."""
+    """Refuses a file that seems to be cut inside its last service time, judged by the other service times."""
     others, last = {fields[-1] for _, fields in nodes[1:-1]}, nodes[-1].fields[-1]
     usual = others.pop() if len(others) == 1 else last
     if usual != last and usual.startswith(last) and source.text().endswith(last):
