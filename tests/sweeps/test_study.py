@@ -13,7 +13,7 @@ from colonnade.sweeps.space import Space
 from colonnade.sweeps.study import Study
 from colonnade.sweeps.trials import Stage, Trial
 from colonnade.sweeps.tuning import ResumableAsha
-from colonnade.sweeps.worker import Report, SeededTrainers, TrialInput
+from colonnade.sweeps.worker import SeededTrainers, StageReport, TrialInput
 
 SETTINGS = SweepSettings(Space.parse({"name": ["a", "=1+1", "c", "d"]}), search="grid", seeds=(3, 4))
 
@@ -24,7 +24,7 @@ def stage(progress, *scores, unsolved=0):
 
 def report(progress, *scores, unsolved=0):
     content = str(progress).encode()
-    return Report(stage(progress, *scores, unsolved=unsolved), progress == 1, {"0/state": content}, {"p": content})
+    return StageReport(stage(progress, *scores, unsolved=unsolved), progress == 1, {"0/state": content}, {"p": content})
 
 
 @pytest.fixture

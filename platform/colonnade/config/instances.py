@@ -22,7 +22,7 @@ _IN_MEMORY = "in memory"
 
 
 def load_instances(config: Config, problem_type: ProblemType | None, objects: Sequence[InMemory]) -> list[Instance]:
-    """The instances of `data`, and then the problems that were given as objects.
+    """Returns the instances of `data`, and then the problems that were given as objects.
 
     An instance's group is its generated set, or its folder below the folder that all the files share.
 
@@ -52,7 +52,7 @@ def load_instances(config: Config, problem_type: ProblemType | None, objects: Se
 
 
 def fingerprint(instances: list[Instance]) -> str:
-    """Changes when an instance is added, dropped, renamed or edited."""
+    """Returns a digest that changes when an instance is added, dropped, renamed or edited."""
     digest = hashlib.sha256()
     for instance in instances:
         digest.update(instance.name.encode() + hashlib.sha256(_content(instance.source)).digest())
@@ -64,13 +64,13 @@ def _content(source: Source | InMemory) -> bytes:
         return source.data
     if isinstance(source.content, Source):
         return source.content.data + repr(source.given).encode()
-    with suppress(Exception):  # its runs will tell
+    with suppress(Exception):  # the instance's runs will report the error
         return splits.fingerprint(source.content) + repr(source.given).encode()
     return b""
 
 
 def require_accepted(methods: list[NamedMethod], instances: list[Instance], problem: str) -> None:
-    """Offers every method the first instance that can be read.
+    """Checks that every method can serve the first instance that can be read.
 
     Raises:
         ColonnadeError: none can be read, or a method cannot serve the problem.
@@ -98,7 +98,7 @@ def require_accepted(methods: list[NamedMethod], instances: list[Instance], prob
 
 
 def _smallest_folder_first(sources: list[Source]) -> list[Source]:
-    """By the mean size of their files, which puts Easy, Normal and Hard in that order."""
+    """Orders the folders by the mean size of their files, so that Easy comes before Normal and Hard."""
     folders: dict[Path, list[Source]] = {}
     for source in sources:
         folders.setdefault(Path(source.path).parent, []).append(source)
@@ -111,5 +111,5 @@ def _below(folder: Path, root: str) -> str:
 
 
 def _text(name: str) -> str:
-    """A file's name need not be valid UTF-8."""
+    """Escapes the bytes of a file name that are not UTF-8."""
     return name.encode(errors="backslashreplace").decode()

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import ray
 
 from colonnade.errors import ColonnadeError
-from colonnade.evaluation.worker import Fields, Instance, NamedMethod, Worker, failure
+from colonnade.evaluation.worker import Instance, NamedMethod, RunRecord, Worker, failure
 
 _KILL_AFTER_SECONDS = 180.0
 """How long after the hang limit a worker is killed. It stops a hung run itself, except in native code."""
@@ -52,12 +52,12 @@ class RayWorkers:
         self._limits = {method.name: method.hang_limit or math.inf for method in methods}
         self._methods = ray.put(list(methods))
         self._queue = deque(_Task(instance, tuple(self._limits)) for instance in instances)
-        self._partial: dict[int, dict[str, Fields]] = {}
+        self._partial: dict[int, dict[str, RunRecord]] = {}
         self._failed_starts = 0
         self._actor_class = ray.remote(num_cpus=1)(Worker)
         self._actors = [self._new_actor() for _ in range(workers)]
 
-    def results(self) -> Iterator[tuple[Instance, dict[str, Fields]]]:
+    def results(self) -> Iterator[tuple[Instance, dict[str, RunRecord]]]:
         """Yields each instance once, with a run for every method, as it finishes.
 
         Raises:
@@ -92,10 +92,10 @@ class RayWorkers:
                     actor.since = time.monotonic()
                 actor.calls.append((actor.handle.solve.remote(task.instance, task.names), task))
 
-    def _collect(self, actor: _Actor) -> dict[str, Fields] | None:
+    def _collect(self, actor: _Actor) -> dict[str, RunRecord] | None:
         call, task = actor.calls[0]
         try:
-            runs: dict[str, Fields] | None = ray.get(call)
+            runs: dict[str, RunRecord] | None = ray.get(call)
         except ray.exceptions.RayError as error:
             if task is None:
                 self._failed_starts += 1
@@ -116,7 +116,7 @@ class RayWorkers:
         actor.since = now
         return runs
 
-    def _check_time(self, actor: _Actor) -> dict[str, Fields] | None:
+    def _check_time(self, actor: _Actor) -> dict[str, RunRecord] | None:
         call, task = actor.calls[0]
         waited = time.monotonic() - actor.since
         if task is None:
@@ -136,7 +136,7 @@ class RayWorkers:
         self._queue.extendleft(waiting for _, waiting in reversed(actor.calls) if waiting is not None)
         return task
 
-    def _replace(self, actor: _Actor, status: str, cause: str) -> dict[str, Fields] | None:
+    def _replace(self, actor: _Actor, status: str, cause: str) -> dict[str, RunRecord] | None:
         """Replaces a lost worker. Its task is tried again one method at a time, to find the method at fault."""
         task = self._retire(actor)
         if task is None:

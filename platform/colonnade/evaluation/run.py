@@ -10,7 +10,7 @@ from colonnade.errors import notice
 from colonnade.evaluation.report import Results
 from colonnade.evaluation.report.results import COLUMNS
 from colonnade.evaluation.report.tables import as_csv
-from colonnade.evaluation.worker import Fields, Instance, NamedMethod, Worker
+from colonnade.evaluation.worker import Instance, NamedMethod, RunRecord, Worker
 from colonnade.output import write_atomically
 from colonnade.terminal import progress_bar
 from colonnade.tracking import Job
@@ -54,7 +54,7 @@ def evaluate(
 
 def _solved(
     stack: ExitStack, methods: Sequence[NamedMethod], instances: Sequence[Instance], workers: int, connect: Connect
-) -> Iterator[tuple[Instance, dict[str, Fields]]]:
+) -> Iterator[tuple[Instance, dict[str, RunRecord]]]:
     if workers == 0:
         stack.callback(gc.unfreeze)
         worker, names = Worker(methods), [method.name for method in methods]

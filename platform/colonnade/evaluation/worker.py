@@ -17,7 +17,7 @@ from colonnade.errors import ColonnadeError, InputError
 from colonnade.problems.in_memory import InMemory, build
 from colonnade.source import Source
 
-Fields = dict[str, Any]
+RunRecord = dict[str, Any]
 """A run as plain data: the fields of results.csv, and by round its `objectives`, `round_seconds` and `added`."""
 
 _WARM_UP_ROUNDS = 3
@@ -77,12 +77,12 @@ class Worker:
     def ready(self) -> None:
         """Does nothing. The driver calls it to learn when the actor has started."""
 
-    def solve(self, instance: Instance, names: Sequence[str]) -> dict[str, Fields]:
+    def solve(self, instance: Instance, names: Sequence[str]) -> dict[str, RunRecord]:
         """Runs the named methods. They take turns at going first, so that none always finds the caches cold."""
         first = instance.index % len(names)
         return {name: self._attempt(self._methods[name], instance.source) for name in (*names[first:], *names[:first])}
 
-    def _attempt(self, named: NamedMethod, source: Source | InMemory) -> Fields:
+    def _attempt(self, named: NamedMethod, source: Source | InMemory) -> RunRecord:
         try:
             # Each run has a problem of its own, so that none profits from what another has left in it.
             named, problem = _load(named, source)
@@ -114,7 +114,7 @@ def seed_name(method: str, seed: int) -> str:
     return f"{method} (seed {seed})"
 
 
-def failure(status: str, cause: str) -> Fields:
+def failure(status: str, cause: str) -> RunRecord:
     return {"status": status, "note": _valid_text(cause)}
 
 
@@ -128,7 +128,7 @@ def _load(named: NamedMethod, source: Source | InMemory) -> tuple[NamedMethod, P
         return named.load(source)
 
 
-def _run(named: NamedMethod, method: Method, problem: Problem) -> Fields:
+def _run(named: NamedMethod, method: Method, problem: Problem) -> RunRecord:
     with _watchdog(named.hang_limit):
         outcome = method.run(problem, named.seed).outcome()
     result, fields = outcome.result, outcome.fields()

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hydra.core.override_parser.types import Quote, QuotedString
+
 from colonnade.cluster.hooks import quiet
 from colonnade.errors import ConfigError, require
 
@@ -176,7 +178,7 @@ def _literal(value: object) -> str:
     if isinstance(value, dict):
         return "{" + ",".join(f"{key}:{_literal(inner)}" for key, inner in value.items()) + "}"
     if isinstance(value, str):
-        return "'" + re.sub(r"(\\*)('|$)", lambda end: end[1] * 2 + ("\\'" if end[2] else ""), value) + "'"
+        return QuotedString(value, Quote.single).with_quotes()
     return repr(value) if isinstance(value, float) else json.dumps(value)
 
 

@@ -10,7 +10,7 @@ from colonnade.sweeps.ranking import TrialsCsv
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
 from colonnade.sweeps.trials import Trial, TrialRecords, read_files, write_files
-from colonnade.sweeps.worker import Report, TrialInput
+from colonnade.sweeps.worker import StageReport, TrialInput
 from colonnade.terminal import say
 from colonnade.tracking import Job, Run
 
@@ -64,7 +64,7 @@ class Study:
             return trial.number, replace(work, checkpoint=checkpoint, denominator=self.records.denominator)
         return None
 
-    def record(self, number: int, report: Report, ended: bool) -> None:
+    def record(self, number: int, report: StageReport, ended: bool) -> None:
         trial, run, stage = self.records.trials[number - 1], self.running[number], report.stage
         trial.stages.append(stage)
         run.log({**stage.metrics, "score": stage.score}, step=stage.steps)

@@ -30,7 +30,7 @@ class TrialInput:
 
 
 @dataclass(frozen=True)
-class Report:
+class StageReport:
     """What a worker sends to the driver after each validation."""
 
     stage: Stage
@@ -51,7 +51,7 @@ class SeededTrainers:
                 for place, trainer in enumerate(self._trainers):
                     trainer.restore(Path(folder, str(place)))
 
-    def advance(self) -> Report:
+    def advance(self) -> StageReport:
         """Trains each seed up to its next validation."""
         latest = [_train_and_validate(trainer) for trainer in self._trainers if not trainer.finished]
         names = [name for name in latest[0] if all(name in metrics for metrics in latest)]
@@ -70,7 +70,7 @@ class SeededTrainers:
                 trainer.save(Path(checkpoint, str(place)))
             ranks = [(metrics[UNSOLVED], metrics[self._work.metric]) for metrics in kept]
             self._trainers[ranks.index(min(ranks))].export(policy, commit=self._work.commit)
-            return Report(stage, finished, read_files(Path(checkpoint)), read_files(Path(policy)))
+            return StageReport(stage, finished, read_files(Path(checkpoint)), read_files(Path(policy)))
 
     def close(self) -> None:
         for trainer in self._trainers:

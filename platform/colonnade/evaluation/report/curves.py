@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, Run
+from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, RunRecord
 from colonnade.evaluation.report.summary import Group
 
 _POINTS = 200
@@ -30,17 +30,17 @@ def is_timed(group: Group) -> bool:
     return all(run.get("round_seconds") for method in group.methods for _, run in group.runs(method))
 
 
-def iterations_at(run: Run) -> FloatArray:
+def iterations_at(run: RunRecord) -> FloatArray:
     return np.arange(len(run["objectives"]), dtype=float)
 
 
-def seconds_at(run: Run) -> FloatArray:
+def seconds_at(run: RunRecord) -> FloatArray:
     """Returns when each round ended. Time outside the rounds, such as the start heuristic, is put before the first."""
     elapsed = np.cumsum(run["round_seconds"])
     return elapsed + max(0.0, run["seconds"] - run["integer_seconds"] - elapsed[-1])
 
 
-def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[Run], FloatArray]) -> FloatArray:
+def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[RunRecord], FloatArray]) -> FloatArray:
     """Returns, by run and grid point, how far the master's value is above the LP optimum, as a share of it.
 
     The gap is infinite until the master is feasible, and never below the LP's tolerance. A run that has ended keeps
@@ -56,7 +56,7 @@ def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[R
     return np.array(curves)
 
 
-def _floor(run: Run, baseline: list[Run]) -> float | None:
+def _floor(run: RunRecord, baseline: list[RunRecord]) -> float | None:
     """Returns the LP optimum if the run or the baseline found it, else the baseline's lower bound, else the run's.
 
     No other method's runs count, so that they cannot change this one's curve.

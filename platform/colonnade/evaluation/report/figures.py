@@ -11,7 +11,7 @@ from colonnade.evaluation.report.summary import Group, Summary
 from colonnade.evaluation.report.tables import as_csv
 
 _MEANS = ("iterations", "pricing_calls", "columns_added", "seconds", *PHASES)
-_ALWAYS_LOGGED = ("solved", "paired", "proven", "nodes", "proof_seconds", "shifted_iterations", "shifted_seconds")
+_ALWAYS_LOGGED = ("solved", "paired", "proven", "proof_seconds", "shifted_iterations", "shifted_seconds")
 
 
 def summary_csv(summary: Summary) -> str:
@@ -47,6 +47,9 @@ def metrics(summary: Summary, line: dict[str, Any]) -> dict[str, float]:
     names = {name: name for name in _ALWAYS_LOGGED}
     if line["method"] in summary.results.seeds:
         names["seeds"] = "seeds"
+    if line.get("proven") == line["instances"]:
+        names["nodes"] = "nodes"
+    names[f"nodes_vs_{summary.baseline}"] = "nodes_ratio"
     if not (line["cut_short"] or line["failed"]):
         names |= {name: name for name in (*COMPARED, "columns_added", *(f"{field}_seed_sd" for field in COMPARED))}
     if not (line["cut_short"] or summary.overall.cut_short(summary.baseline)):

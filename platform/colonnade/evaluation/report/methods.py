@@ -7,7 +7,7 @@ from typing import Any
 from colonnade.evaluation.report.tables import ReportTable
 from colonnade.tracking.record import settings as flattened
 
-Settings = dict[str, dict[str, Any]]
+MethodSettings = dict[str, dict[str, Any]]
 """The resolved config of each method."""
 
 _OTHER_PARTS = {
@@ -18,7 +18,7 @@ _OTHER_PARTS = {
 }
 
 
-def descriptions(settings: Settings) -> ReportTable:
+def descriptions(settings: MethodSettings) -> ReportTable:
     """Describes each method in a sentence or two. A part that all methods share is described once."""
     parts = {method: _other_parts(own) for method, own in settings.items()}
     first, *others = parts.values()
@@ -31,7 +31,7 @@ def descriptions(settings: Settings) -> ReportTable:
     return ReportTable("Methods", "", ["method", "what it does in each iteration"], lines, left=2)
 
 
-def settings_table(settings: Settings) -> ReportTable:
+def settings_table(settings: MethodSettings) -> ReportTable:
     """Lists the settings that all methods share, and then the other settings of each."""
 
     def listed(values: dict[str, Any]) -> str:

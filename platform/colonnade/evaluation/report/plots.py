@@ -100,7 +100,11 @@ def _gap_by_time(summary: Summary) -> Plot | None:
 
 
 def _gaps(
-    axes: Axes, summary: Summary, group: Group, grid: FloatArray | IntArray, at: Callable[[curves.Run], FloatArray]
+    axes: Axes,
+    summary: Summary,
+    group: Group,
+    grid: FloatArray | IntArray,
+    at: Callable[[curves.RunRecord], FloatArray],
 ) -> None:
     for method in group.methods:
         if not len(gaps := curves.gaps(group, method, grid, at)):

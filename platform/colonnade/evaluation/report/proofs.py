@@ -4,12 +4,12 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.evaluation.report.intervals import Ratio
-from colonnade.evaluation.report.results import MEASURED, Run
+from colonnade.evaluation.report.results import MEASURED, RunRecord
 from colonnade.evaluation.report.shifted import ShiftedMeans, shifted, shifted_ratio, unshifted
 from colonnade.evaluation.report.summary import Group
 
 
-def is_proof(run: Run) -> bool:
+def is_proof(run: RunRecord) -> bool:
     """Tells whether the run proved an integer optimum, or that there is no integer solution (its note says why)."""
     return run["status"] in MEASURED and bool(run.get("integer_proven") or run.get("note"))
 

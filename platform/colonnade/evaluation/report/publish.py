@@ -8,8 +8,8 @@ from typing import Any
 from colonnade.evaluation.report import comparisons, tables
 from colonnade.evaluation.report.escape import one_line
 from colonnade.evaluation.report.figures import figures, metrics, summary_csv
-from colonnade.evaluation.report.methods import Settings, descriptions, settings_table
-from colonnade.evaluation.report.results import Run
+from colonnade.evaluation.report.methods import MethodSettings, descriptions, settings_table
+from colonnade.evaluation.report.results import RunRecord
 from colonnade.evaluation.report.summary import Summary
 from colonnade.evaluation.report.tables import ReportTable
 from colonnade.output import write_atomically
@@ -36,7 +36,7 @@ def show_summary(summary: Summary) -> None:
         say(one_line(f"! {name}, {causes[name]}"))
 
 
-def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings: Settings) -> list[Path]:
+def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings: MethodSettings) -> list[Path]:
     """Writes the page, the tables and the plots, and returns their paths."""
     import jinja2
 
@@ -70,7 +70,7 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
     return [folder / name for name in (*files, "plots")]
 
 
-def log_summary(job: Job, summary: Summary, settings: Settings) -> None:
+def log_summary(job: Job, summary: Summary, settings: MethodSettings) -> None:
     """Logs the counts to the job's run, and each method to a child run, so that MLflow lists them side by side."""
     overall = summary.overall
     unsolved = sum(len(overall.instances) - overall.solved(method) for method in settings)
@@ -102,7 +102,7 @@ def _readings(summary: Summary) -> ReportTable:
 
 
 def _disagreements(summary: Summary) -> ReportTable:
-    def claim(run: Run) -> str:
+    def claim(run: RunRecord) -> str:
         if run["status"] == "optimal":
             return f"{run['lp_objective']:.10g}"
         bounds = [run.get("lower_bound"), run.get("lp_objective")]

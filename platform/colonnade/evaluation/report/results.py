@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.evaluation.worker import Instance, NamedMethod, seed_name
-
-Run = dict[str, Any]
+from colonnade.evaluation.worker import Instance, NamedMethod, RunRecord, seed_name
 
 SOLVED = ("optimal", "infeasible", "unbounded")
 LIMITED = ("time_limit", "iteration_limit")
@@ -44,7 +42,7 @@ class Results:
 
     groups: dict[str, str]
     methods: list[str]
-    runs: dict[str, dict[str, Run]] = field(default_factory=dict)
+    runs: dict[str, dict[str, RunRecord]] = field(default_factory=dict)
     seeds: dict[str, list[int]] = field(default_factory=dict)
 
     @classmethod
@@ -70,15 +68,15 @@ class Results:
         """Returns the names under which the method's runs are stored."""
         return [seed_name(method, seed) for seed in self.seeds[method]] if method in self.seeds else [method]
 
-    def of(self, instance: str, method: str) -> list[Run]:
+    def of(self, instance: str, method: str) -> list[RunRecord]:
         """Returns the method's run on the instance, or one run for each seed."""
         return [self.runs[instance][name] for name in self.names(method)]
 
-    def matrix(self, instances: Sequence[str], method: str, value: Callable[[Run], Any]) -> FloatArray:
+    def matrix(self, instances: Sequence[str], method: str, value: Callable[[RunRecord], Any]) -> FloatArray:
         """Returns a value of each run, by seed and instance. None becomes NaN."""
         return np.array([[value(self.runs[each][name]) for each in instances] for name in self.names(method)], float)
 
-    def every_run(self) -> Iterator[tuple[str, str, Run]]:
+    def every_run(self) -> Iterator[tuple[str, str, RunRecord]]:
         """Yields each run with its instance and the name that it is stored under."""
         names = [name for method in self.methods for name in self.names(method)]
         return ((instance, name, self.runs[instance][name]) for instance in self.instances for name in names)
@@ -99,11 +97,11 @@ class Results:
         return rows
 
 
-def is_solved(run: Run) -> bool:
+def is_solved(run: RunRecord) -> bool:
     return run["status"] in SOLVED
 
 
-def disagree(runs: Iterable[Run]) -> bool:
+def disagree(runs: Iterable[RunRecord]) -> bool:
     """Tells whether no LP value fits all the runs of an instance. An unfinished run counts with its two bounds."""
     lower, upper = -math.inf, math.inf
     for run in runs:

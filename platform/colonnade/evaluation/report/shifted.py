@@ -7,7 +7,7 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.evaluation.report.intervals import Ratio, resampled_means
-from colonnade.evaluation.report.results import Run, is_solved
+from colonnade.evaluation.report.results import RunRecord, is_solved
 from colonnade.evaluation.report.summary import Group
 
 SHIFTS = {"iterations": 10.0, "seconds": 1.0, "nodes": 10.0}
@@ -20,7 +20,7 @@ class ShiftedMeans:
     So giving up early or crashing never makes a method look fast. A mean on its own is compared with the baseline.
     """
 
-    def __init__(self, group: Group, field: str, finished: Callable[[Run], bool] = is_solved) -> None:
+    def __init__(self, group: Group, field: str, finished: Callable[[RunRecord], bool] = is_solved) -> None:
         self._group, self._field, results = group, field, group.results
         self._finished = {method: results.matrix(group.instances, method, finished) > 0 for method in results.methods}
         self._longest = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.evaluation.report.intervals import Ratio, resampled_means
-from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, SOLVED, Results, Run, disagree
+from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, SOLVED, Results, RunRecord, disagree
 
 OVERALL = "overall"
 MOST_GROUPS_SHOWN = 4
@@ -66,7 +66,7 @@ class Group:
     def limited(self, method: str) -> bool:
         return bool(self.ended(method, LIMITED).any())
 
-    def runs(self, method: str) -> list[tuple[str, Run]]:
+    def runs(self, method: str) -> list[tuple[str, RunRecord]]:
         """Returns the instance and the run, for each seed and each instance on which the method did not fail."""
         names = [name for name, measured in zip(self.instances, self.measured(method), strict=True) if measured]
         return [(name, run) for name in names for run in self.results.of(name, method)]
@@ -171,7 +171,7 @@ class Summary:
     def has_tree(self) -> bool:
         return self.has_integer and any(run.get("nodes") is not None for _, _, run in self.results.every_run())
 
-    def unsolved(self) -> list[tuple[str, str, Run]]:
+    def unsolved(self) -> list[tuple[str, str, RunRecord]]:
         """Returns the instance, the method and the fields of every run that did not end `optimal`."""
         return [each for each in self.results.every_run() if each[2]["status"] != "optimal"]
 
