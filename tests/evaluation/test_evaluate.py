@@ -169,6 +169,14 @@ def test_methods_that_solve_another_lp_are_flagged(evaluate, capsys):
     assert "DISAGREE about the LP value of 1 instance: two.txt" in capsys.readouterr().out
 
 
+def test_count_opens_only_the_files_that_it_takes(evaluate, monkeypatch):
+    write_instances("data", range(5, 15))
+    opened, read = set(), colonnade.Source.read
+    monkeypatch.setattr(colonnade.Source, "read", lambda path, *rest: opened.add(Path(path).name) or read(path, *rest))
+    assert [row["instance"] for row in evaluate("data=data", "count=1", "methods=[all]")] == ["rows_10.txt"]
+    assert opened == {"rows_10.txt"}
+
+
 def test_first_calls_are_not_timed(evaluate):
     write_selector("slow", "SlowStarter")
     rows = evaluate(*OWN, "data=csp_easy", "count=1", "methods=[slow]")
@@ -189,6 +197,7 @@ def test_a_resume_refuses_files_and_policies_that_have_changed(evaluate, capsys)
     assert "fingerprint.data" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "workers"), [(signal.SIGKILL, 0), pytest.param(signal.SIGINT, 2, marks=pytest.mark.ray)]
 )
@@ -227,6 +236,7 @@ def test_a_killed_job_resumes_without_repeating_an_instance(evaluate, deliver, r
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_workers_that_crash_or_freeze_cost_only_their_run(evaluate, monkeypatch, tmp_path):
     from colonnade.evaluation import ray_workers
 

@@ -114,6 +114,11 @@ def test_a_third_method_changes_no_figure_metric_table_or_curve_of_two_others(se
     assert summarise(third=third, base=base, ours=ours).overall.ratio("ours", "base", "iterations") == pair
 
 
+def test_a_file_that_was_not_read_whole_is_pointed_out():
+    summary = summarise(names=["whole", "feed"], base=[3, run(3, read_as="trips skipped: 2", skipped=2)])
+    assert summary.warnings() == ["Parts of the file were skipped in 1 instance: feed. See read_as in results.csv."]
+
+
 def test_every_status_of_the_engine_counts_as_solved_or_cut_short():
     assert {*SOLVED, *CUT_SHORT} >= set(Status) - {Status.INTERRUPTED}
 

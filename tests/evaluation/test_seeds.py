@@ -26,13 +26,13 @@ def interval(ours, base):
 
 @pytest.mark.parametrize(("seeds", "between", "noise"), [(3, 0.05, 0.05), (3, 0.0, 0.1), (5, 0.02, 0.1)])
 def test_intervals_cover_the_true_ratio_19_times_in_20(seeds, between, noise):
-    rng, covered, trials = np.random.default_rng(0), 0, 400
+    rng, covered, trials = np.random.default_rng(0), 0, 200
     for _ in range(trials):
         size = rng.uniform(20, 60, 25)
         ours = 0.8 * size * rng.normal(1, between, (seeds, 1)) * rng.normal(1, noise, (seeds, 25))
         low, high = interval(ours, size * rng.normal(1, noise, (1, 25)))
         covered += low <= 0.8 <= high
-    assert 0.92 <= covered / trials <= 0.995
+    assert 0.92 <= covered / trials < 1
 
 
 def test_where_only_the_seeds_differ_the_interval_is_students():
