@@ -29,7 +29,7 @@ Upgrade = Callable[[str, dict[str, Any], dict[str, Any]], dict[str, Any]]
 
 VERSION_TAG = "colonnade.version"
 
-_STORE_SECONDS, _EXIT_SECONDS = 0.8, 1.2
+_STORE_SECONDS, _EXIT_SECONDS = 0.7, 1.0
 """How long an interrupted job waits for its object store, and for the store and MLflow together."""
 _ALWAYS_FREE = ("out", "resume", "workers", "cluster")
 _NOT_PARAMETERS = ("out", "resume", "fingerprint")
