@@ -39,7 +39,7 @@ def record_key(group: str) -> str:
 
 def recorded(method: MethodConfig, seeds: list[int], policies: list[Policies]) -> dict[str, Any]:
     """Returns the method's settings, with its seeds, its policies' digests and its policy's k."""
-    settings = method.settings | ({"seeds": seeds} if seeds else {})
+    settings: dict[str, Any] = method.settings | ({"seeds": seeds} if seeds else {})
     for group in policies[0]:
         digests = [policy_digest(own[group][0]) for own in policies]
         settings[record_key(group)] = {"digest": digests if seeds else digests[0]}

@@ -205,7 +205,7 @@ def _scatter(summary: Summary) -> Plot | None:
     for axes, (method, field) in zip(panels, product(others, COMPARED), strict=True):
         paired, colour = group.measured(method, base), _style(summary, method)["color"]
         x, y = (group.charged(*pair, field).mean(axis=0)[paired] for pair in ((base, method), (method, base)))
-        stopped = np.vstack([group.ended(each, CUT_SHORT) for each in (base, method)]).any(axis=0)[paired]
+        stopped = np.vstack([group.ended(each, CUT_SHORT) for each in (base, method)])[:, paired].any(axis=0)
         axes.plot(x[~stopped], y[~stopped], "o", markersize=3, markeredgewidth=0, alpha=0.5, color=colour)
         axes.plot(x[stopped], y[stopped], "x", markersize=4, color="black")
         low, high = min(x.min(), y.min()), max(x.max(), y.max(), 1e-9)

@@ -41,7 +41,7 @@ class ShiftedMeans:
 
     def _logs(self, method: str, other: str) -> FloatArray:
         group, longest = self._group, max(self._longest[method], self._longest[other])
-        unreadable = np.logical_and(*(group.ended(each, ["unreadable"]).all(axis=0) for each in (method, other)))
+        unreadable = np.vstack([group.ended(each, ["unreadable"]) for each in (method, other)]).all(axis=0)
         charged = np.where(self._finished[method], group.used(method, self._field), longest)
         return shifted(charged[:, ~unreadable], self._field)
 
