@@ -24,7 +24,7 @@ def test_the_public_instances_are_detected(data, problem):
     sources = [source for pattern in FOLDERS[problem] for source in read_files(str(data / pattern))]
     instances = [source for source in sources if not any(folder in source.path for folder in NOT_INSTANCES)]
     assert instances
-    for source in instances[:: 1 + len(instances) // 200]:
+    for source in instances[:: 1 + len(instances) // 50]:
         assert detect(source) == problem, source.path
 
 

@@ -37,7 +37,7 @@ def k_minima(
     deadline: float,
     relax: bool = True,
 ) -> Minima:
-    """The k assignments of the non-negative variables with the least weighted sum. It changes the model.
+    """Finds the k assignments of the non-negative variables with the least weighted sum. It changes the model.
 
     `relax` lets CP-SAT use an LP relaxation, which some models are faster without.
     """
@@ -57,7 +57,7 @@ def k_minima(
     while len(found) < k and (remaining := deadline - clock.now()) > 0:
         solver.parameters.max_time_in_seconds = remaining
         solver.parameters.cp_model_presolve = not found  # it no longer pays once assignments are forbidden
-        status = solver.solve(model)
+        status = clock.solve_in_thread(lambda: solver.solve(model), solver.stop_search, deadline)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused the pricing model: {model.validate()}")
         if status == cp_model.INFEASIBLE and not found:

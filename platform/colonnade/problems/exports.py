@@ -1,4 +1,4 @@
-"""Names that a package loads on first use, so that telling a file's problem imports no pricing kernels."""
+"""Lazy exports for the problem packages, so that detecting a file's problem imports no pricing kernels."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def on_first_use(package: str, **homes: str) -> Callable[[str], Any]:
-    """The package's `__getattr__`. Each keyword is a name, and its value the module that defines it."""
+    """Makes the package's `__getattr__`. Each keyword is a name, and its value the module that defines it."""
 
     def find(name: str) -> Any:
         if name not in homes:

@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
+from colonnade.cg import clock
 from colonnade.cg.method import Method
 from colonnade.cg.result import Status
 from colonnade.errors import InputError
 from colonnade.problems.listed import branching
 from colonnade.problems.scp import SetCoveringType, recognises
 from colonnade.problems.scp.arrays import set_covering
+from colonnade.problems.scp.search import Cover, search
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.cg.tree.proofs import check_instance
@@ -77,6 +80,13 @@ def test_any_matrix_gets_its_lp_and_a_good_first_cover_or_is_called_infeasible(s
         assert max(line.lower_bound for line in result.trace) <= truth + 1e-6
         cost = problem.check(problem.plan(*problem.incumbent()))
         assert truth - 1e-6 <= cost <= optimum(problem.rows, problem.listed_columns(), integer=True) + 1
+
+
+def test_past_the_deadline_the_search_stops_without_a_cover_and_the_incumbent_is_greedy():
+    problem = set_covering(np.ones(2000), sparse.eye_array(2000))
+    assert not search(Cover.empty(problem.listed_columns(), 2000), 10, -np.inf).any()
+    with clock.until(-np.inf):
+        assert problem.check(problem.plan(*problem.incumbent())) == 2000
 
 
 def test_a_plan_leaves_out_redundant_columns():

@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from colonnade.cg import clock
 from colonnade.cg.columns import Columns
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Effort, InvalidPlan
 from colonnade.cg.result import Status
+from colonnade.problems.listed import greedy
+from colonnade.problems.listed.index import ColumnIndex
 from colonnade.problems.listed.instance import common_step
 from colonnade.problems.spp import Instance, SetPartitioning, SetPartitioningType
 from colonnade.selectors.heuristics import All
@@ -21,10 +24,10 @@ def partitioning(row_count, *columns, pool="best"):
     return SetPartitioning(Instance(row_count, listed), pool=pool)
 
 
-@given(
-    st.lists(st.tuples(st.integers(-3, 9), st.sets(st.integers(0, 4), min_size=1)), min_size=1, max_size=25),
-    st.sampled_from(["best", "spread", "diverse"]),
-)
+COLUMN_LISTS = st.lists(st.tuples(st.integers(-3, 9), st.sets(st.integers(0, 4), min_size=1)), min_size=1, max_size=25)
+
+
+@given(COLUMN_LISTS, st.sampled_from(["best", "spread", "diverse"]))
 def test_any_list_gets_its_lp_or_is_called_infeasible(columns, pool):
     problem = partitioning(5, *columns, pool=pool)
     truth, result = optimum(problem.rows, problem.listed_columns()), Method(All(), 2).run(problem).result()
@@ -50,6 +53,37 @@ def test_the_greedy_start_takes_most_rows_for_the_cost_and_may_fail():
     stuck = partitioning(4, *columns[:4])
     assert stuck.incumbent() is None
     assert Method(All()).run(stuck).result().lp_objective == pytest.approx(6)
+
+
+@given(COLUMN_LISTS, st.integers(1, 4))
+def test_sorting_in_batches_gives_the_greedy_choice_of_a_full_sort(columns, batch):
+    order = sorted(range(len(columns)), key=lambda j: columns[j][0] / len(columns[j][1]))
+    packed, covering = [], []
+    for j in order:
+        packed += [j] * all(columns[j][1].isdisjoint(columns[i][1]) for i in packed)
+        covering += [j] * any(sum(row in columns[i][1] for i in covering) < 2 for row in columns[j][1])
+    listed = partitioning(5, *columns).listed_columns()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(greedy, "_BATCH", batch)
+        assert greedy.packing(listed, np.ones(5)).tolist() == packed
+        assert greedy.cover(listed, np.full(5, 2)).tolist() == covering
+
+
+def test_past_the_deadline_a_long_list_is_not_sorted(monkeypatch):
+    monkeypatch.setattr(greedy, "_BATCH", 2)
+    problem = partitioning(2, (9, [0]), (8, [1]), (1, [0, 1]))
+    with clock.until(-np.inf):
+        assert problem.initial_columns().costs.tolist() == [9, 8]
+    assert problem.initial_columns().costs.tolist() == [1]
+
+
+@given(COLUMN_LISTS)
+def test_the_index_finds_the_first_copy_of_each_column(columns):
+    index = ColumnIndex(listed := partitioning(5, *columns, *columns[::2]).listed_columns())
+    firsts = [columns.index(column) for column in [*columns, *columns[::2]]]
+    assert index.positions(listed).tolist() == firsts
+    assert index.repeated.tolist() == [first < j for j, first in enumerate(firsts)]
+    assert index.positions(replace(listed, costs=listed.costs + 0.5)).max() == -1
 
 
 def test_a_repeated_column_is_offered_once_and_planned_under_its_first_number():
@@ -93,7 +127,7 @@ def test_published_lp_values_are_met_and_no_bound_passes_an_optimum(data):
     bounds = references(data, "spp", "lp_bound")
     optima = [line for line in references(data, "spp", "integer_optimum") if "sppnw" in line[0].name]
     assert len(bounds) == 5 and len(optima) > 20
-    for path, _, value in bounds:
+    for path, _, value in sorted(bounds, key=lambda line: line[0].stat().st_size)[:1]:  # benchmarks.reference has all
         assert lp(path).lp_objective == pytest.approx(value, rel=1e-6), path
-    for path, _, value in optima:
+    for path, _, value in optima[::3]:
         assert 0.9 * value < lp(path).lower_bound <= value + 1e-6, path

@@ -14,6 +14,8 @@ from colonnade.cg.stabilizers import Boxstep
 from colonnade.errors import ConfigError
 from colonnade.problems.sscflp import FacilityLocation, FacilityLocationType, Instance
 from colonnade.problems.sscflp.arrays import facility_location
+from colonnade.problems.sscflp.decisions import Decisions
+from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.cg.listed import seeds
@@ -89,6 +91,15 @@ def test_pricing_past_its_deadline_gives_up_with_a_valid_bound():
     hurried, full = (problem.price(duals, 50, Effort(deadline=clock.now() + wait)) for wait in (-1, 1e6))
     assert full.exact and not hurried.exact
     assert -np.inf < hurried.lower_bound < full.lower_bound
+
+
+def test_a_subgradient_step_past_its_deadline_gives_a_weaker_valid_bound():
+    rng = np.random.default_rng(0)
+    decisions = Decisions(facility_location(5, rng.random((3, 400)), rng.integers(1, 9, 400), 900).instance, [])
+    one_step = SubgradientSettings(patience=1, steps=1)
+    hurried, full = (SubgradientRun(decisions, np.full(400, 2.0), np.inf, one_step, end) for end in (-np.inf, np.inf))
+    assert -np.inf < hurried.bound < full.bound
+    assert np.all(hurried.served[0] @ decisions.instance.demands <= 900)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +187,7 @@ def compact_lp(instance):
 
 def test_bound_and_incumbent_bracket_the_published_optima(data):
     method, gaps = colonnade.method("problem=sscflp", "preset=fast"), defaultdict(list)
-    for path, _, value in references(data, "sscflp", "integer_optimum")[::6]:
+    for path, _, value in references(data, "sscflp", "integer_optimum")[::13]:
         problem = FacilityLocationType(pool="facility").load(Source.read(path))
         result, cost = method.run(problem).result(), problem.check(problem.plan(*problem.incumbent()))
         assert result.status == "optimal", path

@@ -32,7 +32,7 @@ class _Others:
 
 
 class ListedNode:
-    """A list of columns under the constraints of a node."""
+    """The listed problem under the constraints of a node."""
 
     def __init__(self, listing: Listing, constraints: Sequence[Constraint]) -> None:
         self._listing = listing
@@ -68,7 +68,7 @@ class ListedNode:
         return replace(columns, starts=starts, rows=rows, values=np.ones(len(rows)))
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> Sequence[Candidate]:
-        """Pairs of rows. Where all pairs of a cover are whole, the rows of its longest fractional column."""
+        """Offers pairs of rows. Where all pairs of a cover are whole, it offers the rows of a fractional column."""
         count = len(self._listing.rows)
         members = [rows[rows < count] for rows in np.split(columns.rows.astype(np.int64), columns.starts[1:-1])]
         members = [rows[self.rows.rhs[rows] == 1] for rows in members]
@@ -83,7 +83,10 @@ class ListedNode:
         return []
 
     def fix(self, duals: FloatArray, cutoff: float, deadline: float) -> Sequence[Constraint]:
-        """No column is used twice, so a solution with column j costs at least `least` plus its reduced cost."""
+        """Rules out the columns whose reduced cost is too high for a solution below the cutoff.
+
+        No column is used twice, so a solution with column j costs at least `least` plus its reduced cost.
+        """
         if len(self._positions) == 0:
             return []
         duals = self.rows.project(duals)
@@ -113,14 +116,14 @@ class ListedNode:
         return allowed
 
     def _held(self, columns: Columns, rows: tuple[int, ...]) -> FloatArray:
-        """How many of these rows each column holds."""
+        """Counts how many of these rows each column holds."""
         wanted = np.zeros(len(self.rows))
         wanted[list(rows)] = -1.0
         return replace(columns, costs=np.zeros(len(columns))).reduced_costs(wanted)
 
 
 def fractional_pairs(pairs: IntArray, amounts: FloatArray, count: int) -> list[Candidate]:
-    """The pairs whose amounts do not sum to a whole number, the most fractional first. Pair (i, j) is i · count + j."""
+    """Lists the pairs with a fractional total amount, the most fractional first. Pair (i, j) is i · count + j."""
     distinct, places = np.unique(pairs, return_inverse=True)
     values = np.bincount(places, amounts, len(distinct))
     distances = np.abs(values - np.round(values))

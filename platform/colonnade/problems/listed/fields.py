@@ -1,4 +1,4 @@
-"""An OR-Library file as one long run of numbers, which opens with the numbers of rows and columns."""
+"""Splitting an OR-Library file into numbers. It opens with the numbers of rows and columns."""
 
 import re
 
@@ -15,7 +15,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Fields:
-    """The fields of a file as numbers, and the way back from each to its text and line.
+    """The fields of a file as numbers, with the text and line of each for messages.
 
     Raises:
         InputError: the file is past a limit, or holds something other than numbers.

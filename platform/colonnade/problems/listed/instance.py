@@ -22,7 +22,7 @@ Labels = Sequence[int | str]
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Columns in the order of the file. Every coefficient is 1, and no column is empty.
+    """The columns of an instance, in the order of the file. Every coefficient is 1, and no column is empty.
 
     Attributes:
         row_labels, column_labels: what plans and messages call them. By default they count from 1.
@@ -39,7 +39,7 @@ class Instance:
         object.__setattr__(self, "column_labels", self.column_labels or range(1, len(self.columns) + 1))
 
     def position(self, label: int | str) -> int | None:
-        """The place of the column with this label; None if there is none."""
+        """Finds the position of the column with this label, or None if there is none."""
         if isinstance(self.column_labels, range):
             return self.column_labels.index(label) if isinstance(label, int) and label in self.column_labels else None
         return self._positions.get(label)
@@ -52,7 +52,7 @@ class Instance:
 def from_entries(
     costs: FloatArray, rows: IntArray, columns: IntArray, row_labels: Labels, column_labels: Labels, summary: str | None
 ) -> Instance:
-    """The instance with a 1 at each of these distinct places, less the columns that cover no row.
+    """Builds the instance with a 1 at each of these distinct places, without the columns that cover no row.
 
     Raises:
         ValueError: a size or a cost is past its limit, or no column covers anything.
@@ -77,7 +77,7 @@ def from_entries(
 
 
 def common_step(costs: FloatArray) -> float:
-    """The largest decimal number of which every cost is a multiple; 0 if they have too many digits."""
+    """Finds the largest decimal number of which every cost is a multiple, or 0 if they have too many digits."""
     for decimals in range(_MOST_DECIMALS + 1):
         scaled = np.round(costs * 10**decimals)
         if np.array_equal(scaled / 10**decimals, costs):

@@ -1,4 +1,4 @@
-"""Passes over a list of 0/1 columns."""
+"""Compiled passes over a list of 0/1 columns."""
 
 import heapq
 
@@ -14,11 +14,14 @@ _LAST_LAYER = 62
 def price_all(
     costs: FloatArray, starts: IntArray, rows: IntArray, duals: FloatArray
 ) -> tuple[FloatArray, FloatArray, IntArray]:
-    """The reduced costs; and for each row the least reduced cost a row among the improving columns
-    through it, with the column that has it (0 and -1 where none improves).
+    """Computes all reduced costs.
+
+    Returns:
+        The reduced costs. For each row, the least reduced cost per row among the improving columns through it, or 0.
+        For each row, the column that has this least value, or -1.
     """
     reduced = np.empty(len(costs))
-    shares, champions = np.zeros(len(duals)), np.full(len(duals), -1, np.int64)
+    shares, best_through = np.zeros(len(duals)), np.full(len(duals), -1, np.int64)
     for j in range(len(costs)):
         # Unsigned indices spare the check for negative ones, which is a third of this loop.
         first, end = np.uint64(starts[j]), np.uint64(starts[j + 1])
@@ -31,13 +34,13 @@ def price_all(
             for at in range(first, end):
                 row = np.uint32(rows[at])
                 if share < shares[row]:
-                    shares[row], champions[row] = share, j
-    return reduced, shares, champions
+                    shares[row], best_through[row] = share, j
+    return reduced, shares, best_through
 
 
 @njit(cache=True)
 def least(values: FloatArray, skipped: BoolArray, k: int) -> IntArray:
-    """The positions of the k least values that are not skipped, least first; of equals, the earliest."""
+    """Finds the positions of the k least values that are not skipped, least first. Ties go to the earliest."""
     # The heap's top is the worst of those kept. Until there are k, infinite values stand in.
     kept = [(-np.inf, 0) for _ in range(k)]
     worst = np.inf
@@ -56,39 +59,43 @@ def least(values: FloatArray, skipped: BoolArray, k: int) -> IntArray:
 
 
 @njit(cache=True)
-def repeats(costs: FloatArray, starts: IntArray, rows: IntArray, order: IntArray) -> BoolArray:
-    """Which columns equal the one before them in `order`."""
-    repeated = np.zeros(len(costs), np.bool_)
-    for place in range(1, len(order)):
-        i, j = order[place - 1], order[place]
-        size = starts[j + 1] - starts[j]
-        if costs[i] == costs[j] and starts[i + 1] - starts[i] == size:
-            repeated[j] = True
-            for offset in range(size):
-                repeated[j] &= rows[starts[i] + offset] == rows[starts[j] + offset]
-    return repeated
+def least_shares(costs: FloatArray, starts: IntArray, rows: IntArray, shares: FloatArray) -> None:
+    """Lowers each row's share to the least cost per row of the columns through it."""
+    for j in range(len(costs)):
+        share = costs[j] / (starts[j + 1] - starts[j])
+        for at in range(starts[j], starts[j + 1]):
+            shares[rows[at]] = min(shares[rows[at]], share)
 
 
 def pack(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray) -> IntArray:
     """Takes each column in `order` for which all of its rows still have room, and uses that room up."""
-    return _take_in_order(starts, rows, order, room, True)
+    return take_in_order(starts, rows, order, room, True)
 
 
-def reach(starts: IntArray, rows: IntArray, order: IntArray, needs: IntArray) -> IntArray:
-    """Takes each column in `order` of which some row still needs a column."""
-    return _take_in_order(starts, rows, order, needs.astype(np.float64), False)
+@njit(cache=True, inline="always")
+def _finds_room(starts: IntArray, rows: IntArray, j: int, room: FloatArray, in_all: bool) -> bool:
+    at = starts[j]
+    while at < starts[j + 1] and (room[rows[at]] >= 1) == in_all:
+        at += 1
+    return bool((at == starts[j + 1]) == in_all)
 
 
 @njit(cache=True)
-def _take_in_order(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray, in_all: bool) -> IntArray:
+def find_room(starts: IntArray, rows: IntArray, positions: IntArray, room: FloatArray, in_all: bool) -> BoolArray:
+    """Tells for each of these columns whether `take_in_order` could still take it."""
+    found = np.empty(len(positions), np.bool_)
+    for place, j in enumerate(positions):
+        found[place] = _finds_room(starts, rows, j, room, in_all)
+    return found
+
+
+@njit(cache=True)
+def take_in_order(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray, in_all: bool) -> IntArray:
     """Takes the columns that find room in all of their rows, or else in some, and lowers the room of those rows."""
     taken = np.empty(len(order), np.int64)
     count = 0
     for j in order:
-        at = starts[j]
-        while at < starts[j + 1] and (room[rows[at]] >= 1) == in_all:
-            at += 1
-        if (at == starts[j + 1]) == in_all:
+        if _finds_room(starts, rows, j, room, in_all):
             for at in range(starts[j], starts[j + 1]):
                 room[rows[at]] -= 1
             taken[count] = j

@@ -1,4 +1,4 @@
-"""Pricing, and the greedy start, where all columns are listed. Enumerated crew duties use them too."""
+"""Pricing over a complete list of columns, as in set partitioning, set covering and enumerated crew duties."""
 
 from functools import cached_property
 from typing import Literal
@@ -10,7 +10,8 @@ from colonnade.cg.bounds import block_bound, farley_bound, lagrangian_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, Rows
-from colonnade.problems.listed import kernels
+from colonnade.problems.listed import greedy, kernels
+from colonnade.problems.listed.index import ColumnIndex
 
 Pool = Literal["best", "spread", "diverse"]
 
@@ -21,7 +22,7 @@ _ROUNDING = 1e-14
 
 
 class Listing:
-    """Non-empty 0/1 columns over rows that are all equations, or over the rows of a cover.
+    """A pricer for a list of non-empty 0/1 columns, whose rows are all equations or are those of a cover.
 
     Args:
         pool: "best" offers the k best columns. "spread" offers, until an exact answer is asked for,
@@ -36,13 +37,13 @@ class Listing:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         columns = self.columns
-        reduced, shares, champions = kernels.price_all(columns.costs, columns.starts, columns.rows, duals)
+        reduced, shares, best_through = kernels.price_all(columns.costs, columns.starts, columns.rows, duals)
         wide = self._pool != "best" and not effort.exact
         considered = k * _CONSIDERED if wide and self._pool == "diverse" else k
         chosen = kernels.least(reduced, self.repeated, min(considered, len(columns)))
         floor = float(reduced[chosen[0]])
         if wide and floor < 0:
-            wanted = np.concatenate((chosen[:1], champions[np.argsort(shares, kind="stable")], chosen))
+            wanted = np.concatenate((chosen[:1], best_through[np.argsort(shares, kind="stable")], chosen))
             wanted = wanted[np.sort(np.unique(wanted, return_index=True)[1])]
             wanted = wanted[wanted >= 0]
             if self._pool == "diverse":
@@ -59,37 +60,29 @@ class Listing:
 
     @cached_property
     def repeated(self) -> BoolArray:
-        """Which columns have the cost and rows of an earlier one."""
-        columns = self.columns
-        marks, order = self._index
-        shared = np.flatnonzero(marks[1:] == marks[:-1])
-        return kernels.repeats(columns.costs, columns.starts, columns.rows, order[np.union1d(shared, shared + 1)])
+        """Marks the columns that have the cost and rows of an earlier one."""
+        return self._index.repeated
 
     def part(self, rows: Rows, columns: Columns) -> "Listing":
-        """A list with the same kind of pool, of columns that are known to be distinct."""
+        """Makes a pricer with the same kind of pool, for columns that are known to be distinct."""
         part = Listing(rows, columns, self._pool)
         part.repeated = np.zeros(len(columns), np.bool_)
         return part
 
     def marks(self, columns: Columns) -> FloatArray:
-        """The reduced costs at random duals. Equal columns have equal marks, and others all but never do."""
+        """Computes a fingerprint of each column: its reduced cost at fixed random duals."""
         return columns.reduced_costs(self._weights)
 
     def positions(self, columns: Columns) -> list[int]:
-        """Where each of these first stands in the list. Raises ValueError for one that is not listed."""
-        marks, order = self._index
-        wanted = self.marks(columns)
-        found = []
-        for key, mark in zip(columns.keys(), wanted.tolist(), strict=True):
-            alike = order[marks.searchsorted(mark) : marks.searchsorted(mark, side="right")]
-            found.append(int(alike[self.columns.take(alike).keys().index(key)]))
+        """Finds where each of these columns first stands in the list. Raises ValueError for one that is not listed."""
+        found: list[int] = self._index.positions(columns).tolist()
+        if -1 in found:
+            raise ValueError("a column is not in the list")
         return found
 
     def greedy(self) -> Columns:
-        """Ihara's Algorithm 3: the column of least cost a row that meets none taken so far, until there is none."""
-        columns = self.columns
-        order = np.argsort(columns.costs / np.diff(columns.starts), kind="stable")
-        return columns.take(kernels.pack(columns.starts, columns.rows, order, self.rows.rhs.copy()))
+        """Keeps taking the column of least cost per row that meets none taken so far (Ihara's Algorithm 3)."""
+        return self.columns.take(greedy.packing(self.columns, self.rows.rhs.copy()))
 
     def require_cover(self) -> None:
         """Raises Infeasible, naming them, if some rows are in no column."""
@@ -103,17 +96,14 @@ class Listing:
         return np.random.default_rng(0).uniform(1, 2, len(self.rows)) * np.abs(self.columns.costs).max(initial=1.0)
 
     @cached_property
-    def _index(self) -> tuple[FloatArray, IntArray]:
-        """The marks, ascending, and whose they are. Equal columns become neighbours."""
-        marks = self.marks(self.columns)
-        order = np.argsort(marks, kind="stable")
-        return marks[order], order
+    def _index(self) -> ColumnIndex:
+        return ColumnIndex(self.columns)
 
 
 def partition_bound(
     rows: Rows, duals: FloatArray, floor: float, least_cost: float, shares: FloatArray | None = None
 ) -> float:
-    """The best of the bounds that hold for non-empty 0/1 columns. `shares` is for equality rows only.
+    """Returns the best lower bound on the LP for non-empty 0/1 columns. `shares` is for equality rows only.
 
     Spread each column's reduced cost evenly over its rows. If no column leaves row i less than
     `shares[i]`, the columns through that row, whose values sum to rhs[i], leave it at least
@@ -130,11 +120,12 @@ def partition_bound(
 
 
 def as_solution(rows: Rows, columns: Columns) -> tuple[Columns, IntArray] | None:
-    """The columns, each used once, if they satisfy the rows."""
+    """Returns the solution that uses each column once, or None if that does not satisfy the rows."""
     counts = np.ones(len(columns), np.int64)
     return (columns, counts) if np.array_equal(columns.activities(counts, len(rows)), rows.rhs) else None
 
 
-def named(rows: Rows, culprits: IntArray) -> str:
-    more = f" and {len(culprits) - _MOST_NAMED:,} more" if len(culprits) > _MOST_NAMED else ""
-    return ", ".join(rows.names[row] for row in culprits[:_MOST_NAMED].tolist()) + more
+def named(rows: Rows, positions: IntArray) -> str:
+    """Lists the names of these rows for a message, up to ten of them."""
+    more = f" and {len(positions) - _MOST_NAMED:,} more" if len(positions) > _MOST_NAMED else ""
+    return ", ".join(rows.names[row] for row in positions[:_MOST_NAMED].tolist()) + more

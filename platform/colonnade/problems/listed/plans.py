@@ -1,4 +1,4 @@
-"""Partitions and covers: from columns, checked, and drawn."""
+"""Making, checking and drawing the plans of set partitioning and set covering."""
 
 import math
 from collections import Counter
@@ -24,7 +24,7 @@ def make_plan(instance: Instance, positions: list[int]) -> Plan:
 
 
 def check_plan(instance: Instance, plan: Plan, covering: bool) -> float:
-    """The cost. Raises InvalidPlan unless the columns are the file's and cover each row as often as they must."""
+    """Returns the cost. Raises InvalidPlan unless the columns are the file's and cover each row as they must."""
     covers: Counter[int | str] = Counter()
     positions = _positions(instance, plan)
     for j, record in zip(positions, plan.records, strict=True):

@@ -13,7 +13,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
 from colonnade.cg.rows import Rows
 from colonnade.cg.tree.protocol import Constraint, NodeProblem
-from colonnade.problems.listed import plans
+from colonnade.problems.listed import kernels, plans
 from colonnade.problems.listed.branching import ListedNode
 from colonnade.problems.listed.instance import Instance, common_step
 from colonnade.problems.listed.listing import Listing, Pool
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class ListedProblem:
-    """What set partitioning and set covering share. See `Listing` for `pool`.
+    """The base class of set partitioning and set covering. See `Listing` for `pool`.
 
     Attributes:
         given: the settings that came with the arrays; None for an instance from a file.
@@ -45,7 +45,7 @@ class ListedProblem:
         return f"{type(self).__name__}({len(self.rows):,} rows, {len(self.instance.columns):,} columns)"
 
     def configured(self, problem_type: Any) -> "ListedProblem":
-        """The same instance under other settings. Those that came with its arrays stay."""
+        """Returns the same instance under other settings. Those that came with its arrays stay."""
         problem: ListedProblem = replace(problem_type, **self.given or {}).make(self.instance)
         problem.given = self.given
         return problem
@@ -69,7 +69,7 @@ class ListedProblem:
         return self.instance.columns
 
     def dual_guess(self) -> FloatArray:
-        """The least that a column through each row costs for each of its rows. These duals are feasible."""
+        """Returns feasible duals: for each row, the least cost per row of the columns through it."""
         return self._least_shares
 
     def instance_features(self) -> dict[str, float]:
@@ -109,7 +109,6 @@ class ListedProblem:
     @cached_property
     def _least_shares(self) -> FloatArray:
         columns = self.instance.columns
-        sizes = np.diff(columns.starts)
         shares = np.full(len(self.rows), self._highest_cost)
-        np.minimum.at(shares, columns.rows, np.repeat(columns.costs / sizes, sizes))
+        kernels.least_shares(columns.costs, columns.starts, columns.rows, shares)
         return shares

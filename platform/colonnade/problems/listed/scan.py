@@ -1,4 +1,4 @@
-"""Kernels that read millions of numbers, and walk over them as columns."""
+"""Compiled passes that split an OR-Library file into numbers, and check and collect its records."""
 
 import numpy as np
 from numba import njit
@@ -26,7 +26,7 @@ def count_fields(text: IntArray) -> int:
 
 @njit(cache=True)
 def split_fields(text: IntArray, count: int) -> tuple[FloatArray, IntArray, BoolArray]:
-    """Each field's value (NaN unless it is plain digits), its offset, and whether it ends its line."""
+    """Returns each field's value (NaN unless it is plain digits), its offset, and whether it ends its line."""
     values, offsets, ends_line = np.empty(count), np.empty(count, np.uint32), np.zeros(count, np.bool_)
     at = 0
     for field in range(count):
@@ -81,7 +81,7 @@ def walk(values: FloatArray, row_count: int, column_count: int, costs: int) -> t
 
 @njit(cache=True)
 def gather(values: FloatArray, heads: IntArray, costs: int) -> tuple[IntArray, IntArray]:
-    """The records of a sound walk in compressed form, with each column's rows from 0 and ascending."""
+    """Collects the records of a sound walk in compressed form, with each column's rows from 0 and ascending."""
     starts = np.zeros(len(heads), np.int64)
     rows = np.empty(heads[-1] - heads[0] - (costs + 1) * (len(heads) - 1), np.int32)
     for j in range(len(heads) - 1):

@@ -16,8 +16,9 @@ def generate(
     size: int | Sequence[int] = 5,
     highest_cost: int | Sequence[int] = 100,
 ) -> bytes:
-    """Draws each setting from its list. A column covers about `size` rows, and every row is in two columns or more.
+    """Writes an instance, with each setting drawn from its list.
 
+    A column covers about `size` rows, and every row is in two columns or more.
     The costs are uniform from 1 to `highest_cost`. Where that is 2 or 3, as in the rail files, the LP is much harder.
     """
     m, n, mean, most = drawn_counts(rng, rows=rows, columns=columns, size=size, highest_cost=highest_cost)

@@ -9,7 +9,7 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
 from colonnade.cg.rows import AT_LEAST
-from colonnade.problems.listed import kernels
+from colonnade.problems.listed import greedy, kernels
 from colonnade.problems.listed.instance import Instance
 from colonnade.problems.listed.listing import Listing, Pool
 from colonnade.problems.listed.problem import ListedProblem
@@ -36,17 +36,21 @@ class SetCovering(ListedProblem):
         super().__init__(instance, pool=pool)
 
     def initial_columns(self) -> Columns:
-        """For each row, the column of least cost per row, unless others make it redundant."""
+        """Takes the column of least cost per row through each row, unless the others make it redundant."""
         self._listing.require_cover()
-        return self._minimal(self.instance.columns.take(self._cheapest_through(1)))
+        return self._minimal(self._cheapest_through(1))
 
     def incumbent(self) -> tuple[Columns, IntArray] | None:
-        if len(np.unique(self.instance.columns.rows)) < len(self.rows):
+        """Runs a local search on the cheapest columns. If that finds no cover in time, it takes a greedy one."""
+        found = self._cheapest_through(_CORE_COLUMNS_PER_ROW)
+        if not np.bincount(found.rows, minlength=len(self.rows)).all():
             return None
-        core = self.instance.columns.take(self._cheapest_through(_CORE_COLUMNS_PER_ROW))
-        steps = min(_STEPS_PER_ROW * len(self.rows), _MOST_STEPS)
-        chosen = np.flatnonzero(search(Cover.empty(core, len(self.rows)), steps, clock.deadline()))
-        return core.take(chosen), np.ones(len(chosen), np.int64)
+        if clock.now() < clock.deadline():
+            steps = min(_STEPS_PER_ROW * len(self.rows), _MOST_STEPS)
+            if (chosen := search(Cover.empty(found, len(self.rows)), steps, clock.deadline())).any():
+                return found.take(np.flatnonzero(chosen)), np.ones(chosen.sum(), np.int64)
+        found = self._minimal(found)
+        return found, np.ones(len(found), np.int64)
 
     def residual_pricer(self, needs: FloatArray) -> Pricer:
         return _OpenRowsPricer(self._listing, needs)
@@ -57,25 +61,18 @@ class SetCovering(ListedProblem):
 
     def _minimal(self, columns: Columns) -> Columns:
         """Drops the columns whose rows are all covered by others, the most expensive first."""
-        covers, kept = np.bincount(columns.rows, minlength=len(self.rows)), []
-        for j in np.argsort(-columns.costs, kind="stable").tolist():
-            rows = columns.entries(j)[0]
-            if covers[rows].min() > 1:
-                covers[rows] -= 1
-            else:
-                kept.append(j)
-        return columns.take(kept)
+        covers, order = np.bincount(columns.rows, minlength=len(self.rows)), np.argsort(-columns.costs, kind="stable")
+        dropped = kernels.pack(columns.starts, columns.rows, order, covers - 1.0)
+        return columns.take(order[~np.isin(order, dropped)])
 
-    def _cheapest_through(self, count: int) -> IntArray:
-        """The columns that are among the `count` of least cost per row in one of their rows."""
-        columns = self.instance.columns
-        order = np.argsort(columns.costs / np.diff(columns.starts), kind="stable")
-        return kernels.reach(columns.starts, columns.rows, order, np.full(len(self.rows), count))
+    def _cheapest_through(self, count: int) -> Columns:
+        """Returns the columns that are among the `count` of least cost per row in one of their rows."""
+        return self.instance.columns.take(greedy.cover(self.instance.columns, np.full(len(self.rows), count)))
 
 
 @dataclass(frozen=True, eq=False)
 class _OpenRowsPricer:
-    """A dive asks columns to avoid the rows that it has closed. In a cover they need not."""
+    """The pricer for a dive. It ignores the duals of the closed rows, since a cover may hold those rows again."""
 
     listing: Listing
     needs: FloatArray

@@ -1,4 +1,4 @@
-"""The OR-Library's two layouts for set covering. Both open with the numbers of rows and columns.
+"""Reading the OR-Library's two layouts for set covering. Both open with the numbers of rows and columns.
 
 The layout by rows then gives all costs, and for each row the number of columns that cover it and those columns.
 The layout by columns, which the rail files have, is that of set partitioning.
@@ -25,7 +25,7 @@ def recognises(source: Source) -> bool:
 
 
 def _lists_rows(source: Source) -> bool:
-    """Whether the costs are followed by well-formed rows, each of which ends with a line."""
+    """Tells whether the costs are followed by well-formed rows, each of which ends with a line."""
     try:
         header = source.head(_HEAD_BYTES).text().lstrip().partition("\n")[0].split()
         if len(header) != 2 or not all(map(is_count, header)) or int(header[1]) > len(source.data):

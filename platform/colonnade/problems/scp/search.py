@@ -1,4 +1,4 @@
-"""Covers by greedy choice and by local search with row weights (after Gao, Yao, Weise and Li)."""
+"""Local search for set covering with row weights, after Gao, Yao, Weise and Li."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 
-_STEPS_BETWEEN_CLOCKS = 256
+_ROWS_BETWEEN_CLOCK_READINGS = 100_000
 
 
 class Cover(NamedTuple):
@@ -56,7 +56,7 @@ def _flip(cover: Cover, j: int) -> None:
 
 @njit(cache=True)
 def _least_useful(cover: Cover, chosen: IntArray, count: int, flipped: IntArray, step: int) -> int:
-    """The place in `chosen` of the least score per cost. Of equals the oldest goes, and the newest goes last."""
+    """Finds the place in `chosen` of the least score per cost. Ties go to the oldest, and the newest is tabu."""
     best, least = 0, np.inf
     for place in range(count):
         j = chosen[place]
@@ -68,7 +68,7 @@ def _least_useful(cover: Cover, chosen: IntArray, count: int, flipped: IntArray,
 
 @njit(cache=True)
 def _most_useful(cover: Cover, row: int, flipped: IntArray, step: int) -> int:
-    """The column through an uncovered row with the least cost per score. One that has just left comes last."""
+    """Finds the column through an uncovered row with the least cost per score. One that has just left is tabu."""
     best, least = 0, np.inf
     for place in range(cover.row_starts[row], cover.row_starts[row + 1]):
         j = cover.members[place]
@@ -80,7 +80,7 @@ def _most_useful(cover: Cover, row: int, flipped: IntArray, step: int) -> int:
 
 @njit(cache=True)
 def search(cover: Cover, steps: int, deadline: float) -> BoolArray:
-    """The cheapest cover met. Every row must be in some column. It finds a first cover whatever the limits.
+    """Marks the cheapest cover that it finds, or nothing if the deadline comes first. Each row must be in a column.
 
     A step covers a random uncovered row, and drops columns until the set is cheaper than the best cover.
     Rows that stay uncovered gain weight, which drives the search out of local optima.
@@ -89,10 +89,11 @@ def search(cover: Cover, steps: int, deadline: float) -> BoolArray:
     chosen, flipped = np.empty(len(cover.covers) + len(cover.costs), np.int64), np.full(len(cover.costs), -2)
     uncovered, best = np.empty(len(cover.covers), np.int64), cover.chosen.copy()
     count, step, cost, record = 0, 0, 0.0, np.inf
+    period = 1 + _ROWS_BETWEEN_CLOCK_READINGS // len(cover.covers)
     while record == np.inf or (step < steps and record > 0):
-        if record < np.inf and step % _STEPS_BETWEEN_CLOCKS == 0 and clock.now() >= deadline:
-            break
         step += 1
+        if step % period == 0 and clock.now() >= deadline:
+            break
         while count > 0 and cost >= record * (1 - 1e-12):
             place = _least_useful(cover, chosen, count, flipped, step)
             j, count = chosen[place], count - 1

@@ -1,4 +1,4 @@
-"""What `problem=scp` configures."""
+"""The settings of `problem=scp`."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -18,7 +18,7 @@ from colonnade.source import Source
 
 @dataclass(frozen=True)
 class SetCoveringType(Settings, section="problem"):
-    """See conf/problem/scp.yaml for the settings."""
+    """Reads and generates set-covering instances. conf/problem/scp.yaml describes the settings."""
 
     layout: Literal["auto", "rows", "columns"] = "auto"
     pool: Pool = "best"
@@ -35,7 +35,7 @@ class SetCoveringType(Settings, section="problem"):
             raise source.error(str(fault)) from None
 
     def make(self, instance: Instance) -> SetCovering:
-        """The problem on an instance that does not come from an OR-Library file."""
+        """Builds the problem on an instance that does not come from an OR-Library file."""
         require(self.layout == "auto", "problem.layout applies only to files in the OR-Library's layouts")
         return SetCovering(instance, pool=self.pool)
 

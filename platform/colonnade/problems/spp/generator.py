@@ -18,7 +18,7 @@ def generate(
     longest: int | Sequence[int] = 8,
     gap: int | Sequence[int] | None = None,
 ) -> bytes:
-    """Draws each setting from its list. Each row has a column to itself, so there is a solution.
+    """Writes an instance, with each setting drawn from its list. Each row has a column to itself, so it is feasible.
 
     A column has up to `longest` rows. It costs a fixed sum, its legs and the waits between them, with noise.
     Its next leg is at most `gap` rows on, by default `rows / longest`. Short waits make long columns pay, and LPs hard.

@@ -1,4 +1,4 @@
-"""What `problem=spp` configures."""
+"""The settings of `problem=spp`."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -19,7 +19,7 @@ from colonnade.source import Source
 
 @dataclass(frozen=True)
 class SetPartitioningType(Settings, section="problem"):
-    """See conf/problem/spp.yaml for the settings."""
+    """Reads and generates set-partitioning instances. conf/problem/spp.yaml describes the settings."""
 
     costs: Literal["auto", 1, 2] = "auto"
     pool: Pool = "best"
@@ -39,7 +39,7 @@ class SetPartitioningType(Settings, section="problem"):
         return SetPartitioning(by_columns.read(Fields(source), costs, "set partitioning"), pool=self.pool)
 
     def make(self, instance: Instance) -> SetPartitioning:
-        """The problem on an instance that does not come from an OR-Library file."""
+        """Builds the problem on an instance that does not come from an OR-Library file."""
         require(self.costs == "auto", "problem.costs applies only to files in the OR-Library's layout")
         return SetPartitioning(instance, pool=self.pool)
 

@@ -24,9 +24,11 @@ from colonnade.problems.sscflp.pricing import make_columns
 
 
 class LocationNode:
-    """The pricer enforces the assignments and the closed facilities. The row of an open facility becomes an
-    equation, and each limit on the number of open facilities is an extra row. That row is scaled, so that its
-    dual is about as large as a customer's and one box suits them all.
+    """Facility location under the constraints of one node.
+
+    The pricer enforces the assignments and the closed facilities. The row of an open facility becomes an equation,
+    and each limit on the number of open facilities is an extra row. That row is scaled, so that its dual is about
+    as large as a customer's and one stabilising box suits them all.
 
     Raises:
         Infeasible: the constraints plainly contradict each other.
@@ -65,7 +67,7 @@ class LocationNode:
         )
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        """The best column of each facility, if it improves."""
+        """Offers the best column of each facility, if it improves."""
         served, floors, exact = self._best_columns(duals, effort.deadline)
         ranking = np.argsort(floors, kind="stable")
         ranking = ranking[served[ranking].any(axis=1)]
@@ -74,7 +76,7 @@ class LocationNode:
         return Pricing(columns, exact, block_bound(self.rows, duals, floors))
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> list[Candidate]:
-        """The number of facilities if it is fractional; or else the facilities; or else the assignments."""
+        """Offers the number of open facilities if it is fractional, else the facilities, else the assignments."""
         if _is_fractional(count := values.sum()):
             return [Candidate(COUNT, float(count), 2)]
         opened, shares = self._shares(columns, values)
@@ -84,7 +86,7 @@ class LocationNode:
         return [Candidate(("serves", f, u), float(shares[f, u])) for f, u in pairs]
 
     def rounded(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray] | None:
-        """An assignment near this LP solution, by rounding and local search."""
+        """Finds an assignment near this LP solution, by rounding and local search."""
         found = heuristics.rounded_columns(self.instance, *self._shares(columns, values))
         return None if found is None else (found, np.ones(len(found), np.int64))
 
@@ -96,13 +98,13 @@ class LocationNode:
         return costs, instance.capacities - forced @ instance.demands, (instance.costs * forced).sum(axis=1)
 
     def _best_columns(self, duals: FloatArray, deadline: float) -> tuple[BoolArray, FloatArray, bool]:
-        """Each facility's best set, a floor on its reduced cost, and whether the floors are attained."""
+        """Returns each facility's best set, a lower bound on its reduced cost, and whether the bounds are exact."""
         instance, forced, n = self.instance, self._decisions.forced, self.instance.customers
         costs, rooms, forced_costs = self._knapsacks
         served, ceilings, exact = knapsack.best_sets(costs, instance.demands, rooms, duals[:n], deadline)
         # A facility with forced customers need take no other.
-        content = self._decisions.has_forced & (ceilings <= 0)
-        served[content], ceilings[content] = False, 0.0
+        needs_none = self._decisions.has_forced & (ceilings <= 0)
+        served[needs_none], ceilings[needs_none] = False, 0.0
         entry_costs = instance.fixed_costs - instance.typical_load * duals[self._own_rows :].sum()
         floors = entry_costs - duals[n : self._own_rows] + forced_costs - forced @ duals[:n] - ceilings
         return served | forced, floors, exact
@@ -112,13 +114,13 @@ class LocationNode:
         return columns.rows[(columns.rows >= n) & (columns.rows < self._own_rows)] - n
 
     def _pairs(self, columns: Columns) -> tuple[IntArray, IntArray, IntArray]:
-        """The column, the facility and the customer of every assignment in these columns."""
+        """Lists the column, the facility and the customer of every assignment in these columns."""
         is_customer = columns.rows < self.instance.customers
         owners = uses.owners(columns)[is_customer]
         return owners, self._facilities(columns)[owners], columns.rows[is_customer]
 
     def _shares(self, columns: Columns, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """How far each facility is open, and how much of each customer it serves."""
+        """Computes how far each facility is open, and how much of each customer it serves."""
         m, n = self.instance.costs.shape
         owners, facilities, customers = self._pairs(columns)
         shares = np.bincount(facilities.astype(np.int64) * n + customers, values[owners], m * n).reshape(m, n)

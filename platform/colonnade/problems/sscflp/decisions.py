@@ -1,4 +1,4 @@
-"""What the constraints of a node say about the facilities and the assignments, with their consequences.
+"""The branching decisions of a node, and their consequences for the facilities and the assignments.
 
 The keys are COUNT for the number of open facilities, ("open", f), ("serves", f, u), and ("barred", bits) for
 the sum of many assignments at once.
@@ -19,7 +19,7 @@ COUNT = ("count",)
 
 
 def barring(pairs: BoolArray) -> Constraint:
-    """The constraint that facility f does not serve customer u wherever `pairs[f, u]` is set."""
+    """Makes the constraint that facility f does not serve customer u wherever `pairs[f, u]` is set."""
     return Constraint(("barred", np.packbits(pairs).tobytes()), AT_MOST, 0)
 
 
@@ -67,7 +67,7 @@ class Decisions:
 
     @property
     def limits(self) -> dict[str, Constraint]:
-        """The limits on the number of open facilities that say anything, by the names of their rows."""
+        """The non-trivial limits on the number of open facilities, by the names of their rows."""
         limits = {f"at least {self.fewest} facilities": Constraint(COUNT, AT_LEAST, self.fewest)} if self.fewest else {}
         if self.most < self.instance.facilities:
             limits[f"at most {self.most} facilities"] = Constraint(COUNT, AT_MOST, self.most)
@@ -89,7 +89,7 @@ class Decisions:
                 self.allowed[np.arange(len(self.allowed)) != place[0], place[1]] = False
 
     def implies(self, constraint: Constraint) -> bool:
-        """Whether a decision on the count, a facility or one assignment plainly holds already."""
+        """Tells whether a decision on the count, a facility or one assignment is already known to hold."""
         key: Any = constraint.key
         if key == COUNT:
             return self.fewest >= constraint.bound if constraint.sense == AT_LEAST else self.most <= constraint.bound
@@ -98,7 +98,7 @@ class Decisions:
         return bool((self.opened if key[0] == "open" else self.forced)[key[1:]])
 
     def contradiction(self) -> str | None:
-        """Why no solution obeys the constraints, if that is plain."""
+        """Returns the reason if simple checks show that no solution obeys the constraints, and else None."""
         demands, usable = self.instance.demands, self.allowed.any(axis=1)
         if not self.allowed.any(axis=0).all():
             return "a customer is barred from every facility"

@@ -14,7 +14,7 @@ from colonnade.cg.arrays import FloatArray, IntArray
 def best_subsets(
     fixed_costs: FloatArray, costs: FloatArray, starts: IntArray, rows: IntArray, duals: FloatArray
 ) -> tuple[FloatArray, IntArray, IntArray]:
-    """Each column keeps the customers whose dual exceeds their cost; if there are none, the nearest to that."""
+    """Keeps in each column the customers whose dual exceeds their cost, or else its most profitable one."""
     n, count = costs.shape[1], len(starts) - 1
     totals, new_starts, new_rows = np.empty(count), np.zeros(count + 1, np.int64), np.empty_like(rows)
     size = 0
@@ -51,8 +51,9 @@ def best_substitutes(
     inside: FloatArray,
     outside: FloatArray,
 ) -> tuple[FloatArray, IntArray, IntArray]:
-    """Each customer's place may go to any customer whose demand, of rank `levels[u]`, is no larger.
+    """Finds the cheapest member of each column's wide family.
 
+    Each customer's place may go to any customer whose demand, of rank `levels[u]`, is no larger.
     A column's own customers are valued at the duals `inside`, the others at `outside`. The sets that can
     be matched to the places form a matroid, so it is optimal to seat customers by falling profit, each
     in the smallest free place that holds it.
@@ -61,13 +62,13 @@ def best_substitutes(
     totals, new_starts, new_rows = np.empty(count), np.zeros(count + 1, np.int64), np.empty_like(rows)
     rankings, ranked = np.empty((len(costs), 2 * n), np.int32), np.zeros(len(costs), np.bool_)
     own, seated, places = np.zeros(n, np.bool_), np.zeros(n, np.bool_), np.zeros(levels.max() + 1, np.int64)
-    offers = np.concatenate((inside[:n], outside[:n]))  # entry u is customer u as a member, n + u as a stranger
+    duals = np.concatenate((inside[:n], outside[:n]))  # entry u is customer u as a member, n + u as a non-member
     size = 0
     for j in range(count):
         last = starts[j + 1] - 1
         f, free = rows[last] - n, last - starts[j]
         if not ranked[f]:
-            rankings[f], ranked[f] = np.argsort(np.concatenate((costs[f], costs[f])) - offers), True
+            rankings[f], ranked[f] = np.argsort(np.concatenate((costs[f], costs[f])) - duals), True
         places[:] = 0
         for u in rows[starts[j] : last]:
             own[u] = True
@@ -76,7 +77,7 @@ def best_substitutes(
             u = entry if entry < n else entry - n
             if own[u] != (entry < n):
                 continue
-            if free == 0 or (offers[entry] <= costs[f, u] and free < last - starts[j]):
+            if free == 0 or (duals[entry] <= costs[f, u] and free < last - starts[j]):
                 break
             level = levels[u]
             while level < len(places) and places[level] == 0:

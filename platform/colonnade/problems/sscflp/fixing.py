@@ -1,4 +1,4 @@
-"""Which assignments are too expensive to be part of a better solution."""
+"""Reduced-cost fixing of the assignments that cannot be part of a better solution."""
 
 import numpy as np
 from numba import njit
@@ -10,7 +10,9 @@ _CELLS = 1024
 
 
 @njit(cache=True)
-def hopeless(costs: FloatArray, demands: IntArray, rooms: IntArray, duals: FloatArray, needs: FloatArray) -> BoolArray:
+def too_expensive(
+    costs: FloatArray, demands: IntArray, rooms: IntArray, duals: FloatArray, needs: FloatArray
+) -> BoolArray:
     """Marks (f, u) if every set with u that fits `rooms[f]` has Σ (dual - cost) below `needs[f]`.
 
     Such a set gains at most u's own profit and the best of any customers in the room that u leaves. Demands and

@@ -20,7 +20,7 @@ def generate(
     spread: float = 0.0,
     side: int | None = None,
 ) -> bytes:
-    """Facilities and customers lie uniformly in the unit square, and serving costs the distance.
+    """Writes an instance whose sites lie uniformly in the unit square, and where serving costs the distance.
 
     With a `spread`, each capacity and each fixed cost differs from the given one by up to that share. With a
     `side`, the square has that size and all costs are whole numbers, as in most public instances.

@@ -12,19 +12,19 @@ from colonnade.cg.tree.protocol import Constraint
 from colonnade.problems.sscflp import search
 from colonnade.problems.sscflp.decisions import COUNT, Decisions
 from colonnade.problems.sscflp.instance import Instance
-from colonnade.problems.sscflp.lagrangian import Climb, Pace
+from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
 from colonnade.problems.sscflp.pricing import make_columns
 
-_PACE = Pace(patience=12, steps=400, memory=40)
+_SETTINGS = SubgradientSettings(patience=12, steps=400, memory=40)
 SHORT, _LONG = 8, 150
-"""The rounds of local search for a first look, and for a promising assignment."""
+"""The rounds of local search for screening an assignment, and for improving one of the best."""
 _FINALISTS = 3
 _WORK = 2_000_000
-"""Large instances get fewer rounds: one search, or all the first looks together, sweep about this many pairs."""
+"""Large instances get fewer rounds: one search, or all the screening together, sweep about this many pairs."""
 
 
 def greedy_columns(instance: Instance) -> Columns:
-    """Each customer goes to the cheapest facility with room. A facility that still overflows is left out."""
+    """Gives each customer to the cheapest facility with room. A facility that still overflows is left out."""
     return _columns(instance, _greedy(instance))
 
 
@@ -32,16 +32,16 @@ def _greedy(instance: Instance) -> IntArray:
     return search.assign(instance.costs, instance.demands, instance.capacities)
 
 
-def first_climb(instance: Instance, start: FloatArray) -> Climb:
-    """The subgradient method without any decision, except that enough facilities open to hold the demand."""
+def first_run(instance: Instance, start: FloatArray) -> SubgradientRun:
+    """Runs the subgradient method without any decision, except that enough facilities open to hold the demand."""
     enough = Constraint(COUNT, AT_LEAST, _enough(instance, np.argsort(-instance.capacities)))
-    return Climb(Decisions(instance, [enough]), start, math.inf, _PACE, clock.deadline())
+    return SubgradientRun(Decisions(instance, [enough]), start, math.inf, _SETTINGS, clock.deadline())
 
 
-def lagrangian_columns(climb: Climb) -> Columns | None:
-    """The best assignment to the sets of facilities that the climb's last steps chose; None if none fits."""
-    instance, (opened, shares) = climb.decisions.instance, climb.shares()
-    starts = {served.any(axis=1).tobytes(): served for served in climb.served}
+def lagrangian_columns(run: SubgradientRun) -> Columns | None:
+    """Finds the best assignment to the sets of facilities that the run's last steps chose, or None if none fits."""
+    instance, (opened, shares) = run.decisions.instance, run.shares()
+    starts = {served.any(axis=1).tobytes(): served for served in run.served}
     trials = [_rounded(instance, opened, shares), _greedy(instance)]
     for served in list(starts.values())[: _WORK // (SHORT * instance.costs.size)]:
         trials.append(_rounded(instance, served.any(axis=1) + 1e-3 * opened / len(opened), served + 0.1 * shares))
@@ -51,7 +51,7 @@ def lagrangian_columns(climb: Climb) -> Columns | None:
 
 
 def rounded_columns(instance: Instance, opened: FloatArray, shares: FloatArray, rounds: int = _LONG) -> Columns | None:
-    """An assignment near an LP solution, by rounding and local search; None if that finds none."""
+    """Finds an assignment near an LP solution by rounding and local search, or returns None."""
     owners = _rounded(instance, opened, shares)
     return _columns(instance, owners) if _improve(instance, owners, rounds) < math.inf else None
 
@@ -65,7 +65,7 @@ def _rounded(instance: Instance, opened: FloatArray, shares: FloatArray) -> IntA
 
 
 def _enough(instance: Instance, ranking: IntArray) -> int:
-    """How many of these facilities, from the first on, hold the total demand."""
+    """Counts how many of these facilities, from the first on, are needed to hold the total demand."""
     return 1 + int(np.searchsorted(np.cumsum(instance.capacities[ranking]), instance.demands.sum()))
 
 

@@ -23,7 +23,7 @@ MAX_CAPACITY = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Build one with `from_amounts`. Demands and capacities are whole multiples of `unit`.
+    """The costs, demands and capacities, the last two in whole multiples of `unit`. Build one with `from_amounts`.
 
     Attributes:
         costs: `costs[f, u]` is the cost of serving all of customer u's demand from facility f.
@@ -88,18 +88,18 @@ class Instance:
 
     @cached_property
     def cost_ceiling(self) -> float:
-        """Well above the cost of every solution."""
+        """A value well above the cost of every solution."""
         return 2 * float(self.fixed_costs.sum() + self.costs.max(axis=0).sum()) or 1.0
 
     @cached_property
     def typical_load(self) -> float:
-        """About how many customers a full facility serves; a whole number."""
+        """The rounded number of customers that a full facility serves on average."""
         return float(max(1, round(self.customers * self.capacities.mean() / max(self.demands.sum(), 1))))
 
     def amount(self, units: int) -> int | float:
-        """A demand as the file gave it."""
+        """Converts a number of units back to the scale of the file."""
         return plain(int(units) * self.unit)
 
     def facilities_of(self, columns: Columns) -> IntArray:
-        """The customers' rows come first, so a column's last row is its facility's."""
+        """Returns each column's facility, whose row is the column's last."""
         return columns.rows[columns.starts[1:] - 1] - self.customers

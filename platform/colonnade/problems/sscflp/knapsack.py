@@ -56,7 +56,7 @@ def _fill(
 def best_sets(
     costs: FloatArray, demands: IntArray, capacities: IntArray, duals: FloatArray, deadline: float
 ) -> tuple[BoolArray, FloatArray, bool]:
-    """For each facility, the non-empty set with the most Σ (dual - cost), and a bound on that profit.
+    """Finds for each facility the non-empty set with the most Σ (dual - cost), and a bound on that profit.
 
     The bounds are attained if the flag is set. A facility that no customer fits has the bound -inf.
     """
@@ -81,7 +81,7 @@ def best_sets(
             continue
         taken = np.ones(size, np.bool_)
         if load > capacities[f]:
-            if not exact or (deadline < np.inf and f % 16 == 15 and clock.now() > deadline):
+            if not exact or (f % 16 == 15 and clock.now() > deadline):
                 ceilings[f], exact = total, False
                 continue
             total, exact = _fill(profits[:size], weights[:size], capacities[f], deadline, taken)
@@ -102,7 +102,7 @@ def variants(
     rows: IntArray,
     each: int,
 ) -> tuple[IntArray, BoolArray]:
-    """For each of these columns, the sets that lose least by a change of one customer, with their facilities.
+    """Finds for each column the sets that lose least by a change of one customer, with their facilities.
 
     A member is dropped. Any other customer is added, in place of the least profitable member that makes room
     if there is none. No set repeats, since each changes another customer. The best change of every column
@@ -140,7 +140,7 @@ def variants(
 def sparse_columns(
     fixed_costs: FloatArray, costs: FloatArray, facilities: IntArray, served: BoolArray
 ) -> tuple[FloatArray, IntArray, IntArray, FloatArray]:
-    """The arrays of the columns in which `facilities[j]` serves the customers marked in `served[j]`."""
+    """Builds the arrays of the columns in which `facilities[j]` serves the customers marked in `served[j]`."""
     count, n = served.shape
     totals, starts = np.empty(count), np.zeros(count + 1, np.int64)
     rows, at = np.empty(served.sum() + count, np.int32), 0

@@ -1,4 +1,4 @@
-"""The Lagrangian function under a node's decisions: climbing it, and what a climb shows."""
+"""A subgradient run under the decisions of a node, with the bound, columns and fixings that it gives."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,15 +17,21 @@ _REMEMBERED_PAIRS = 20_000_000
 
 
 @dataclass(frozen=True)
-class Pace:
-    """How long a climb may go on: steps without a record before the step halves, all steps, and steps remembered."""
+class SubgradientSettings:
+    """The settings of a subgradient run.
+
+    Attributes:
+        patience: the step length halves after this many steps without a better bound.
+        steps: the most steps.
+        memory: the solutions of this many last steps are kept.
+    """
 
     patience: int
     steps: int
     memory: int = 1
 
 
-class Climb:
+class SubgradientRun:
     """One run of the subgradient method, which ends early once its bound reaches the target.
 
     Attributes:
@@ -33,8 +39,10 @@ class Climb:
         duals: the customers' duals that give this bound.
     """
 
-    def __init__(self, decisions: Decisions, start: FloatArray, target: float, pace: Pace, deadline: float) -> None:
-        self.decisions, instance = decisions, decisions.instance
+    def __init__(
+        self, decisions: Decisions, start: FloatArray, target: float, settings: SubgradientSettings, deadline: float
+    ) -> None:
+        self.decisions, self._deadline, instance = decisions, deadline, decisions.instance
         self._optional = decisions.allowed & ~decisions.forced
         self._facilities, customers = np.nonzero(self._optional)
         self._knapsacks = subgradient.Knapsacks(
@@ -48,17 +56,17 @@ class Climb:
         )
         idle = np.where(decisions.allowed.any(axis=1), subgradient.FREE, subgradient.CLOSED)
         self._states: IntArray = np.where(decisions.opened, subgradient.OPEN, idle)
-        memory = min(pace.memory, 1 + _REMEMBERED_PAIRS // instance.costs.size)
+        memory = min(settings.memory, 1 + _REMEMBERED_PAIRS // instance.costs.size)
         chosen, taken = np.zeros((memory, instance.facilities), np.bool_), np.zeros((memory, len(customers)), np.bool_)
         limits = self._states, decisions.fewest, decisions.most
         # Where there is no solution the function is unbounded. It shows once it passes the cost of any solution.
-        bound, self.duals, steps = subgradient.climb(
+        bound, self.duals, steps = subgradient.maximise(
             self._knapsacks,
             start,
             *limits,
             min(target, instance.cost_ceiling),
-            pace.patience,
-            pace.steps,
+            settings.patience,
+            settings.steps,
             deadline,
             chosen,
             taken,
@@ -74,11 +82,11 @@ class Climb:
         return (served | self.decisions.forced) & self._chosen[:, :, None]
 
     def shares(self) -> tuple[FloatArray, FloatArray]:
-        """How often the last steps chose each facility, and each assignment. That is near an LP solution."""
+        """Returns how often the last steps chose each facility and each assignment, which is near an LP solution."""
         return self._chosen.mean(axis=0), self.served.mean(axis=0)
 
     def columns(self) -> Columns:
-        """The columns of the last steps. They circle the optimum, so they nearly solve the LP. They may repeat."""
+        """Returns the columns of the last steps, which may repeat. Together they nearly solve the LP."""
         steps, facilities = np.nonzero(self.served.any(axis=2))
         return make_columns(self.decisions.instance, facilities, self.served[steps, facilities])
 
@@ -86,7 +94,8 @@ class Climb:
     def margins(self) -> tuple[FloatArray, float]:
         """Each facility's worth at the best duals, less the dual of the limit on their number; and that dual."""
         decisions, worths = self.decisions, np.empty(len(self._states))
-        subgradient.evaluate(self._knapsacks, self.duals, self._states, np.inf, worths, self._taken[0].copy())
+        taken = self._taken[0].copy()
+        subgradient.evaluate(self._knapsacks, self.duals, self._states, np.inf, self._deadline, worths, taken)
         price = subgradient.choose(worths, self._states, decisions.fewest, decisions.most, self._chosen[0].copy())[1]
         return worths - price, price
 
@@ -101,7 +110,7 @@ class Climb:
         limit = decisions.fewest if price > 0 else decisions.most
         slack = target - (data.is_free @ self.duals + price * limit + counted.sum())
         costs = np.where(self._optional, decisions.instance.costs, np.inf)
-        barred = fixing.hopeless(
+        barred = fixing.too_expensive(
             costs, data.demands, data.rooms, self.duals, data.fixed_costs - price - counted - slack
         )
         free = self._states == subgradient.FREE

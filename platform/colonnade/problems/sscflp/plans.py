@@ -1,4 +1,4 @@
-"""Assignments: from columns, checked, and drawn. Facilities and customers count from 1."""
+"""Making, checking and drawing assignment plans. Facilities and customers count from 1."""
 
 import math
 from collections import Counter
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 def make_plan(instance: Instance, columns: Columns, counts: IntArray) -> Plan:
     """Lists the open facilities. A customer covered twice stays with the cheaper one."""
-    offers = np.full(instance.costs.shape, np.inf)
+    costs = np.full(instance.costs.shape, np.inf)
     for j in np.flatnonzero(counts).tolist():
         *customers, row = columns.entries(j)[0].tolist()
         facility = row - instance.customers
-        offers[facility, customers] = instance.costs[facility, customers]
-    owners = np.where(np.isfinite(offers.min(axis=0)), offers.argmin(axis=0), -1)
+        costs[facility, customers] = instance.costs[facility, customers]
+    owners = np.where(np.isfinite(costs.min(axis=0)), costs.argmin(axis=0), -1)
     records = []
     for facility in np.unique(owners[owners >= 0]).tolist():
         served = np.flatnonzero(owners == facility)
@@ -41,7 +41,7 @@ def make_plan(instance: Instance, columns: Columns, counts: IntArray) -> Plan:
 
 
 def check_plan(instance: Instance, plan: Plan) -> float:
-    """The total cost. Raises InvalidPlan unless each customer is served once and no facility overflows."""
+    """Returns the cost. Raises InvalidPlan unless each customer is served once and no facility overflows."""
     costs: list[float] = []
     opened, visits = set(), Counter[int]()
     for record in plan.records:
@@ -66,14 +66,14 @@ def check_plan(instance: Instance, plan: Plan) -> float:
 
 
 def draw_plan(instance: Instance, plan: Plan, axes: "Axes") -> None:
-    """The files hold no coordinates, so this shows how the customers fill each open facility."""
+    """Draws how the customers fill each open facility, since the files hold no coordinates."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
     members = [np.array(record["customers"]) - 1 for record in plan.records]
     paid = [instance.costs[record["facility"] - 1, own] for record, own in zip(plan.records, members, strict=True)]
-    dearest = max(map(np.max, paid)) or 1
-    shades = ScalarMappable(Normalize(0, dearest), "viridis")
+    highest = max(map(np.max, paid)) or 1
+    shades = ScalarMappable(Normalize(0, highest), "viridis")
     longest = float(instance.capacities[[record["facility"] - 1 for record in plan.records]].max() * instance.unit)
     for line, (record, own, costs) in enumerate(zip(plan.records, members, paid, strict=True)):
         order = np.argsort(costs)
@@ -83,7 +83,7 @@ def draw_plan(instance: Instance, plan: Plan, axes: "Axes") -> None:
         axes.barh(line, widths, left=ends - widths, color=shades.to_rgba(costs[order]), edgecolor="white", lw=0.5)
         for customer, cost, width, end in zip(own[order] + 1, costs[order], widths, ends, strict=True):
             if width > longest / 30:
-                ink = "white" if cost < 0.6 * dearest else "black"
+                ink = "white" if cost < 0.6 * highest else "black"
                 axes.annotate(str(customer), (end - width / 2, line), ha="center", va="center", color=ink, size=6)
     axes.set_yticks(range(len(members)), [str(record["facility"]) for record in plan.records], size=7)
     axes.set(xlabel="demand served (spare capacity in grey)", ylabel="facility", ylim=(len(members) - 0.5, -0.5))

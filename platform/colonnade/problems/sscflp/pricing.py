@@ -1,4 +1,4 @@
-"""Pricing: a pool from the facilities' knapsacks."""
+"""Pricing for facility location, with one knapsack for each facility."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -18,14 +18,14 @@ Pool = Literal["best", "facility", "diverse"]
 
 
 def make_columns(instance: Instance, facilities: IntArray, served: BoolArray) -> Columns:
-    """The columns in which `facilities[j]` serves the customers marked in `served[j]`."""
+    """Builds the columns in which `facilities[j]` serves the customers marked in `served[j]`."""
     owners = np.ascontiguousarray(facilities, dtype=np.int64)
     return Columns(*knapsack.sparse_columns(instance.fixed_costs, instance.costs, owners, served))
 
 
 @dataclass(frozen=True)
 class KnapsackPricer:
-    """The knapsacks of all facilities. `pool` is as in `FacilityLocation`."""
+    """The pricer that solves the knapsacks of all facilities. `pool` is as in `FacilityLocation`."""
 
     instance: Instance
     rows: Rows
@@ -44,7 +44,7 @@ class KnapsackPricer:
         return replace(pricing, columns=columns)
 
     def leaders(self, duals: FloatArray, k: int, deadline: float) -> Pricing:
-        """The best column of each of the k best facilities."""
+        """Finds the best column of each of the k best facilities."""
         instance, n = self.instance, self.instance.customers
         served, ceilings, exact = self.best_sets(duals[:n], deadline)
         floors = instance.fixed_costs - duals[n:] - ceilings
@@ -58,7 +58,7 @@ class KnapsackPricer:
         return knapsack.best_sets(instance.costs, instance.demands, instance.capacities, duals, deadline)
 
     def k_best_sets(self, facility: int, profits: FloatArray, k: int, deadline: float) -> BoolArray:
-        """The k most profitable non-empty sets of one facility; fewer if time runs out."""
+        """Finds the k most profitable non-empty sets of one facility, or fewer if time runs out."""
         weights, capacity = self.instance.demands, int(self.instance.capacities[facility])
         if capacity == weights.sum():
             weights, capacity = np.ones_like(weights), len(weights)
@@ -70,7 +70,7 @@ class KnapsackPricer:
         return sets
 
     def _with_variants(self, leaders: Columns, duals: FloatArray, k: int) -> Columns:
-        """The leaders, and for each an equal number of improving sets that differ from it in different customers."""
+        """Adds to each leader an equal number of improving sets that differ from it in different customers."""
         instance, n = self.instance, self.instance.customers
         facilities, each = instance.facilities_of(leaders), (k - 1) // len(leaders)
         data = instance.costs, instance.demands, instance.capacities, duals[:n]
@@ -81,7 +81,7 @@ class KnapsackPricer:
         return pool.take(kept[np.argsort(reduced_costs[kept], kind="stable")])
 
     def _with_runners_up(self, leaders: Columns, duals: FloatArray, k: int, deadline: float) -> Columns:
-        """The k best columns of all, given the best of each facility in order."""
+        """Finds the k best columns of all, given the best of each facility in order."""
         instance, pool = self.instance, leaders
         for facility, floor in zip(instance.facilities_of(leaders).tolist(), leaders.reduced_costs(duals), strict=True):
             if len(pool) == k and floor >= pool.reduced_costs(duals)[-1]:

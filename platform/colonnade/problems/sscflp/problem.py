@@ -17,7 +17,7 @@ from colonnade.problems.sscflp import families, heuristics, plans, probing
 from colonnade.problems.sscflp.branching import LocationNode
 from colonnade.problems.sscflp.decisions import Decisions
 from colonnade.problems.sscflp.instance import Instance
-from colonnade.problems.sscflp.lagrangian import Climb, Pace
+from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
 from colonnade.problems.sscflp.pricing import KnapsackPricer, Pool
 from colonnade.settings import validate
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Start = Literal["greedy", "lagrangian"]
-_START = Pace(patience=20, steps=800, memory=60)
+_START = SubgradientSettings(patience=20, steps=800, memory=60)
 
 
 class FacilityLocation:
@@ -63,10 +63,10 @@ class FacilityLocation:
         return self.instance.cost_step
 
     def initial_columns(self) -> Columns:
-        if (cause := self._plain_obstacle()) is not None:
+        if (cause := self._infeasibility()) is not None:
             raise Infeasible(cause)
         columns = heuristics.greedy_columns(self.instance)
-        return columns if self._climb is None else columns + self._climb.columns()
+        return columns if self._start_run is None else columns + self._start_run.columns()
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         return self._pricer.price(duals, k, effort)
@@ -83,31 +83,31 @@ class FacilityLocation:
         return CpSatPricer(self.instance, self.rows, self._pricer.pool)
 
     def dual_guess(self) -> FloatArray:
-        customers = self._shared_costs() if self._climb is None else self._climb.duals
+        customers = self._shared_costs() if self._start_run is None else self._start_run.duals
         return np.concatenate((customers, np.zeros(self.instance.facilities)))
 
     @cached_property
-    def _climb(self) -> Climb | None:
-        """The subgradient method behind `start="lagrangian"`, unless the instance plainly has no solution."""
+    def _start_run(self) -> SubgradientRun | None:
+        """The subgradient run for `start="lagrangian"`, unless the instance is known to be infeasible."""
         if self._start != "lagrangian" or (decisions := Decisions(self.instance, [])).contradiction() is not None:
             return None
-        return Climb(decisions, self._shared_costs(), math.inf, _START, clock.deadline())
+        return SubgradientRun(decisions, self._shared_costs(), math.inf, _START, clock.deadline())
 
     def _shared_costs(self) -> FloatArray:
-        """Each customer's least cost with its share of a full facility's fixed cost. These duals are feasible."""
+        """Computes feasible duals: each customer's least cost, with its share of a full facility's fixed cost."""
         instance = self.instance
         rates = instance.fixed_costs / np.maximum(instance.capacities, 1)
         return (instance.costs + np.outer(rates, instance.demands)).min(axis=0)
 
     def project(self, columns: Columns, duals: FloatArray) -> Columns:
-        """A column's family is its facility with any of its customers."""
+        """Finds the cheapest member of each column's family: its facility with any subset of its customers."""
         instance = self.instance
         return _zero_one(
             *families.best_subsets(instance.fixed_costs, instance.costs, columns.starts, columns.rows, duals)
         )
 
     def project_wide(self, columns: Columns, inside: FloatArray, outside: FloatArray) -> Columns:
-        """In the wide family a customer may also give its place to one of no larger demand."""
+        """Does the same for wide families, where a customer may give its place to one of no larger demand."""
         data = self.instance.fixed_costs, self.instance.costs, self._levels
         return _zero_one(*families.best_substitutes(*data, columns.starts, columns.rows, inside, outside))
 
@@ -137,9 +137,9 @@ class FacilityLocation:
         }
 
     def incumbent(self) -> tuple[Columns, IntArray] | None:
-        if self._plain_obstacle() is not None:
+        if self._infeasibility() is not None:
             return None
-        columns = heuristics.lagrangian_columns(heuristics.first_climb(self.instance, self._shared_costs()))
+        columns = heuristics.lagrangian_columns(heuristics.first_run(self.instance, self._shared_costs()))
         return None if columns is None else (columns, np.ones(len(columns), np.int64))
 
     def plan(self, columns: Columns, counts: IntArray) -> Plan:
@@ -151,7 +151,7 @@ class FacilityLocation:
     def draw(self, plan: Plan, axes: "Axes") -> None:
         plans.draw_plan(self.instance, plan, axes)
 
-    def _plain_obstacle(self) -> str | None:
+    def _infeasibility(self) -> str | None:
         instance = self.instance
         largest = int(instance.demands.argmax())
         if instance.demands[largest] > instance.capacities.max():

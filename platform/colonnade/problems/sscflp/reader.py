@@ -29,7 +29,7 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Places(NamedTuple):
-    """Where each number stands among those after the header, and how many precede each record's end."""
+    """The position of each number among those after the header, and the positions at which records end."""
 
     fixed_costs: IntArray
     costs: IntArray
@@ -40,6 +40,8 @@ class Places(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """A named layout at the size that the file's header gives."""
+
     name: str
     facilities: int
     customers: int
@@ -114,12 +116,12 @@ class _Body:
         return self._line_numbers[min(index, len(self._line_numbers) - 1)]
 
     def holds(self, layout: Layout) -> bool:
-        """Whether it has just the numbers that the layout calls for. Text may follow them."""
+        """Tells whether it has just the numbers that the layout calls for. Text may follow them."""
         size = layout.size
         return len(self.fields) == size or (len(self.fields) > size and not is_number(self.fields[size]))
 
     def fitting_records(self, layout: Layout) -> int:
-        """How many of the layout's records, from the first on, end where a line does."""
+        """Counts the layout's records, from the first on, that end where a line does."""
         fits = np.isin(layout.record_ends(), self._line_ends)
         return len(fits) if fits.all() else int(fits.argmin())
 
@@ -127,7 +129,7 @@ class _Body:
         return self.holds(layout) and self.fitting_records(layout) == len(layout.record_ends())
 
     def numbers(self, count: int) -> FloatArray:
-        """The first numbers, with 0 for the word "capacity"."""
+        """Returns the first numbers, with 0 for the word "capacity"."""
         fields = self.fields[:count]
         for place in self.blanks:
             fields[place : place + 1] = ["0"] * (place < count)
@@ -189,7 +191,7 @@ def read(source: Source, layout_name: str | None = None, capacity: float | None 
 
 
 def _blank_capacities(body: _Body, layout: Layout, capacity: float | None) -> list[int]:
-    """The places of the word "capacity". It must stand only for capacities, and just if `capacity` is given."""
+    """Finds the word "capacity". It must stand only for capacities, and exactly when `capacity` is given."""
     blanks = [place for place in body.blanks if place < layout.size]
     for place in np.setdiff1d(blanks, layout.places().capacities) if blanks else ():
         raise body.source.error("a cost or demand must be a number, not 'capacity'", body.line_of(place))
@@ -202,7 +204,7 @@ def _blank_capacities(body: _Body, layout: Layout, capacity: float | None) -> li
 
 
 def _layouts(source: Source, names: tuple[str, ...]) -> list[Layout]:
-    """What the header means in each of these layouts."""
+    """Reads the header under each of these layouts, and keeps those within the size limits."""
     header = next(lines(source), None)
     if header is None:
         raise source.error("the file is empty")
@@ -248,7 +250,7 @@ def _choose(body: _Body, layouts: list[Layout]) -> Layout:
 
 
 def _refuse_thousands(body: _Body, count: int) -> None:
-    """A point is a decimal point if some number shows it to be one. Otherwise 1.250 may mean 1250."""
+    """Refuses a number such as 1.250, which may mean 1250, unless another shows that the point is decimal."""
     fields = body.fields[:count]
     if all(_MAYBE_THOUSANDS.fullmatch(field) for field in fields if "." in field):
         place = next((at for at, field in enumerate(fields) if "." in field), None)

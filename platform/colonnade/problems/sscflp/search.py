@@ -10,6 +10,7 @@ _MOST_SWEEPS = 30
 _EXTRA_ROUNDS = 40
 """The search goes on for so many more rounds while it has no feasible assignment."""
 _GAIN = 1e-9
+_WORK_BETWEEN_CLOCK_READINGS = 500_000
 
 
 @njit(cache=True)
@@ -27,8 +28,8 @@ def assign(costs: FloatArray, demands: IntArray, capacities: IntArray) -> IntArr
 
 
 @njit(cache=True, inline="always")
-def _fine(prices: FloatArray, rooms: IntArray, f: int, added: int) -> float:
-    """What this much more load adds to the price of facility f's overload."""
+def _penalty(prices: FloatArray, rooms: IntArray, f: int, added: int) -> float:
+    """Computes how much this added load raises the penalty for facility f's overload."""
     return prices[f] * (max(added - rooms[f], 0) - max(-rooms[f], 0))
 
 
@@ -56,24 +57,30 @@ def _sweep(
     That is tried only if u's own move pays when g's overload is left aside.
     """
     m, n = costs.shape
-    moved = False
+    moved, work = False, 0
     for u in range(n):
-        if u % 256 == 255 and clock.now() > deadline:
-            return False
+        if work > _WORK_BETWEEN_CLOCK_READINGS:
+            if clock.now() > deadline:
+                return False
+            work = 0
+        work += m
         for g in range(m):
             f = owners[u]
-            own = costs[g, u] - costs[f, u] + _fine(prices, rooms, f, -demands[u]) + (counts[g] == 0) * fixed_costs[g]
+            own = (
+                costs[g, u] - costs[f, u] + _penalty(prices, rooms, f, -demands[u]) + (counts[g] == 0) * fixed_costs[g]
+            )
             closing = (counts[f] == 1) * fixed_costs[f]
             if g == f or own - closing >= -_GAIN:
                 continue
-            least, pushed, target = own - closing + _fine(prices, rooms, g, demands[u]), -1, -1
+            least, pushed, target = own - closing + _penalty(prices, rooms, g, demands[u]), -1, -1
+            work += n + counts[g] * m
             rooms[f] += demands[u]
             for v in range(n):
                 if owners[v] == g:
-                    both = own + _fine(prices, rooms, g, demands[u] - demands[v]) - costs[g, v]
+                    both = own + _penalty(prices, rooms, g, demands[u] - demands[v]) - costs[g, v]
                     for h in range(m):
                         if counts[h] and h != g and both + costs[h, v] < least:
-                            change = both + costs[h, v] + _fine(prices, rooms, h, demands[v])
+                            change = both + costs[h, v] + _penalty(prices, rooms, h, demands[v])
                             if change < least:
                                 least, pushed, target = change, v, h
             rooms[f] -= demands[u]
@@ -96,7 +103,7 @@ def improve(
     rounds: int,
     deadline: float,
 ) -> float:
-    """Local search with a price on each facility's overload, as in Yagiura, Ibaraki and Glover's ejection chains.
+    """Runs a local search that prices each facility's overload, as Yagiura, Ibaraki and Glover's ejection chains do.
 
     After each descent the prices of the overloaded facilities rise, or all prices fall if there is none. The
     search so keeps crossing the edge of the feasible region, where the best assignments lie.
@@ -128,7 +135,7 @@ def improve(
 
 @njit(cache=True)
 def _cost(fixed_costs: FloatArray, costs: FloatArray, owners: IntArray, rooms: IntArray, counts: IntArray) -> float:
-    """Infinite if a facility is overloaded."""
+    """Computes the cost of an assignment, which is infinite if a facility is overloaded."""
     cost = 0.0
     for f in range(len(rooms)):
         cost += np.inf if rooms[f] < 0 else (counts[f] > 0) * fixed_costs[f]

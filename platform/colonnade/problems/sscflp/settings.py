@@ -1,4 +1,4 @@
-"""What `problem=sscflp` configures."""
+"""The settings of `problem=sscflp`."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -15,7 +15,7 @@ from colonnade.source import Source
 
 @dataclass(frozen=True)
 class FacilityLocationType(Settings, section="problem"):
-    """See conf/problem/sscflp.yaml for the settings."""
+    """Reads and generates facility-location instances. conf/problem/sscflp.yaml describes the settings."""
 
     layout: Literal["auto", "holmberg", "diaz_fernandez", "orlib", "vectors_first"] = "auto"
     pool: Pool = "best"

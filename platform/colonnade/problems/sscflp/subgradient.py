@@ -15,13 +15,17 @@ from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 OPEN, FREE, CLOSED = 1, 0, -1
 _SEARCH_STEPS = 2000
 """A knapsack that needs more steps than this counts with its LP bound."""
+_LONG_SORT = 300
+"""Sorting more customers than this takes long enough to read the clock afterwards."""
 _LAST_SHARE = 1e-3
 _MOMENTUM = 0.7
 _PAIRS_BETWEEN_CLOCK_READINGS = 100_000
 
 
 class Knapsacks(NamedTuple):
-    """Facility f may take `customers[starts[f]:starts[f + 1]]` at those `costs`, within `rooms[f]`.
+    """The knapsack problems of all facilities.
+
+    Facility f may take `customers[starts[f]:starts[f + 1]]` at those `costs`, within `rooms[f]`.
 
     Attributes:
         fixed_costs: with the cost of the customers that the facility must serve, who have no dual.
@@ -41,7 +45,7 @@ class Knapsacks(NamedTuple):
 def _search(
     profits: FloatArray, weights: FloatArray, size: int, room: float, path: BoolArray, best: BoolArray
 ) -> float:
-    """Horowitz and Sahni's depth-first search over items by falling profit per unit. It marks the `best` set.
+    """Marks the `best` set by Horowitz and Sahni's depth-first search, over items sorted by profit per unit.
 
     Returns that set's profit, or infinity if the search gave up. A branch is cut when even a fractional
     fill of its room with the next item cannot beat the record.
@@ -72,23 +76,32 @@ def _search(
 
 @njit(cache=True)
 def evaluate(
-    data: Knapsacks, duals: FloatArray, states: IntArray, threshold: float, worths: FloatArray, taken: BoolArray
+    data: Knapsacks,
+    duals: FloatArray,
+    states: IntArray,
+    threshold: float,
+    deadline: float,
+    worths: FloatArray,
+    taken: BoolArray,
 ) -> None:
-    """A lower bound on each facility's worth, and the customers behind it.
+    """Computes a lower bound on each facility's worth, and marks the customers that give it.
 
-    The knapsack's LP bound will do for a free facility that it already puts above the threshold.
+    The knapsack's LP bound will do for a free facility that it already puts above the threshold. After the deadline
+    the customers are no longer sorted, and the bound is that of taking every profitable one.
     """
     starts, customers, costs, demands, rooms, fixed_costs, _ = data
     n = len(duals)
     places, profits, weights = np.empty(n, np.int64), np.empty(n), np.empty(n)
     path, best = np.empty(n, np.bool_), np.empty(n, np.bool_)
+    size, late = 0, False
     for f in range(len(rooms)):
+        late = late or (size > _LONG_SORT and clock.now() > deadline)
         size, worths[f] = 0, np.inf
         for at in range(starts[f], starts[f + 1] if states[f] != CLOSED else 0):
             profit, taken[at] = duals[customers[at]] - costs[at], False
             if profit > 0:
                 weight, place = float(demands[customers[at]]), size
-                while place > 0 and profits[place - 1] * weight < profit * weights[place - 1]:
+                while not late and place > 0 and profits[place - 1] * weight < profit * weights[place - 1]:
                     places[place], profits[place], weights[place] = (
                         places[place - 1],
                         profits[place - 1],
@@ -99,7 +112,10 @@ def evaluate(
         end, rest, gain = 0, float(rooms[f]), 0.0
         while end < size and weights[end] <= rest:
             taken[places[end]], rest, gain, end = True, rest - weights[end], gain + profits[end], end + 1
-        if end < size:
+        if late:
+            for item in range(end, size):
+                gain += profits[item]
+        elif end < size:
             gain += rest * profits[end] / weights[end]
             if states[f] == OPEN or fixed_costs[f] - gain <= threshold:
                 exact = _search(profits, weights, size, float(rooms[f]), path, best)
@@ -132,7 +148,7 @@ def choose(worths: FloatArray, states: IntArray, fewest: int, most: int, chosen:
 
 
 @njit(cache=True)
-def climb(
+def maximise(
     data: Knapsacks,
     start: FloatArray,
     states: IntArray,
@@ -145,7 +161,7 @@ def climb(
     chosen: BoolArray,
     taken: BoolArray,
 ) -> tuple[float, FloatArray, int]:
-    """Climbs from `start` until the bound passes the target, with Polyak's steps along a running mean of the slopes.
+    """Takes Polyak steps from `start`, along a running mean of the subgradients, until the bound passes the target.
 
     The first step aims at the target. Steps halve in length whenever `patience` steps bring no record.
     `chosen` and `taken` keep the last steps' facilities and assignments, one line per step, in rotation.
@@ -160,7 +176,7 @@ def climb(
     period = 1 + _PAIRS_BETWEEN_CLOCK_READINGS // (len(customers) + 1)
     while step < steps and share > _LAST_SHARE:
         line = step % len(chosen)
-        evaluate(data, duals, states, threshold, worths, taken[line])
+        evaluate(data, duals, states, threshold, deadline, worths, taken[line])
         value, threshold = choose(worths, states, fewest, most, chosen[line])
         step, threshold = step + 1, max(threshold, 0.0) * 2
         for u in range(n):

@@ -15,12 +15,12 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.tree.protocol import Candidate
 from colonnade.problems.sscflp import heuristics
 from colonnade.problems.sscflp.decisions import COUNT, Decisions
-from colonnade.problems.sscflp.lagrangian import Climb, Pace
+from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
 
-_PACE = Pace(patience=5, steps=60, memory=30)
+_SETTINGS = SubgradientSettings(patience=5, steps=60, memory=30)
 _HELD_PAIRS = 50_000_000
 """Each open node holds a flag for every pair of a facility and a customer, so large instances get fewer nodes."""
-_DOUBT = 0.1
+_FRACTIONAL = 0.1
 """A mean over the last steps that is this far from a whole number counts as fractional."""
 
 
@@ -33,41 +33,41 @@ def explore(
         A bound on the solutions that cost less than the target, and the best of them that it found.
     """
     instance, best = decisions.instance, None
-    tickets, nodes = count(0, -1), min(nodes, _HELD_PAIRS // instance.costs.size)
-    heap = [(-math.inf, next(tickets), decisions, duals)]
+    serials, nodes = count(0, -1), min(nodes, _HELD_PAIRS // instance.costs.size)
+    heap = [(-math.inf, next(serials), decisions, duals)]
     while heap and nodes > 0 and clock.now() < deadline:
         bound, _, decisions, duals = heapq.heappop(heap)
         if bound >= target or decisions.contradiction() is not None:
             continue
         nodes -= 1
-        climb = Climb(decisions, duals, target, _PACE, deadline)
-        if (bound := max(bound, climb.bound)) >= target:
+        run = SubgradientRun(decisions, duals, target, _SETTINGS, deadline)
+        if (bound := max(bound, run.bound)) >= target:
             continue
-        opened, shares = climb.shares()
+        opened, shares = run.shares()
         # If every customer is forced, these shares are the node's only solution, and rounding returns no worse.
         found = heuristics.rounded_columns(instance, opened, shares, heuristics.SHORT)
         if found is not None and (cost := math.fsum(found.costs)) < target:
             best, target = found, cost - 0.99 * instance.cost_step
         if bound >= target or np.array_equal(decisions.allowed, decisions.forced):
             continue
-        decisions = decisions.with_(*climb.fixings(target))
+        decisions = decisions.with_(*run.fixings(target))
         candidate = _candidate(decisions, opened, shares)
         for child in [decisions] if candidate is None else map(decisions.with_, candidate.children()):
-            heapq.heappush(heap, (bound, next(tickets), child, climb.duals))
+            heapq.heappush(heap, (bound, next(serials), child, run.duals))
     return min(target, heap[0][0] if heap else math.inf), best
 
 
 def _candidate(decisions: Decisions, opened: FloatArray, shares: FloatArray) -> Candidate | None:
-    """The count, or the most doubtful facility, or a doubtful large customer; None if every customer is forced."""
+    """Chooses what to branch on: the count, else a facility, else a large customer. None if all are forced."""
     total, optional = float(opened.sum()), decisions.allowed & ~decisions.forced
     if not optional.any():
         return None
-    if abs(total - round(total)) > _DOUBT and decisions.fewest < total < decisions.most:
+    if abs(total - round(total)) > _FRACTIONAL and decisions.fewest < total < decisions.most:
         return Candidate(COUNT, total)
-    doubts = np.minimum(opened, 1 - opened) * (optional.any(axis=1) & ~decisions.opened)
-    if doubts[f := int(doubts.argmax())] > 0:
+    distances = np.minimum(opened, 1 - opened) * (optional.any(axis=1) & ~decisions.opened)
+    if distances[f := int(distances.argmax())] > 0:
         return Candidate(("open", f), float(opened[f]))
     shares = np.clip(shares, 1e-3, 1 - 1e-3)
-    doubts = np.minimum(shares, 1 - shares) * (decisions.instance.demands + 1) * optional
-    f, u = divmod(int(doubts.argmax()), shares.shape[1])
+    distances = np.minimum(shares, 1 - shares) * (decisions.instance.demands + 1) * optional
+    f, u = divmod(int(distances.argmax()), shares.shape[1])
     return Candidate(("serves", f, u), float(shares[f, u]))
