@@ -2,7 +2,10 @@
 
 import math
 from collections import Counter
+from itertools import pairwise
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from colonnade.cg.problem import InvalidPlan, Plan
 from colonnade.problems.listed.instance import Instance
@@ -15,26 +18,24 @@ _MOST_LABELS = 40
 
 def make_plan(instance: Instance, positions: list[int]) -> Plan:
     """Lists the columns at these positions, under the instance's labels."""
-    records = []
-    for j in sorted(positions):
-        cost = float(instance.columns.costs[j])
-        cell = int(cost) if cost.is_integer() else cost
-        records.append({"column": instance.column_labels[j], "cost": cell, "rows": _rows_of(instance, j)})
+    positions = sorted(positions)
+    costs = [int(cost) if cost.is_integer() else cost for cost in instance.columns.costs[positions].tolist()]
+    records = [
+        {"column": instance.column_labels[j], "cost": cost, "rows": rows}
+        for j, cost, rows in zip(positions, costs, _rows_of(instance, positions), strict=True)
+    ]
     return Plan("columns", records)
 
 
 def check_plan(instance: Instance, plan: Plan, covering: bool) -> float:
     """Returns the cost. Raises InvalidPlan unless the columns are the file's and cover each row as they must."""
-    covers: Counter[int | str] = Counter()
     positions = _positions(instance, plan)
-    for j, record in zip(positions, plan.records, strict=True):
-        rows = _rows_of(instance, j)
-        if Counter(record["rows"]) != Counter(rows):
+    for record, rows in zip(plan.records, _rows_of(instance, positions), strict=True):
+        if list(record["rows"]) != rows and Counter(record["rows"]) != Counter(rows):
             raise InvalidPlan(f"column {record['column']} has the rows {rows}, not {record['rows']}")
-        covers.update(rows)
-    for row in instance.row_labels:
-        if covers[row] == 0 or (covers[row] > 1 and not covering):
-            raise InvalidPlan(f"row {row} is covered {covers[row]} times")
+    covers = np.bincount(instance.columns.take(positions).rows, minlength=instance.row_count)
+    for row in np.flatnonzero(covers == 0 if covering else covers != 1)[:1].tolist():
+        raise InvalidPlan(f"row {instance.row_labels[row]} is covered {covers[row]} times")
     if len(set(positions)) < len(positions):
         raise InvalidPlan("a column is chosen twice")
     return math.fsum(instance.columns.costs[positions])
@@ -54,8 +55,11 @@ def draw_plan(instance: Instance, plan: Plan, axes: "Axes") -> None:
     axes.locator_params(axis="x", integer=True)
 
 
-def _rows_of(instance: Instance, j: int) -> list[int | str]:
-    return [instance.row_labels[row] for row in instance.columns.entries(j)[0].tolist()]
+def _rows_of(instance: Instance, positions: list[int]) -> list[list[int | str]]:
+    """Lists the labels of the rows of each of these columns."""
+    chosen = instance.columns.take(positions)
+    labels = [instance.row_labels[row] for row in chosen.rows.tolist()]
+    return [labels[start:end] for start, end in pairwise(chosen.starts.tolist())]
 
 
 def _positions(instance: Instance, plan: Plan) -> list[int]:

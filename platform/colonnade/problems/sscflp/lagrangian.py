@@ -44,14 +44,16 @@ class SubgradientRun:
     ) -> None:
         self.decisions, self._deadline, instance = decisions, deadline, decisions.instance
         self._optional = decisions.allowed & ~decisions.forced
-        self._facilities, customers = np.nonzero(self._optional)
+        customers = np.broadcast_to(np.arange(instance.customers), instance.costs.shape)[self._optional]
+        fixed_costs, has_forced = instance.fixed_costs.copy(), decisions.has_forced
+        fixed_costs[has_forced] += (instance.costs[has_forced] * decisions.forced[has_forced]).sum(axis=1)
         self._knapsacks = subgradient.Knapsacks(
-            np.searchsorted(self._facilities, np.arange(instance.facilities + 1)),
-            np.ascontiguousarray(customers),
+            np.append(0, np.count_nonzero(self._optional, axis=1).cumsum()),
+            customers,
             instance.costs[self._optional],
             instance.demands,
             decisions.rooms,
-            instance.fixed_costs + (instance.costs * decisions.forced).sum(axis=1),
+            fixed_costs,
             1.0 - decisions.forced.any(axis=0),
         )
         idle = np.where(decisions.allowed.any(axis=1), subgradient.FREE, subgradient.CLOSED)
@@ -78,7 +80,8 @@ class SubgradientRun:
     def served(self) -> BoolArray:
         """`served[step, f, u]` tells whether facility f was chosen with customer u, for the last steps."""
         served = np.zeros((len(self._chosen), *self._optional.shape), np.bool_)
-        served[:, self._optional] = self._taken
+        for step, taken in zip(served, self._taken, strict=True):  # quicker than one assignment with a 3-D index
+            step[self._optional] = taken
         return (served | self.decisions.forced) & self._chosen[:, :, None]
 
     def shares(self) -> tuple[FloatArray, FloatArray]:

@@ -66,7 +66,9 @@ class FacilityLocation:
         if (cause := self._infeasibility()) is not None:
             raise Infeasible(cause)
         columns = heuristics.greedy_columns(self.instance)
-        return columns if self._start_run is None else columns + self._start_run.columns()
+        if clock.now() >= clock.deadline() or self._start_run is None:
+            return columns
+        return columns + self._start_run.columns()
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         return self._pricer.price(duals, k, effort)
