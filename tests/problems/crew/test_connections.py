@@ -50,7 +50,6 @@ def joined(tables, **keys):
         (["in,X,2", "on,Y,3"], ["mix_modes", "mix_agencies"]),
         (["in,X,3", "on,X,704"], []),
         (["in,X,3.0", "on,,3"], []),
-        (["in,X,3"], []),
     ],
 )
 def test_a_duty_keeps_to_one_mode_and_agency_unless_keys_allow_more(routes, needed):
@@ -61,8 +60,8 @@ def test_a_duty_keeps_to_one_mode_and_agency_unless_keys_allow_more(routes, need
 
 
 @pytest.mark.parametrize(("row", "key"), [("on,X,", "mix_modes"), ("on,,3", "mix_agencies")])
-def test_a_route_without_mode_or_agency_is_refused_where_the_feed_has_several(row, key):
-    tables = feed(BY_B, routes=["in,X,3", row, "other,Y,4"])
+def test_a_route_is_refused_if_it_alone_does_not_give_its_mode_or_its_agency_among_several(row, key):
+    tables = feed(BY_B, routes=["in,X,3", row]) | {"agency": "agency_id,agency_name\nX,Buses\nY,Coaches\n"}
     with pytest.raises(InputError, match=rf"routes.txt, line 3: route 'on' has no .*problem\.{key}=true"):
         load(tables)
     assert joined(tables, **{key: True})
@@ -94,6 +93,11 @@ def test_a_shared_position_joins_stops_unless_it_is_a_filler(position, expected)
     tables = feed(FROM_B_TO_C, TOWN | dict.fromkeys("BC", f"{position},"))
     assert joined(tables) == expected
     assert ("taken as unknown: position" in load(tables).reading.summary) != expected
+
+
+@pytest.mark.parametrize("position", ["NaN,NaN", "NULL,-", "999,-999"])
+def test_a_word_for_no_value_is_an_unknown_position(position):
+    assert not joined(feed(FROM_B_TO_C, TOWN | dict.fromkeys("BC", f"{position},")))
 
 
 def test_one_position_for_all_stops_is_a_filler_and_a_distant_terminal_is_none():

@@ -60,17 +60,20 @@ class Routes:
         """Numbers these routes, so that those which may share a duty have the same number.
 
         Raises:
-            InputError: the feed has several modes or agencies that may not be mixed, and a route does not give its own.
+            InputError: modes or agencies may not be mixed, and only some of the routes give theirs.
         """
-        modes = {} if mix_modes else {name: self._mode(route) for name, route in self._routes.items()}
-        agencies = {} if mix_agencies else {name: route.agency for name, route in self._routes.items()}
-        keys = zip(
-            self._completed(modes, ids, "route_type", "mix_modes"),
-            self._completed(agencies, ids, "agency_id", "mix_agencies"),
-            strict=True,
-        )
+        modes = {name: self._mode(route) for name, route in self._routes.items() if not mix_modes}
+        agencies = {name: route.agency for name, route in self._routes.items() if not mix_agencies}
+        named = set(agencies.values()) - {""}
+        if len(named) == 1 and not all(map(agencies.get, ids)) and self._agency_count() <= 1:
+            agencies = {}  # GTFS lets a feed with one agency leave out its id
+        self._require_all(modes, ids, "route_type", "mix_modes")
+        self._require_all(agencies, ids, "agency_id", "mix_agencies")
         numbers: dict[tuple[str, str], int] = {}
-        return {name: numbers.setdefault(key, len(numbers)) for name, key in zip(ids, keys, strict=True)}
+        return {name: numbers.setdefault((modes.get(name, ""), agencies.get(name, "")), len(numbers)) for name in ids}
+
+    def _agency_count(self) -> int:
+        return sum(1 for _ in self._feed.records("agency", ("agency_name",))) if self._feed.has("agency") else 0
 
     def _mode(self, route: _Route) -> str:
         if not route.route_type.isascii() or not route.route_type[:1].isdigit():
@@ -78,16 +81,13 @@ class Routes:
         code = whole(self._feed.source("routes"), route.route_type, route.line, "route_type")
         return str(_MONORAIL if code == _EXTENDED_MONORAIL else _BASIC_TYPES.get(code // 100, code))
 
-    def _completed(self, values: dict[str, str], ids: Collection[str], column: str, key: str) -> list[str]:
-        """Returns each route's value. One that is missing does no harm while the feed has only one value."""
-        if len(set(values.values()) - {""}) <= 1 or len(ids) == 1:
-            return [""] * len(ids)
-        for name in ids:
-            if not values.get(name):
-                cause = f"route {quoted(name)} has no {column}, and the others have several"
-                line = self._routes[name].line if name in self._routes else None
-                raise self._feed.source("routes").error(f"{cause}: fill it in, or add problem.{key}=true", line)
-        return [values[name] for name in ids]
+    def _require_all(self, values: dict[str, str], ids: Collection[str], column: str, key: str) -> None:
+        """Refuses a route without a value, unless it is the only route or no route has one."""
+        missing = [name for name in ids if not values.get(name)]
+        if missing and len(ids) > 1 and any(values.values()):
+            cause = f"route {quoted(missing[0])} has no {column}: fill it in, or add problem.{key}=true"
+            line = self._routes[missing[0]].line if missing[0] in self._routes else None
+            raise self._feed.source("routes").error(cause, line)
 
 
 def _folded(name: str) -> str:

@@ -41,7 +41,7 @@ def _ordered(layovers: Layovers, group: list[Trip]) -> list[Trip]:
         raise _refusal(layovers, group, f"that is past the limit of {_MOST_AT_ONCE}")
     reaches = np.isfinite(shortest_path(np.array([[layovers.connects(a, b) for b in group] for a in group])))
     ancestors, components = reaches.sum(axis=0), (reaches & reaches.T).argmax(axis=0)
-    ordered = []
+    ordered: list[Trip] = []
     for _, members in groupby(np.lexsort((components, ancestors)), key=components.__getitem__):
         component = [group[at] for at in members]
         ordered += component if len(component) == 1 else _ordered_cycle(layovers, component)

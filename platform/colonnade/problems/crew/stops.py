@@ -9,7 +9,7 @@ import numpy as np
 
 from colonnade.problems.crew.feed import Feed
 from colonnade.problems.crew.trips import Stop, Trip
-from colonnade.problems.text import quoted, real
+from colonnade.problems.text import is_number, quoted, real
 from colonnade.source import Source
 
 _NO_VALUE = re.compile(r"[\W_]*|0+(\.0+)?|-\d+(\.0+)?|9{3,}|#?n/?a|nan|nil|none|null|\\n|unknown|false", re.IGNORECASE)
@@ -101,9 +101,10 @@ def _has_whole_degrees(position: Position) -> bool:
 
 
 def _degrees(source: Source, text: str, line: int, column: str, most: int) -> float:
-    if not text:
+    number = text.replace(",", ".").replace("−", "-")
+    if not (is_number(number) and abs(float(number)) <= most) and _NO_VALUE.fullmatch(number):
         return math.nan
-    degrees = real(source, text.replace(",", ".").replace("−", "-"), line, column)
+    degrees = real(source, number, line, column)
     if abs(degrees) > most:
         cause = f"{column} must lie between -{most} and {most}, not {text}"
         raise source.error(f"{cause}: leave the coordinates blank if they are not known", line)
