@@ -28,6 +28,13 @@ def test_keys_reach_a_problem_in_memory_and_its_keywords_win():
     assert solve(routing(**LINE, rounding="trunc1").configured(keys)).lp_objective == pytest.approx(4.4)
 
 
+def test_the_fleet_comes_from_the_keyword_or_else_from_the_key():
+    keys = VehicleRoutingType(vehicles=1)
+    fleets = [routing(**LINE, vehicles=own).configured(keys).instance.vehicles for own in (None, 2, "free")]
+    assert fleets == [1, 2, 4]
+    assert solve(routing(**LINE).configured(keys)).status == "infeasible"
+
+
 def test_no_finite_distance_is_taken_for_a_missing_arc():
     problem = routing([0, 1, 1], 1, distances=[[0, 1, 99999], [1, 0, 1], [1, 1, 0]])
     assert solve(problem).lp_objective == pytest.approx(100_002)

@@ -1,7 +1,7 @@
 """A routing problem from arrays."""
 
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,11 +10,10 @@ from colonnade.cg.arrays import FloatArray
 from colonnade.errors import ConfigError, require, require_choice
 from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
 from colonnade.problems.vrptw.distances import CONVENTIONS, Geometry
-from colonnade.problems.vrptw.instance import MAX_CUSTOMERS, MAX_TIME, MAX_VALUE
+from colonnade.problems.vrptw.instance import MAX_CUSTOMERS, MAX_VALUE
 from colonnade.problems.vrptw.problem import VehicleRouting
+from colonnade.problems.vrptw.raw import RawInstance
 from colonnade.problems.vrptw.settings import VehicleRoutingType
-from colonnade.problems.vrptw.table import Table
-from colonnade.settings import Count, validate
 
 
 def routing(
@@ -25,7 +24,7 @@ def routing(
     distances: ArrayLike | None = None,
     windows: ArrayLike | None = None,
     service: ArrayLike = 0.0,
-    vehicles: int | None = None,
+    vehicles: int | Literal["free"] | None = None,
     **settings: Any,
 ) -> VehicleRouting:
     """Builds a vehicle routing problem, with or without time windows.
@@ -41,7 +40,7 @@ def routing(
             coordinates serve only for the picture. Travel takes as long as its distance.
         windows: for each node, the first and the last time at which service may start. The last may be infinite.
         service: the service time of every customer, or one for each node.
-        vehicles: the size of the fleet. By default there is no limit.
+        vehicles: the size of the fleet, or "free" for no limit. By default there is none, unless a key sets one.
         **settings: the `problem.*` keys, such as `rounding="round"` or `relaxation="ng"`.
 
     Raises:
@@ -57,7 +56,6 @@ def routing(
     room = float(_amounts("capacity", to_array("capacity", capacity), ()))
     require(room > 0, "capacity must be positive")
     require(coordinates is not None or distances is not None, "routing needs coordinates or distances")
-    validate("vehicles", vehicles, Count | None)
     places = lengths = times = None
     if coordinates is not None:
         places = _numbers("coordinates", to_array("coordinates", coordinates, nodes, None), (size, 2), -MAX_VALUE)
@@ -65,9 +63,8 @@ def routing(
         lengths = _numbers("distances", to_array("distances", distances, nodes, nodes), (size, size), most=np.inf)
     if windows is not None:
         times = _numbers("windows", to_array("windows", windows, nodes, None), (size, 2), most=np.inf)
-        require(times[:, 0].max() <= MAX_TIME, f"windows must open by {MAX_TIME:g}")
+        require(times[:, 0].max() <= MAX_VALUE, f"windows must open by {MAX_VALUE:g}")
         require(np.all(times[:, 0] <= times[:, 1]), "windows must give the first time, and then the last")
-        times[times > MAX_TIME] = np.inf
     stays = to_array("service", service, nodes)
     if stays.ndim == 0:
         stays = to_numbers("service", stays) * (np.arange(size) > 0)
@@ -75,7 +72,7 @@ def routing(
         np.count_nonzero(loads[sorted(nodes.firsts)] == 0) <= 1,
         "the depot is in doubt: the arguments start with different nodes that have no demand. Put the depot first",
     )
-    table = Table(
+    raw = RawInstance(
         "arrays",
         list(range(size)),
         places,
@@ -83,30 +80,30 @@ def routing(
         times,
         _numbers("service", stays, (size,)),
         room,
-        None if vehicles is None else int(vehicles),
+        None,
         lengths,
         Geometry(convention=CONVENTIONS["exact"]),
         placeholders=False,
     )
-    return _FromArrays(table, settings, VehicleRoutingType())
+    return _FromArrays(raw, settings | ({} if vehicles is None else {"vehicles": vehicles}), VehicleRoutingType())
 
 
 class _FromArrays(VehicleRouting):
     """Vehicle routing from arrays. `given` holds its keyword settings, which override those of any preset."""
 
-    def __init__(self, table: Table, given: dict[str, Any], problem_type: VehicleRoutingType) -> None:
-        self._table, self.given = table, given
-        chosen, available = replace(problem_type, **given), len(table.numbers) - 1
+    def __init__(self, raw: RawInstance, given: dict[str, Any], problem_type: VehicleRoutingType) -> None:
+        self._raw, self.given = raw, given
+        chosen, available = replace(problem_type, **given), len(raw.numbers) - 1
         require((chosen.customers or 0) <= available, f"problem.customers must be at most {available}")
         require(
-            table.distances is None or chosen.rounding in ("auto", "exact"),
+            raw.distances is None or chosen.rounding in ("auto", "exact"),
             "problem.rounding applies to coordinates, and distances were given: round them yourself",
         )
-        super().__init__(table.instance("routing", chosen.customers, chosen.rounding), **chosen.options)
+        super().__init__(raw.instance("routing", chosen), **chosen.options)
         self.reading = None
 
     def configured(self, problem_type: VehicleRoutingType) -> VehicleRouting:
-        return _FromArrays(self._table, self.given, problem_type)
+        return _FromArrays(self._raw, self.given, problem_type)
 
 
 def _amounts(name: str, values: NDArray[Any], shape: tuple[int, ...] | None) -> FloatArray:

@@ -11,7 +11,6 @@ from colonnade.cg.arrays import FloatArray, IntArray
 MAX_CUSTOMERS = 3_000
 MAX_VALUE = 1e13
 """The largest coordinate, distance, time, demand or capacity. It leaves room for milliseconds since 1970."""
-MAX_TIME = MAX_VALUE
 
 _SLACK = 1e-7
 
