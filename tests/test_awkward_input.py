@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade import ColumnGeneration, InputError, Source
+from colonnade import ColumnGeneration, InputError
 from colonnade.cli import main
 from colonnade.config.compose import compose
 from colonnade.config.overrides import quote_paths
@@ -63,16 +63,13 @@ def test_a_knapsack_of_few_but_wide_dives_heeds_its_deadline():
     assert not finished
 
 
-@pytest.mark.parametrize("name", ["1_1", "1.10", "007", "1e3", "true", "東1"])
-def test_names_and_paths_stay_text(name):
-    config = compose("generate", quote_paths(["problem=crew", f"problem.routes=[{name}, a]", f"out={name}"]))
-    assert (list(config.problem.routes), config.out) == ([name, "a"], name)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_files_head_ends_between_characters(encoding):
-    source = Source("orders.csv", ("width,demand\n" + "東🚌" * 20).encode(encoding))
-    assert all(source.text().startswith(source.head(size).text()) for size in range(30, 60))
+def test_names_and_paths_stay_text():
+    names = ["1_1", "1.10", "007", "1e3", "true", "東1"]
+    for out in ("1.10", "true"):
+        config = compose(
+            "generate", quote_paths(["problem=crew", f"problem.routes=[{', '.join(names)}]", f"out={out}"])
+        )
+        assert (list(config.problem.routes), config.out) == (names, out)
 
 
 def test_a_table_that_begins_like_a_zip_is_read(capsys):

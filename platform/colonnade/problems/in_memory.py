@@ -16,10 +16,13 @@ _LOADED: WeakKeyDictionary[Problem, tuple[Source, dict[str, Any]]] = WeakKeyDict
 
 @dataclass(frozen=True)
 class InMemory:
-    """Attributes:
-    kind: the problem's `name`, such as "csp".
-    content: the object, or the file that `colonnade.load` read it from.
-    given: the settings that the user fixed when making it. None if it cannot take others, as a user's own class.
+    """A problem that the user passed as an object, in a form that can be sent to a worker.
+
+    Attributes:
+        name: what results call the instance.
+        kind: the problem's `name`, such as "csp".
+        content: the object, or the file that `colonnade.load` read it from.
+        given: the settings that the user fixed when making it. None if it takes no others, like a user's own class.
     """
 
     name: str
@@ -29,7 +32,7 @@ class InMemory:
 
     @classmethod
     def of(cls, problem: Problem, name: str | None = None) -> "InMemory":
-        """Raises ConfigError if the object is no problem."""
+        """Wraps a problem. Raises ConfigError if the object is not one."""
         require(not isinstance(problem, type), f"a problem is an object, not the class {problem!r}: call it first")
         missing = [part for part in ("name", "rows", "initial_columns", "price") if not hasattr(problem, part)]
         require(not missing, f"a {type(problem).__name__} is not a problem: it has no {', '.join(missing)}")
@@ -41,13 +44,13 @@ class InMemory:
 
 
 def remember_file(problem: Problem, source: Source, given: dict[str, Any]) -> None:
-    """Lets a built-in problem be read again under another preset. A copy of the object is not remembered."""
-    with suppress(TypeError):  # it cannot be a key, so it is used as it is
+    """Records the file that a problem object came from, so that it can be read again under another preset."""
+    with suppress(TypeError):  # an object without a hash or weak references is used as it is
         _LOADED[problem] = source, given
 
 
 def build(instance: Source | InMemory, problem_type: Any) -> Problem:
-    """A fresh problem under the settings, as far as the instance can take them."""
+    """Builds a fresh problem from an instance, with these settings if the instance can take settings."""
     if isinstance(instance, Source):
         return problem_type.load(instance)
     content: Any = instance.content
@@ -55,6 +58,6 @@ def build(instance: Source | InMemory, problem_type: Any) -> Problem:
         return replace(problem_type, **instance.given or {}).load(content)
     if instance.given is not None:
         return content.configured(problem_type)
-    with suppress(Exception):  # one that holds a solver cannot be copied, and a run does not change it
+    with suppress(Exception):  # an object that holds a solver cannot be copied, and is then used as it is
         return deepcopy(content)
     return content

@@ -1,4 +1,4 @@
-"""Reading lines of numbers, with errors that name the line."""
+"""Reads lines of numbers, with errors that name the line."""
 
 import math
 import re
@@ -11,28 +11,31 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 
 
 class Line(NamedTuple):
+    """A line of a file, split into fields."""
+
     number: int
     fields: list[str]
 
 
 def lines(source: Source) -> Iterator[Line]:
-    """The lines that are not blank, split at white space. They count from 1."""
+    """Yields the lines that are not blank, split at white space. Their numbers count from 1."""
     for number, match in enumerate(re.finditer(r"([^\n]*)(?:\n|\Z)", source.text()), start=1):
         if fields := match[1].split():
             yield Line(number, fields)
 
 
 def is_number(field: str) -> bool:
-    """Whether it is a plain decimal number. Unlike `float`, this refuses "nan", "inf" and "1_000"."""
+    """Returns whether a field is a plain decimal number. Unlike `float`, this refuses "nan", "inf" and "1_000"."""
     return len(field) <= 60 and _NUMBER.fullmatch(field) is not None and math.isfinite(float(field))
 
 
 def quoted(field: str) -> str:
-    """A piece of the file, short enough for a message."""
+    """Returns a field in quotation marks, shortened to fit a message."""
     return repr(field if len(field) <= 40 else field[:37] + "...")
 
 
 def real(source: Source, field: str, line: int, what: str, least: float = -math.inf) -> float:
+    """Parses a number of at least `least`. An error calls the field `what`."""
     if not is_number(field):
         raise source.error(f"{what} must be a number, not {quoted(field)}", line)
     if float(field) < least:
@@ -41,7 +44,7 @@ def real(source: Source, field: str, line: int, what: str, least: float = -math.
 
 
 def whole(source: Source, field: str, line: int, what: str, least: int = 0, most: int = 10**15) -> int:
-    """A whole number within limits. "49." and "49.0" are whole; "1.000" may mean a thousand."""
+    """Parses a whole number within limits. "49.0" is accepted, but not "1.000", which may mean a thousand."""
     if field.isascii() and field.isdigit() and len(field) < 16 and least <= int(field) <= most:
         return int(field)
     value = real(source, field, line, what, least)

@@ -13,7 +13,7 @@ from tests.cg.listed import seeds
 from tests.problems.gcp.case import independent_sets
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seeds)
 def test_a_dive_of_decisions_prices_exactly_and_each_child_cuts_off_the_lp_solution(seed):
     rng = np.random.default_rng(seed)

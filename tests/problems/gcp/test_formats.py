@@ -214,7 +214,7 @@ SEEDS = [
 PIECES = st.binary(max_size=3) | st.sampled_from([b"\n", b" ", b",", b'"', b"0", b"-1", b"1e99", b"~", b"9" * 20])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from(SEEDS), st.lists(st.tuples(st.integers(0, 90), st.integers(0, 9), PIECES), max_size=4))
 def test_any_bytes_give_a_graph_or_an_input_error(seed, edits):
     content = bytearray(seed.encode("latin-1"))

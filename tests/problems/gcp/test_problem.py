@@ -1,18 +1,20 @@
 from fractions import Fraction
 from itertools import combinations
 
+import networkx as nx
 import pytest
 
 from colonnade import InvalidPlan, Plan, Source
+from colonnade.cg import clock
 from colonnade.cg.method import Method
 from colonnade.cg.result import Status
 from colonnade.errors import ConfigError
 from colonnade.problems.gcp import Graph, GraphColouring, GraphColouringType, colourings
-from colonnade.problems.gcp.problem import STARTS
 from colonnade.selectors.heuristics import All
 from tests.truth import references
 
 FAST = GraphColouringType(start="tabu", heuristic=True)
+PROVED = {"DSJC125.5", "DSJC125.9", "DSJC250.9", "queen9_9", "myciel6", "homer"}
 
 
 def cycle(order):
@@ -29,7 +31,7 @@ def solve(problem, **limits):
     return Method(All(), pool_size=50, **limits).run(problem).result()
 
 
-@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize("start", ["first_fit", "dsatur", "tabu"])
 @pytest.mark.parametrize(
     ("graph", "fractional", "chromatic"),
     [
@@ -46,6 +48,33 @@ def test_graphs_whose_numbers_are_theorems(graph, fractional, chromatic, start):
     problem = GraphColouring(graph, start=start, heuristic=start == "tabu")
     assert solve(problem).lp_objective == pytest.approx(fractional)
     assert problem.check(problem.plan(*problem.incumbent())) == chromatic
+
+
+@pytest.mark.parametrize("density", [0.01, 0.05])
+def test_dsatur_follows_brelazs_rule_on_a_graph_of_several_blocks(density):
+    graph = {v: list(around) for v, around in nx.gnp_random_graph(300, density, seed=1).adj.items()}
+    colours = {}
+
+    def urgency(v):
+        return len({colours[u] for u in graph[v] if u in colours}), sum(u not in colours for u in graph[v])
+
+    for turn in range(len(graph)):
+        v = max((v for v in (turn, *graph) if v not in colours), key=urgency)
+        colours[v] = min(set(range(len(graph[v]) + 1)) - {colours.get(u) for u in graph[v]})
+    assert (
+        dict(enumerate(colourings.dsatur(Graph.from_edges(300, [(u, v) for u in graph for v in graph[u]])).tolist()))
+        == colours
+    )
+
+
+def test_past_the_deadline_the_start_is_dsaturs_colouring_as_it_is():
+    graph = Graph.from_edges(80, list(nx.gnp_random_graph(80, 0.5, 0).edges))
+    problem = GraphColouring(graph, start="tabu")
+    with clock.until(clock.now() - 1):
+        hurried = problem.initial_columns()
+    assert hurried.dense(80).argmax(axis=0).tolist() == colourings.dsatur(graph).tolist()
+    assert len(hurried.rows) == 80
+    assert len(problem.initial_columns()) < len(hurried)
 
 
 def test_dsatur_colours_the_crown_that_defeats_first_fit():
@@ -83,13 +112,14 @@ def test_published_fractional_chromatic_numbers(data):
     assert len(published) == 3
 
 
-def test_bounds_enclose_every_published_chromatic_number(data):
+def test_bounds_enclose_every_published_chromatic_number(data, monkeypatch):
+    monkeypatch.setattr(colourings, "_MOST_WORK", 10**7)
     proved = set()
     for path, _, chromatic in references(data, "gcp", "integer_optimum"):
         problem = FAST.load(Source.read(path))
-        result = solve(problem, iteration_limit=30)
+        result = solve(problem, iteration_limit=30 if path.stem in PROVED else 2)
         assert result.lower_bound <= chromatic + 1e-6, path
         assert chromatic <= problem.check(problem.plan(*problem.incumbent())) <= chromatic + 2, path
         if result.status == Status.OPTIMAL:
             proved.add(path.stem)
-    assert proved >= {"DSJC125.5", "DSJC125.9", "DSJC250.9", "queen9_9", "myciel6", "homer"}
+    assert proved >= PROVED

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from colonnade.cg.arrays import IntArray
 
 Bitsets = NDArray[np.int64]
-"""One set a line. Kernels pass a line as (sets, line), since a view of it would cost a reference count."""
+"""A matrix with one set in each line. Kernels pass (sets, line), because a view would cost a reference count."""
 
 
 def _instruction(name: str, *flags: bool) -> Any:
-    """One of LLVM's bit-counting instructions, as a function of a word."""
+    """Returns one of LLVM's bit-counting instructions, as a function of a word."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return getattr(builder, name)(*arguments, *(context.get_constant(types.boolean, flag) for flag in flags))
@@ -34,7 +34,7 @@ def flip(sets: Bitsets, line: int, vertex: int) -> None:
 
 @njit(cache=True)
 def first(sets: Bitsets, line: int) -> int:
-    """The lowest member; -1 if there is none."""
+    """Returns the lowest member, or -1 if there is none."""
     for word in range(sets.shape[1]):
         if sets[line, word]:
             return 64 * word + trailing_zeros(sets[line, word])
@@ -43,7 +43,7 @@ def first(sets: Bitsets, line: int) -> int:
 
 @njit(cache=True)
 def last(sets: Bitsets, line: int) -> int:
-    """The highest member; -1 if there is none."""
+    """Returns the highest member, or -1 if there is none."""
     for word in range(sets.shape[1] - 1, -1, -1):
         if sets[line, word]:
             return 64 * word + 63 - leading_zeros(sets[line, word])
@@ -57,7 +57,7 @@ def holds(sets: Bitsets, line: int, vertex: int) -> bool:
 
 @njit(cache=True)
 def shared(sets: Bitsets, line: int, others: Bitsets, other_line: int) -> int:
-    """The number of members that two sets have in common."""
+    """Returns the number of members that two sets have in common."""
     count = 0
     for word in range(sets.shape[1]):
         count += ones(sets[line, word] & others[other_line, word])
@@ -66,7 +66,7 @@ def shared(sets: Bitsets, line: int, others: Bitsets, other_line: int) -> int:
 
 @njit(cache=True)
 def adjacency(starts: IntArray, neighbours: IntArray, vertices: IntArray) -> Bitsets:
-    """The subgraph on these vertices, which are numbered by their positions."""
+    """Returns the adjacency matrix of the subgraph on these vertices, which are numbered by their positions."""
     position = np.full(len(starts) - 1, -1)
     for v in range(len(vertices)):
         position[vertices[v]] = v

@@ -18,7 +18,9 @@ _CANDIDATES = 10
 
 
 class ColouringNode:
-    """The node's columns are the independent sets of the changed graph, written with the original vertices.
+    """The colouring problem at a node of the tree, under Ryan and Foster's constraints.
+
+    Its columns are the independent sets of the changed graph, written with the original vertices.
 
     Raises:
         Infeasible: two neighbours must share a colour.
@@ -55,5 +57,5 @@ class ColouringNode:
         return replace(pricing, columns=Columns.from_dense(1.0, pricing.columns.dense(self._graph.order)[:, groups]))
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> list[Candidate]:
-        """Vertices of high degree come first: a decision about them changes the graph where it is hardest."""
+        """Returns pairs of vertices to branch on. High degrees come first, since they constrain the graph most."""
         return self._pairs.candidates(columns, values, _CANDIDATES, self._graph.degrees.astype(np.float64))

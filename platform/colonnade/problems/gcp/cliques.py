@@ -11,11 +11,11 @@ from colonnade.problems.gcp.bitsets import Bitsets, first, flip, trailing_zeros
 def cover(
     adjacent: Bitsets, left: Bitsets, line: int, budget: float, residual: FloatArray, clique: IntArray, common: Bitsets
 ) -> float:
-    """Pays for the vertices in `left` with cliques while the budget lasts, and returns what it spent.
+    """Covers the vertices in `left` with weighted cliques, up to a total weight of `budget`, and returns that total.
 
-    A clique's price comes off the residual weight of all its members, and a vertex that is paid for leaves
-    `left`. An independent set meets each clique once at most, so one that avoids what is left weighs
-    no more than was spent.
+    A clique's weight is subtracted from the residual weight of all its members, and a vertex with none remaining
+    leaves `left`. An independent set meets each clique at most once, so one that avoids `left` weighs no more
+    than the total.
     """
     spent = 0.0
     while first(left, line) >= 0:
@@ -41,7 +41,7 @@ def cover(
 
 @njit(cache=True)
 def prepare(candidates: Bitsets, depth: int, weights: FloatArray, left: Bitsets, residual: FloatArray) -> None:
-    """Prepares a cover: the candidates that weigh anything are left to pay for."""
+    """Starts a cover: puts the candidates of positive weight into `left`, and resets their residual weights."""
     for word in range(left.shape[1]):
         left[depth, word] = bits = candidates[depth, word]
         while bits:

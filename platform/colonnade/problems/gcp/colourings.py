@@ -1,4 +1,4 @@
-"""Heuristic colourings, as columns."""
+"""Heuristic colourings and cliques, and the columns of a colouring."""
 
 import numpy as np
 
@@ -21,14 +21,19 @@ def dsatur(graph: Graph) -> IntArray:
 
 
 def clique(graph: Graph) -> IntArray:
-    """The vertices of some large clique. Their number is a lower bound on the LP."""
+    """Returns the vertices of a large clique. Their number is a lower bound on the LP."""
     order = np.argsort(-graph.degrees, kind="stable")
     return greedy.clique(graph.starts, graph.neighbours, order, _CLIQUE_TRIES)
 
 
-def tabu_search(graph: Graph, effort: int = 1) -> IntArray:
-    """DSATUR, less one colour after another. A count limits the search, so without a deadline it is repeatable."""
-    colours, fewest = dsatur(graph), len(clique(graph))
+def tabu_search(graph: Graph, colours: IntArray, effort: int = 1) -> IntArray:
+    """Removes one colour after another from a colouring, by tabu search.
+
+    `effort` limits the number of moves, so the result is repeatable unless the deadline is reached.
+    """
+    if clock.now() > clock.deadline():
+        return colours
+    fewest = len(clique(graph))
     work = min(_MOST_WORK, effort * graph.order**3)
     while (k := int(colours.max())) >= fewest:
         trial = colours.copy()
@@ -40,12 +45,15 @@ def tabu_search(graph: Graph, effort: int = 1) -> IntArray:
 
 
 def as_columns(graph: Graph, colours: IntArray) -> Columns:
-    """The colour classes, each grown to a maximal independent set. Two may grow into the same one."""
-    order = np.arange(graph.order)
+    """Returns the colour classes as columns, each grown to a maximal independent set while there is time.
+
+    Two classes that grow into the same set give one column.
+    """
     sets = {}
     for colour in np.unique(colours):
         inside = colours == colour
-        tabu.complete(graph.starts, graph.neighbours, order, inside)
+        if clock.now() <= clock.deadline():
+            greedy.grow(graph.starts, graph.neighbours, inside)
         members = np.flatnonzero(inside).astype(np.int32)
         sets[members.tobytes()] = members
     rows = np.concatenate(list(sets.values()))

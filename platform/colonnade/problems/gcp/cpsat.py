@@ -8,14 +8,17 @@ from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.problems.cpsat import k_minima
+from colonnade.problems.gcp.bitsets import adjacency
 from colonnade.problems.gcp.instance import Graph
 from colonnade.problems.gcp.pricing import dual_bound
 
 
 class CpSatPricer:
+    """Finds the k heaviest maximal independent sets, with one CP-SAT solve for each."""
+
     def __init__(self, graph: Graph, largest_pool: int | None = None) -> None:
         self._graph, self._largest_pool = graph, largest_pool
-        self._cliques = _edge_cover(graph)
+        self._cover = _EdgeCover(graph)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         allowed, k = duals >= 0, min(k, self._largest_pool or k)
@@ -23,10 +26,10 @@ class CpSatPricer:
             return Pricing(Columns.empty(), lower_bound=0.0)
         model = cp_model.CpModel()
         chosen = [model.new_int_var(0, int(free), "") for free in allowed]
-        for v, cliques in enumerate(self._cliques):
+        for v in range(self._graph.order):
             if clock.now() > effort.deadline:
                 return Pricing(Columns.empty(), exact=False)
-            for clique in cliques:
+            for clique in self._cover.cliques(v):
                 model.add_at_most_one(chosen[u] for u in clique)
             if allowed[v]:
                 model.add_bool_or(chosen[u] for u in [v, *self._graph.around(v).tolist()])
@@ -34,19 +37,27 @@ class CpSatPricer:
         return Pricing(Columns.from_dense(1.0, minima.assignments), minima.exact, dual_bound(duals, -minima.floor))
 
 
-def _edge_cover(graph: Graph) -> list[list[list[int]]]:
-    """For each vertex, maximal cliques through it. Together they hold every edge, and bound better than the edges."""
-    adjacent = [sum(1 << u for u in graph.around(v).tolist()) for v in range(graph.order)]
-    uncovered = adjacent.copy()
-    cover: list[list[list[int]]] = [[] for _ in adjacent]
-    for v, cliques in enumerate(cover):
-        while uncovered[v]:
-            clique, common = [v], adjacent[v]
+class _EdgeCover:
+    """Maximal cliques that together hold every edge. Their constraints give a better bound than the edges' would.
+
+    They are found one vertex at a time, so that a deadline can interrupt the work. Python's integers are the bitsets.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        rows = adjacency(graph.starts, graph.neighbours, np.arange(graph.order))
+        self._adjacent = [int.from_bytes(row.astype("<i8").tobytes(), "little") for row in rows]
+        self._uncovered = self._adjacent.copy()
+        self._cliques: list[list[list[int]]] = [[] for _ in rows]
+
+    def cliques(self, v: int) -> list[list[int]]:
+        """Returns the cliques that cover the edges at v, apart from those that earlier vertices' cliques cover."""
+        while self._uncovered[v]:
+            clique, common = [v], self._adjacent[v]
             while common:
-                clique.append((common & uncovered[v] or common).bit_length() - 1)
-                common &= adjacent[clique[-1]]
+                clique.append((common & self._uncovered[v] or common).bit_length() - 1)
+                common &= self._adjacent[clique[-1]]
             members = sum(1 << u for u in clique)
             for u in clique:
-                uncovered[u] &= ~members
-            cliques.append(clique)
-    return cover
+                self._uncovered[u] &= ~members
+            self._cliques[v].append(clique)
+        return self._cliques[v]

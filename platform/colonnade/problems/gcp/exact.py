@@ -22,7 +22,10 @@ WORDS_BETWEEN_CLOCK_READINGS = 2**20
 
 @njit(cache=True)
 def _narrow(adjacent: Bitsets, candidates: Bitsets, pivots: Bitsets, branches: Bitsets, depth: int) -> None:
-    """A maximal set holds a pivot or one of its neighbours. Branches on those instead, if they are fewer."""
+    """Replaces the branching vertices by a pivot and its neighbours, if these are fewer.
+
+    This is valid because every maximal set holds the pivot or one of its neighbours.
+    """
     words = adjacent.shape[1]
     best, fewest = -1, 0
     for word in range(words):
@@ -47,7 +50,7 @@ def _narrow(adjacent: Bitsets, candidates: Bitsets, pivots: Bitsets, branches: B
 def _keep(
     members: BoolArray, values: FloatArray, vertices: IntArray, path: IntArray, depth: int, value: float
 ) -> float:
-    """Puts a set in the place of the lightest kept. Returns the weight that the next one must beat."""
+    """Replaces the lightest of the kept sets, and returns the weight that the next set must exceed."""
     lightest = 0
     for j in range(len(values)):
         if values[j] < values[lightest]:
@@ -76,7 +79,7 @@ def k_best(
     """Searches the subgraph on `vertices`, whose `weights` ascend from zero or more, for sets above `floor`.
 
     Returns:
-        A line of members and a weight for k sets, in no order, where a line that holds no set weighs -inf;
+        A row of members and a weight for k sets, in no order, where a row that holds no set weighs -inf;
         a bound on the weight of any independent set; whether the search finished.
     """
     n = len(vertices)

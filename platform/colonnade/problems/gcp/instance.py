@@ -15,9 +15,10 @@ MAX_EDGES = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """The neighbours of vertex v are `neighbours[starts[v]:starts[v + 1]]`, ascending. Build one with `from_edges`.
+    """An undirected graph in compressed sparse form. Build one with `from_edges`.
 
-    Vertices count from 0 here. Messages and plans call vertex v `labels[v]`, which is v + 1 by default.
+    The neighbours of vertex v are `neighbours[starts[v]:starts[v + 1]]`, in ascending order. Vertices count
+    from 0 here. Messages and plans call vertex v `labels[v]`, which is v + 1 by default.
     """
 
     starts: IntArray
@@ -29,7 +30,7 @@ class Graph:
 
     @classmethod
     def from_edges(cls, order: int, edges: ArrayLike, labels: Sequence[Hashable] = ()) -> "Graph":
-        """The graph on `order` vertices. An edge may be listed several times, in either direction.
+        """Builds a graph with `order` vertices. An edge may be listed several times, in either direction.
 
         Raises:
             ValueError: the order is out of range, or an edge is a loop or names no vertex.
@@ -57,15 +58,16 @@ class Graph:
         return np.diff(self.starts)
 
     def around(self, vertex: int) -> IntArray:
+        """Returns the neighbours of a vertex."""
         return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
 
     def edges(self) -> IntArray:
-        """One line (u, v) with u < v for each edge."""
+        """Returns one row (u, v) with u < v for each edge."""
         arcs = np.column_stack((np.repeat(np.arange(self.order), self.degrees), self.neighbours))
         return arcs[arcs[:, 0] < arcs[:, 1]]
 
     def induced(self, vertices: IntArray) -> "Graph":
-        """The subgraph on these vertices, which ascend. They keep their labels."""
+        """Returns the subgraph on these vertices, which must be in ascending order. They keep their labels."""
         places = np.full(self.order, -1, np.int32)
         places[vertices] = np.arange(len(vertices))
         kept = (np.repeat(places, self.degrees) >= 0) & (places[self.neighbours] >= 0)

@@ -1,4 +1,4 @@
-"""Colourings as plans: listed, checked and drawn."""
+"""Lists, checks and draws the plan of a colouring."""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.problem import InvalidPlan, Plan
+from colonnade.problems.gcp import greedy
 from colonnade.problems.gcp.instance import Graph
 
 if TYPE_CHECKING:
@@ -27,7 +28,11 @@ def make_plan(graph: Graph, colours: IntArray) -> Plan:
 
 
 def check_plan(graph: Graph, plan: Plan) -> float:
-    """The number of colours. Raises InvalidPlan unless each vertex has one, and no neighbour the same."""
+    """Returns the number of colours.
+
+    Raises:
+        InvalidPlan: a vertex does not have exactly one colour, or two neighbours have the same colour.
+    """
     places, colours = _places(graph), np.full(graph.order, -1)
     numbers: dict[object, int] = {}
     for record in plan.records:
@@ -39,8 +44,8 @@ def check_plan(graph: Graph, plan: Plan) -> float:
             colours[places[label]] = numbers.setdefault(record["colour"], len(numbers))
     if colours.min() < 0:
         raise InvalidPlan(f"vertex {graph.labels[int(colours.argmin())]} has no colour")
-    edges = graph.edges()
-    for u, v in edges[colours[edges[:, 0]] == colours[edges[:, 1]]]:
+    u, v = greedy.first_clash(graph.starts, graph.neighbours, colours)
+    if u >= 0:
         pair = f"{graph.labels[u]} and {graph.labels[v]}"
         raise InvalidPlan(f"the neighbours {pair} both have colour {list(numbers)[colours[u]]}")
     return float(len(numbers))
@@ -51,7 +56,7 @@ def _places(graph: Graph) -> dict[Hashable, int]:
 
 
 def draw_plan(graph: Graph, plan: Plan, axes: "Axes") -> None:
-    """The vertices on a circle, one arc for each colour, so that no edge lies within an arc."""
+    """Draws the vertices on a circle, with one arc for each colour, so that no edge lies within an arc."""
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
 
@@ -67,7 +72,7 @@ def draw_plan(graph: Graph, plan: Plan, axes: "Axes") -> None:
     edges = graph.edges()[::stride]
     opacity = min(0.8, 6 / (1 + len(edges)) ** 0.5)
     axes.add_collection(LineCollection(list(points[edges]), colors="0.3", linewidths=0.5, alpha=opacity))
-    # Steps of the golden ratio round the hues keep neighbouring arcs far apart.
+    # Steps of the golden ratio give neighbouring arcs very different hues.
     hues = colormaps["turbo"]((0.1 + colours * 0.618) % 1)
     axes.scatter(points[:, 0], points[:, 1], s=min(120, max(4, 4000 / start)), c=hues, zorder=2)
     if graph.order <= _MOST_LABELLED:

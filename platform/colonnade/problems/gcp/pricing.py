@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import TOLERANCE, Effort, Pricing
@@ -17,12 +18,12 @@ from colonnade.problems.gcp import exact, sparse, tabu
 from colonnade.problems.gcp.instance import Graph
 
 _TRIAL_WORK = 10**7
-"""Nodes times vertices: a short search takes some tens of milliseconds on any graph."""
+"""The limit of a short exact search, as its number of nodes times the number of vertices."""
 _TINY = 40
 _LARGE_SETS = 5
-"""Σ 1 / (degree + 1) bounds the largest set from below. Above this, only a tiny graph yields its k best quickly."""
+"""The exact search is slow where Σ 1 / (degree + 1), a lower bound on the largest set, is above this."""
 _WALK_PLAN = ((8, 0.25), (50, 0.1))
-"""For each walk of a diverse pool: its steps for each set, and the share of the pool that ends the search."""
+"""For each walk of a diverse pool: its steps for each set, and the share of the pool that is enough to stop."""
 _LAST_WALK = 400
 _WIDE_PLAN = ((8, 0.25), (50, 0.02), (_LAST_WALK, 0.0))
 """The same for a wide pool, with shares of the number of stages."""
@@ -36,14 +37,14 @@ _IMPROVING = 1 + 1e-9
 
 
 def dual_bound(duals: FloatArray, ceiling: float) -> float:
-    """Farley's bound, if no independent set weighs more than the ceiling. Negative duals count as zero."""
+    """Returns Farley's bound, given that no independent set weighs more than the ceiling. Negative duals count as 0."""
     return float(np.maximum(duals, 0.0).sum()) / max(ceiling, 1.0)
 
 
 def search(
     graph: Graph, duals: FloatArray, k: int, deadline: float, most_nodes: int = -1, floor: float = -math.inf
 ) -> Pricing:
-    """The k best sets that weigh more than the floor, by branch and bound."""
+    """Finds the k heaviest sets that weigh more than the floor, by branch and bound."""
     vertices = np.argsort(duals, kind="stable")[np.count_nonzero(duals < 0) :]
     if len(vertices) == 0:
         return Pricing(Columns.empty(), lower_bound=0.0)
@@ -55,14 +56,14 @@ def search(
 
 
 def search_improving(graph: Graph, duals: FloatArray, k: int, deadline: float, most_nodes: int = -1) -> Pricing:
-    """The best set if it improves, and perhaps other improving sets, by whichever search suits the graph."""
+    """Finds the heaviest set if it improves, and perhaps others that do, by the search that suits the graph."""
     if 2 * graph.size < _SPARSE_DEGREE * graph.order:
         return search_sparse(graph, duals, deadline, most_nodes)
     return search(graph, duals, k, deadline, most_nodes, _IMPROVING)
 
 
 def search_sparse(graph: Graph, duals: FloatArray, deadline: float, most_nodes: int = -1) -> Pricing:
-    """The best set if it improves, by branch and reduce."""
+    """Finds the heaviest set if it improves, by branch and reduce."""
     vertices = np.argsort(duals, kind="stable")[np.count_nonzero(duals <= 0) :]
     if len(vertices) == 0:
         return Pricing(Columns.empty(), lower_bound=0.0)
@@ -80,7 +81,7 @@ def _has_large_sets(graph: Graph) -> bool:
 
 
 def search_or_walk(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-    """The k best sets if a short search proves them, as it does on small or dense graphs; else a diverse pool."""
+    """Returns the k heaviest sets if a short search proves them, as on small or dense graphs, or else a diverse pool."""
     if graph.order > _TINY and _has_large_sets(graph):
         return diverse(graph, duals, k, effort)
     trial = search(graph, duals, k, effort.deadline, _TRIAL_WORK // graph.order)
@@ -91,9 +92,9 @@ def search_or_walk(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> P
 
 
 def diverse(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-    """Improving sets through many different vertices.
+    """Finds improving sets that hold many different vertices, by tabu search.
 
-    A short walk finds plenty at first. Near the optimum they become rare, and a round with few columns gains
+    A short tabu walk finds plenty at first. Near the optimum they become rare, and a round with few columns gains
     little. So a longer walk follows, then a search with a limit, and if all else fails a very long walk.
     """
     if effort.exact:
@@ -117,14 +118,15 @@ def diverse(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
 
 
 def suits_wide(graph: Graph, k: int) -> bool:
-    """On a small or dense graph the exact search is cheap, and a pool of k costs more than it saves."""
+    """Returns whether the graph is large and sparse. On any other, a wide pool of k costs more than it saves."""
     return graph.order > max(_SMALL, k / _MOST_PER_VERTEX) and _has_large_sets(graph)
 
 
 def wide(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-    """The heaviest of all the local optima that the walks meet, improving or not, after the best of each stage.
+    """Returns the diverse pool, filled up with the heaviest other local optima that the tabu walks meet.
 
-    They cost next to nothing, but they pay only if the selector can tell which of them the master will need.
+    These are cheap to collect, but many do not improve the master yet. They help only a selector that can tell
+    which of them the master will need, such as `lookahead` or `compact`.
     """
     stages = max(k // _SETS_PER_STAGE, min(k, _FEWEST_STAGES))
     if effort.exact:
@@ -136,17 +138,27 @@ def wide(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         sets = tabu.sets_through_vertices(graph.starts, graph.neighbours, *walk, met)
         if len(found := _improving(np.vstack((found, sets)), duals, k)) >= enough * stages:
             break
-    weights = met @ duals
+    if clock.now() > effort.deadline:
+        return Pricing(Columns.from_dense(1.0, found), False)
+    weights = _weights(met, duals)
     met = met[np.argsort(-weights, kind="stable")[: min(k, np.count_nonzero(weights))]]
-    tabu.complete_all(graph.starts, graph.neighbours, vertices, met)
-    members = np.vstack((found, met))
+    completed = tabu.complete_all(graph.starts, graph.neighbours, vertices, met, effort.deadline)
+    members = np.vstack((found, met[:completed]))
     members = members[list({line.tobytes(): j for j, line in enumerate(members)}.values())[:k]]
-    return Pricing(Columns.from_dense(1.0, members[np.argsort(-(members @ duals), kind="stable")]), False)
+    return Pricing(Columns.from_dense(1.0, members[np.argsort(-_weights(members, duals), kind="stable")]), False)
+
+
+def _weights(members: BoolArray, duals: FloatArray) -> FloatArray:
+    """Returns `members @ duals`. A large matrix is done in blocks, because NumPy first copies it as floats."""
+    size = 64 * (2**14 // len(duals) + 1)
+    if len(members) <= size:
+        return members @ duals
+    return np.concatenate([members[start : start + size] @ duals for start in range(0, len(members), size)])
 
 
 def _improving(members: BoolArray, duals: FloatArray, k: int) -> BoolArray:
-    """The k heaviest distinct sets among those that improve."""
-    weights = members @ duals
+    """Returns the k heaviest distinct sets among those that improve."""
+    weights = _weights(members, duals)
     ranking = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > 1 + TOLERANCE)]
     distinct = list({members[j].tobytes(): j for j in ranking.tolist()}.values())
     return members[distinct[:k]]

@@ -24,12 +24,11 @@ if TYPE_CHECKING:
 
 Start = Literal["first_fit", "dsatur", "tabu"]
 Pool = Literal["best", "diverse"]
-STARTS = {"first_fit": colourings.first_fit, "dsatur": colourings.dsatur, "tabu": colourings.tabu_search}
 _INCUMBENT_EFFORT = 30
 
 
 class GraphColouring:
-    """Colouring one graph. The LP's value is the fractional chromatic number.
+    """The problem of colouring one graph with the fewest colours. The LP's value is the fractional chromatic number.
 
     Args:
         start: the colouring whose classes are the first columns, "first_fit", "dsatur" or "tabu".
@@ -38,8 +37,8 @@ class GraphColouring:
         pool: "best" for the heaviest sets, "diverse" for heavy sets through many different vertices.
             The diverse pool always starts from a heuristic.
         reduce: give rows only to the graph's core. The other vertices take their colours in the plan.
-        wide_above: a pool of more columns than this is the wide one, where that suits the graph and the
-            pool may be heuristic. Otherwise, and at the nodes of a tree, a pool holds only this many.
+        wide_above: a request for more columns than this gets the wide pool, if the graph is sparse and the
+            pool may be heuristic. Otherwise, and at the nodes of a tree, it gets only this many.
     """
 
     name = "gcp"
@@ -87,8 +86,15 @@ class GraphColouring:
     def _clique_bound(self) -> float:
         return float(len(colourings.clique(self.core)))
 
+    @cached_property
+    def _dsatur(self) -> IntArray:
+        return colourings.dsatur(self.core)
+
     def initial_columns(self) -> Columns:
-        return colourings.as_columns(self.core, STARTS[self._start](self.core))
+        colours = colourings.first_fit(self.core) if self._start == "first_fit" else self._dsatur
+        if self._start == "tabu":
+            colours = colourings.tabu_search(self.core, colours)
+        return colourings.as_columns(self.core, colours)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         narrow = min(k, self._wide_above or k)
@@ -112,9 +118,9 @@ class GraphColouring:
         return CpSatPricer(self.core, self._wide_above)
 
     def dual_guess(self) -> FloatArray:
-        """Somewhat fewer colours than DSATUR needs, shared out by degree: many neighbours make a vertex expensive."""
+        """Estimates the duals: 80% of DSATUR's number of colours, divided among the vertices by their degrees."""
         shares = self.core.degrees + 1.0
-        return 0.8 * (int(colourings.dsatur(self.core).max()) + 1) * shares / shares.sum()
+        return 0.8 * (int(self._dsatur.max()) + 1) * shares / shares.sum()
 
     def instance_features(self) -> dict[str, float]:
         return {"nodes": math.log2(self.core.order / 40), "density": float(self._degree_shares.mean())}
@@ -129,11 +135,11 @@ class GraphColouring:
         return {"mean_degree": total / np.maximum(np.diff(columns.starts), 1)}
 
     def incumbent(self) -> tuple[Columns, IntArray]:
-        columns = colourings.as_columns(self.core, colourings.tabu_search(self.core, _INCUMBENT_EFFORT))
+        columns = colourings.as_columns(self.core, colourings.tabu_search(self.core, self._dsatur, _INCUMBENT_EFFORT))
         return columns, np.ones(len(columns), np.int64)
 
     def plan(self, columns: Columns, counts: IntArray) -> Plan:
-        """One colour for each set in use. A vertex that several sets hold takes the first."""
+        """Gives each chosen set a colour. A vertex that is in several sets takes the colour of the first."""
         colours = np.full(self.core.order, -1)
         for j in np.flatnonzero(counts)[::-1].tolist():
             colours[columns.entries(j)[0]] = j

@@ -1,4 +1,4 @@
-"""The core of a graph: what is left once the vertices that never need a colour of their own are set aside.
+"""Reduces a graph to its core by removing the vertices that never need a colour of their own.
 
 Let K be a clique, which stays in the core. Neither the chromatic number nor the LP's value changes on removing
 - a vertex with fewer than |K| neighbours, since one of |K| colours is always free for it;
@@ -13,18 +13,18 @@ from numba import njit
 
 from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.problems.gcp import colourings
-from colonnade.problems.gcp.bitsets import Bitsets, adjacency, flip
+from colonnade.problems.gcp.bitsets import Bitsets, adjacency, first, flip
 from colonnade.problems.gcp.instance import Graph
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """A graph's core, and the way back.
+    """A graph's core, with what is needed to extend a colouring of the core to the graph.
 
     Attributes:
-        kept: the vertex of the graph behind each vertex of the core.
+        kept: for each vertex of the core, its number in the graph.
         removed: the vertices removed one by one, in that order.
-        settled: a colour for each vertex of the easy components, and -1 for every other vertex.
+        settled: a colour for each vertex of the removed components, and -1 for every other vertex.
     """
 
     graph: Graph
@@ -57,33 +57,40 @@ class Reduction:
         colours[self.kept] = core_colours
         colours = np.where(self.settled >= 0, self.settled, colours)
         for v in self.removed[::-1].tolist():
-            taken = set(colours[self.graph.around(v)].tolist())
-            colours[v] = next(colour for colour in range(len(taken) + 1) if colour not in taken)
+            # Shifted by one, because an uncoloured neighbour has -1.
+            uses = np.bincount(colours[self.graph.around(v)] + 1, minlength=1)
+            colours[v] = np.append(uses[1:], 0).argmin()
         return colours
 
 
 @njit(cache=True)
-def _is_dominated(
-    starts: IntArray, neighbours: IntArray, adjacent: Bitsets, degrees: IntArray, is_left: BoolArray, v: int
-) -> bool:
-    """Whether another vertex has all the neighbours of v. It is sought around the neighbour of least degree."""
-    rarest = -1
+def _is_dominated(starts: IntArray, neighbours: IntArray, adjacent: Bitsets, is_left: BoolArray, v: int) -> bool:
+    """Returns whether another vertex has all the remaining neighbours of v, of which there must be at least one.
+
+    Such a vertex is adjacent to each of them, so each neighbour narrows the candidates down.
+    """
+    words = adjacent.shape[1]
+    candidates = np.full((1, words), -1)
+    flip(candidates, np.int64(0), v)
     for at in range(starts[v], starts[v + 1]):
-        if is_left[neighbours[at]] and (rarest < 0 or degrees[neighbours[at]] < degrees[rarest]):
-            rarest = neighbours[at]
-    for at in range(starts[rarest], starts[rarest + 1]):
-        u, word = neighbours[at], 0
-        if u != v and is_left[u] and degrees[u] >= degrees[v]:
-            while word < adjacent.shape[1] and adjacent[v, word] & ~adjacent[u, word] == 0:
-                word += 1
-            if word == adjacent.shape[1]:
-                return True
+        w = neighbours[at]
+        if not is_left[w]:
+            continue
+        for word in range(words):
+            candidates[0, word] &= adjacent[w, word]
+        u, word = first(candidates, 0), 0
+        if u < 0:
+            return False
+        while word < words and adjacent[v, word] & ~adjacent[u, word] == 0:
+            word += 1
+        if word == words:
+            return True
     return False
 
 
 @njit(cache=True)
 def _peel(starts: IntArray, neighbours: IntArray, in_clique: BoolArray, size: int) -> tuple[IntArray, BoolArray]:
-    """The vertices that the first two rules remove, in order, and a flag for those left.
+    """Returns the vertices that the first two rules remove, in order, and a mask of those that are left.
 
     A vertex is tested again only after it has lost a neighbour: nothing else can make a rule hold for it.
     """
@@ -99,7 +106,7 @@ def _peel(starts: IntArray, neighbours: IntArray, in_clique: BoolArray, size: in
             if in_clique[v] or is_tested[v] or not is_left[v]:
                 continue
             is_tested[v] = True
-            if degrees[v] < size or _is_dominated(starts, neighbours, adjacent, degrees, is_left, v):
+            if degrees[v] < size or _is_dominated(starts, neighbours, adjacent, is_left, v):
                 removed[count], count, is_left[v], changed = v, count + 1, False, True
                 for at in range(starts[v], starts[v + 1]):
                     flip(adjacent, neighbours[at], v)
@@ -110,7 +117,7 @@ def _peel(starts: IntArray, neighbours: IntArray, in_clique: BoolArray, size: in
 
 @njit(cache=True)
 def _components(starts: IntArray, neighbours: IntArray) -> IntArray:
-    """For each vertex, the lowest vertex of its connected component."""
+    """Returns, for each vertex, the lowest vertex of its connected component."""
     n = len(starts) - 1
     roots, stack = np.full(n, -1), np.zeros(n, np.int64)
     for root in range(n):

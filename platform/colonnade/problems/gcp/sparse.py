@@ -15,7 +15,7 @@ from colonnade.problems.gcp.cliques import cover, prepare
 from colonnade.problems.gcp.exact import WORDS_BETWEEN_CLOCK_READINGS
 
 _LOW_DEGREE = 3
-"""Only a vertex with at most so many neighbours is tested for removal."""
+"""The highest degree at which a vertex is tested for removal."""
 _SPLIT = -1
 """Stands for the branching vertex of a node whose children are its two sides."""
 
@@ -144,12 +144,12 @@ def heaviest(
     need, gained, value = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2)
     pivots, children, tops = np.zeros(n + 2, np.int64), np.zeros(n + 2, np.int64), np.zeros(n + 3, np.int64)
     log, logged = np.zeros((_LOW_DEGREE + 1) * n, np.int64), np.zeros((_LOW_DEGREE + 1) * n)
-    residual, scratch, unpaid = np.zeros(n), np.zeros(n + 1, np.int64), np.zeros((n + 2, words), np.int64)
+    residual, scratch, uncovered = np.zeros(n), np.zeros(n + 1, np.int64), np.zeros((n + 2, words), np.int64)
     depth = np.int64(0)
     for v in range(n):
         flip(candidates, depth, v)
-    prepare(candidates, depth, weights, unpaid, residual)
-    ceiling = cover(adjacent, unpaid, depth, np.inf, residual, scratch, left)
+    prepare(candidates, depth, weights, uncovered, residual)
+    ceiling = cover(adjacent, uncovered, depth, np.inf, residual, scratch, left)
 
     need[0], nodes, period = floor, 0, WORDS_BETWEEN_CLOCK_READINGS // adjacent.size + 1
     while depth >= 0:
@@ -164,9 +164,9 @@ def heaviest(
             need[depth] -= gained[depth]
             value[depth], is_leaf = 0.0 if need[depth] < 0 else -np.inf, v < 0
             if not is_leaf and need[depth] > 0:
-                prepare(candidates, depth, weights, unpaid, residual)
-                cover(adjacent, unpaid, depth, need[depth], residual, scratch, left)
-                is_leaf = first(unpaid, depth) < 0
+                prepare(candidates, depth, weights, uncovered, residual)
+                cover(adjacent, uncovered, depth, need[depth], residual, scratch, left)
+                is_leaf = first(uncovered, depth) < 0
             if is_leaf:
                 for word in range(words):
                     best[depth, word] = 0

@@ -16,7 +16,7 @@ _NEAR = 0.9
 
 @njit(cache=True)
 def _draw(state: IntArray, below: int) -> int:
-    """A pseudo-random whole number. The caller owns the state, so equal calls give equal answers."""
+    """Returns a pseudo-random whole number. The caller owns the state, so equal calls give equal answers."""
     state[0] = state[0] * 48271 % (2**31 - 1)
     return state[0] * below >> 31
 
@@ -25,7 +25,7 @@ def _draw(state: IntArray, below: int) -> int:
 def _toggle(
     starts: IntArray, neighbours: IntArray, weights: FloatArray, inside: BoolArray, gain: FloatArray, v: int
 ) -> None:
-    """Keeps gain[u] at the weight of u less that of its neighbours inside the set."""
+    """Moves v into or out of the set, and keeps gain[u] at the weight of u less that of its neighbours in the set."""
     change = weights[v] if inside[v] else -weights[v]
     inside[v] = not inside[v]
     for at in range(starts[v], starts[v + 1]):
@@ -73,7 +73,7 @@ def _shuffle(order: IntArray, state: IntArray) -> None:
 
 @njit(cache=True)
 def _remember(inside: BoolArray, value: float, met: BoolArray, met_values: FloatArray) -> None:
-    """Each set has one line of `met` that it can take, and the heaviest keeps it. So none is held twice."""
+    """Stores a set in the hash table `met`, so that none is held twice. In a collision the heavier set stays."""
     mark = 0
     for v in range(len(inside)):
         mark += inside[v] * (v * v * 2654435761 >> 7)
@@ -85,13 +85,19 @@ def _remember(inside: BoolArray, value: float, met: BoolArray, met_values: Float
 
 
 @njit(cache=True)
-def complete_all(starts: IntArray, neighbours: IntArray, vertices: IntArray, sets: BoolArray) -> None:
-    """Makes each set maximal among these vertices. The order changes, so that no vertex is always left out."""
+def complete_all(starts: IntArray, neighbours: IntArray, vertices: IntArray, sets: BoolArray, deadline: float) -> int:
+    """Makes each set maximal among these vertices, and returns how many sets were done by the deadline.
+
+    The order of the vertices changes, so that none is always left out.
+    """
     order, state = vertices.copy(), np.ones(1, np.int64)
     for line in range(len(sets)):
         if line % 8 == 0:
             _shuffle(order, state)
+        if line % 32 == 0 and clock.now() > deadline:
+            return line
         complete(starts, neighbours, order, sets[line])
+    return len(sets)
 
 
 @njit(cache=True)
@@ -105,9 +111,9 @@ def sets_through_vertices(
     deadline: float,
     met: BoolArray,
 ) -> BoolArray:
-    """Heavy independent sets of the subgraph on `vertices`, one from each of `count` stages. They may repeat.
+    """Finds a heavy independent set of the subgraph on `vertices` in each of `count` stages. The sets may repeat.
 
-    Each stage forces another vertex into the set, keeps it there for so many steps, and reports the heaviest
+    Each stage forces another vertex into the set, keeps it there for `steps` steps, and reports the heaviest
     set that it met. The next stage starts from that set, unless it is much lighter than the last start.
     A set that weighs more than 1 is made maximal. A line stays empty once time is up.
 
