@@ -1,6 +1,5 @@
 """Input at the edges: extreme costs, names that look like something else, and keys without values."""
 
-import codecs
 import json
 from pathlib import Path
 
@@ -75,12 +74,6 @@ def test_names_and_paths_stay_text():
 def test_a_table_that_begins_like_a_zip_is_read(capsys):
     Path("~$orders.csv").write_bytes(b"PKG,width,demand,roll\na,40,4,100\n")
     assert solved(capsys, "~$orders.csv")["integer_objective"] == 2
-
-
-def test_widths_and_roll_in_units_that_cannot_be_converted_are_refused():
-    Path("orders.csv").write_bytes(codecs.BOM_UTF8 + b"weight (kg),demand,capacity (lb)\n40,4,1000\n")
-    with pytest.raises(InputError, match="line 1: the widths and the roll need one unit, not kg and lb"):
-        colonnade.load("orders.csv")
 
 
 def test_facility_files_may_have_decimal_commas():

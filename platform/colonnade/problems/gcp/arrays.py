@@ -59,10 +59,10 @@ def colouring(graph: Any, vertices: Iterable[Hashable] = (), **settings: Any) ->
     try:
         for label in (*nodes, *(to_array("vertices", vertices) if hasattr(vertices, "shape") else vertices)):
             places.setdefault(_label(label), len(places))
-        pairs = [[places.setdefault(label, len(places)) for label in _ends(edge)] for edge in edges]
+        pairs = _numbered(edges, places)
     except TypeError as error:
         raise ConfigError(f"the edges must be pairs of hashable labels: {error}") from None
-    built = _graph(np.array(pairs, np.int64).reshape(-1, 2), list(places))
+    built = _graph(pairs, list(places))
     if settings.get("similar_names") is None and not hasattr(graph, "adj"):
         for first, second in names.similar_pairs(built.labels):
             # A table's text may have been typed by hand, as a file's is. A program's own strings are exact.
@@ -71,16 +71,30 @@ def colouring(graph: Any, vertices: Iterable[Hashable] = (), **settings: Any) ->
     return _InMemory(built, GraphColouringType(), settings)
 
 
+def _numbered(edges: Any, places: dict[Hashable, int]) -> IntArray:
+    """Returns the edges as pairs of positions in `places`, to which it adds new labels in the order of their use."""
+    if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu" and edges.ndim == 2:
+        labels, firsts = np.unique(edges, return_index=True)
+        for label in labels[np.argsort(firsts)].tolist():
+            places.setdefault(label, len(places))
+        return np.array([places[label] for label in labels.tolist()], np.int64)[np.searchsorted(labels, edges)]
+    listed = edges.tolist() if isinstance(edges, np.ndarray) else edges
+    ends = (places.setdefault(label, len(places)) for edge in listed for label in _ends(edge))
+    return np.fromiter(ends, np.int64).reshape(-1, 2)
+
+
 def _graph(edges: IntArray, labels: list[Hashable]) -> Graph:
-    _check_size(len(labels), len(edges))
+    _check_size(len(labels), len(edges) // 2)  # each edge may be listed in both directions
     for vertex in edges[edges[:, 0] == edges[:, 1], 0].tolist():
         raise ConfigError(f"vertex {labels[vertex]!r} is joined to itself, which no colouring could satisfy")
-    return Graph.from_edges(len(labels), edges, labels)
+    graph = Graph.from_edges(len(labels), edges, labels)
+    _check_size(graph.order, graph.size)
+    return graph
 
 
 def _check_size(order: int, size: int) -> None:
     require(1 <= order <= MAX_VERTICES, f"a graph has 1 to {MAX_VERTICES:,} vertices, not {order:,}")
-    require(size <= MAX_EDGES, f"{size:,} edges are past the limit of {MAX_EDGES:,}")
+    require(size <= MAX_EDGES, f"the graph is past the limit of {MAX_EDGES:,} edges")
 
 
 def _nodes_and_edges(graph: Any) -> tuple[Iterable[Any], Iterable[Any]]:
@@ -119,10 +133,10 @@ def _rows(table: Any) -> Iterable[Any]:
         "columns of the ends, transpose an edge index, or pass an adjacency matrix as scipy.sparse.csr_array(matrix)",
     )
     require(array.dtype != bool, "the edges must be pairs of labels, not booleans")
-    return list(array.tolist())
+    return array
 
 
-def _from_pyg(data: Any) -> tuple[range, list[list[int]]]:
+def _from_pyg(data: Any) -> tuple[range, IntArray]:
     one_graph = getattr(data, "num_graphs", 1) == 1 and getattr(data, "edge_index", None) is not None
     require(one_graph, f"this {type(data).__name__} is not one graph with an edge_index")
     index = to_array("edge_index", data.edge_index)
@@ -133,12 +147,11 @@ def _from_pyg(data: Any) -> tuple[range, list[list[int]]]:
     return range(order), _without_loops(index.T)
 
 
-def _without_loops(arcs: IntArray) -> list[list[int]]:
-    """Returns each edge once, although a symmetric matrix and an edge index list it twice."""
+def _without_loops(arcs: IntArray) -> IntArray:
     loops = arcs[:, 0] == arcs[:, 1]
     if loops.any():
         notice("colouring: ignoring the loops: no colouring could satisfy a loop")
-    return list(np.unique(np.sort(arcs[~loops]), axis=0).tolist())
+    return arcs[~loops]
 
 
 def _ends(edge: Any) -> list[Hashable]:

@@ -40,7 +40,8 @@ class Graph:
         u, v = np.asarray(edges, dtype=np.int64).reshape(-1, 2).T
         if np.any((u == v) | (np.minimum(u, v) < 0) | (np.maximum(u, v) >= order)):
             raise ValueError(f"an edge must join two different vertices from 0 to {order - 1}")
-        tails, heads = np.divmod(np.unique(np.concatenate((u * order + v, v * order + u))), order)
+        arcs = np.sort(np.concatenate((u * order + v, v * order + u)))  # much quicker than np.unique, which hashes
+        tails, heads = np.divmod(arcs[np.diff(arcs, prepend=-1) > 0], order)
         return cls(np.searchsorted(tails, np.arange(order + 1)), heads.astype(np.int32), labels)
 
     @property

@@ -81,7 +81,7 @@ def _has_large_sets(graph: Graph) -> bool:
 
 
 def search_or_walk(graph: Graph, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-    """Returns the k heaviest sets if a short search proves them, as on small or dense graphs, or else a diverse pool."""
+    """Returns the k heaviest sets if a short search proves them, and otherwise a diverse pool."""
     if graph.order > _TINY and _has_large_sets(graph):
         return diverse(graph, duals, k, effort)
     trial = search(graph, duals, k, effort.deadline, _TRIAL_WORK // graph.order)
