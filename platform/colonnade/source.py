@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 import charset_normalizer
 
+from colonnade.addresses import shown
 from colonnade.errors import InputError
 
 MAX_BYTES = 2**30
@@ -34,7 +35,7 @@ def user_path(path: object) -> Path:
         return Path(unquote(address[1]))
     if _OTHER_ADDRESS.match(str(path)):
         raise InputError(
-            re.sub(r"(?<=:/)(/?).*@", r"\1***@", str(path)),
+            shown(str(path)),
             "this kind of address cannot be used here. Give a path or file:///PATH; "
             "out, a policy and demonstrations can also be at s3://BUCKET/FOLDER or gs://BUCKET/FOLDER",
         )
