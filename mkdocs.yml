@@ -9,7 +9,7 @@ theme:
   features: [content.code.copy, navigation.sections, navigation.footer]
 
 extra_css: [wide.css]
-hooks: [tools/navigation.py]
+hooks: [tools/navigation.py, tools/linked_files.py]
 
 # A pattern stands for the pages that match it and are not named elsewhere.
 nav:
@@ -35,19 +35,3 @@ markdown_extensions:
 
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [platform]
-          options:
-            heading_level: 3
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
-            show_bases: false
-            show_signature_annotations: true
-            separate_signature: true
-            merge_init_into_class: true
-            members_order: source
-            filters: ["!^_"]
-            docstring_options: {warn_missing_types: false}
