@@ -128,6 +128,8 @@ def test_names_that_may_be_one_vertex_need_a_key(first, second):
         ("1 2 3\n2 3 4\n3 4 1\n4 5 2\n", None),
         ("vertex,n1,n2\n1,2,3\n2,3,4\n3,4,1\n4,5,2\n", True),
         ("1 2 3\n2 3 4\n3 4\n4 5\n5\n", None),
+        ("1 -> 2, 3\n2 -> 3, 4\n3 -> 4\n4 -> 5\n", None),
+        ("1;2,3\n2;3,4\n3;4\n4;5,2\n5;4\n", None),
         ("Kite\n1: 2 3\n2: 3 4\n3: 4 1\n4: 5 2\n", True),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 from colonnade.problems.gcp import edge_rows
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
 from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
-from colonnade.problems.gcp.vertices import Ends, ends_of, joined, labelled, no_edge
+from colonnade.problems.gcp.vertices import Ends, compound_name, ends_of, joined, labelled, no_edge
 from colonnade.problems.text import Line, is_number, quoted
 from colonnade.source import Source
 
@@ -146,10 +146,8 @@ def _is_header(source: Source, first: Line, rest: Ends, width: int) -> bool:
 def sign_of_neighbours(source: Source, listing: Listing) -> str | None:
     """Returns what suggests that a file which was read as edges lists several neighbours on a line, if anything."""
     names = set(map(str, listing.labels))
-    for name in sorted(names):
-        parts = re.split(r"[\s,;|]+", name.strip("[]{}"))
-        if name.endswith(":") or re.match(r"\d+: ", name) or (len(parts) > 1 and names.issuperset(parts)):
-            return f"{quoted(name)} may be a name, or part of a list of neighbours"
+    if name := compound_name(names):
+        return f"{quoted(name)} may be a name, or part of a list of neighbours"
     # A vertex has one line in an adjacency list, so a longer file is an edge list.
     rows = list(islice(edge_rows.rows(source), min(len(names), MAX_VERTICES) + edge_rows.TITLE_ROWS + 1))
     if (at := edge_rows.find_headings(rows)) is not None:

@@ -26,7 +26,8 @@ def read(source: Source) -> Listing:
     from scipy.sparse import coo_array
 
     # SciPy takes neither plus signs nor comments among the entries.
-    text = re.sub(r"(?<=\s)\+(?=[\d.])|(?<=\n)[ \t]*%.*", "", _BANNER.sub("%%MatrixMarket ", source.text(), 1)) + "\n"
+    text = _BANNER.sub("%%MatrixMarket ", source.text().replace("\xa0", " "), 1)
+    text = re.sub(r"(?<=\s)\+(?=[\d.])|(?<=\n)[ \t]*%.*", "", text) + "\n"
     content = text.encode()
     try:
         order, width, entries, layout, field, symmetry = mminfo(io.BytesIO(content))

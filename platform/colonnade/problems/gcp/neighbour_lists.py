@@ -9,22 +9,23 @@ from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
 from colonnade.problems.text import Line, quoted
 from colonnade.source import Source
 
-_LIST = re.compile(r"([^:,;\t]+):(?!\S)([^:]*)|(\d+):([^:]*)")
-"""A vertex, a colon and the neighbours. A name may hold a colon, as in "room:12", if no space follows it."""
+_LIST = re.compile(r"([^:]+?)(?::|->)([^:]*)")
+_CLEAR_LIST = re.compile(r"(?:[^:,;\t]+:(?!\S)|\d+:)[^:]*")
+"""A line that can only be a list. Without a space after the colon, "room:12" may be a name."""
 
 
 def recognises(source: Source) -> bool:
     """Returns whether the first lines are each a vertex, a colon and a list, and some vertex is also a neighbour."""
     head = source.head(HEAD_BYTES)
-    if not _has_colons(head):
+    if not all(map(_CLEAR_LIST.fullmatch, _first_lines(head))):
         return False
     rows = [line.fields for line in islice(_rows_with_colons(head), 5000) if line.fields]
     return not {fields[0] for fields in rows}.isdisjoint(name for fields in rows for name in fields[1:])
 
 
 def read(source: Source, header: bool | None) -> Listing:
-    """Reads lists with or without a colon after the vertex. The first line is skipped if `header` is set."""
-    with_colons = _has_colons(source.head(HEAD_BYTES), skip=bool(header))
+    """Reads the lists. A colon or an arrow may follow each vertex. `header` skips the first line."""
+    with_colons = any(map(_LIST.fullmatch, _first_lines(source.head(HEAD_BYTES))[bool(header) :]))
     rows = _rows_with_colons(source) if with_colons else edge_rows.rows(source)
     skipped = {f"line {line.number}": "it is the header" for line in islice(rows, int(bool(header)))}
     alone: list[str] = []
@@ -37,16 +38,18 @@ def read(source: Source, header: bool | None) -> Listing:
                 cause = f"the first line, {quoted(' '.join(fields))}, may hold headings"
                 raise source.error(f"{cause}: add problem.header=true or problem.header=false", number)
             alone.extend(fields if len(fields) == 1 else ())
-            yield from (Line(number, [fields[0], neighbour]) for neighbour in fields[1:])
+            neighbours = (name.strip() for field in fields[1:] for name in re.split("[,;]", field))
+            yield from (Line(number, [fields[0], name]) for name in neighbours)
 
     ends = vertices.ends_of(source, edges())
     ends = vertices.Ends(list(dict.fromkeys(ends.names + alone)), ends.edges)
+    if name := vertices.compound_name(set(ends.names)):
+        raise source.error(f"{quoted(name)} may be one vertex or several: separate all vertices in the same way")
     return Listing("a list of neighbours for each vertex", *vertices.labelled(source, ends), skipped)
 
 
-def _has_colons(head: Source, skip: bool = False) -> bool:
-    first = [text for _, text in islice(edge_rows.statements(head), int(skip), edge_rows.TITLE_ROWS)]
-    return bool(first) and all(map(_LIST.fullmatch, first))
+def _first_lines(head: Source) -> list[str]:
+    return [text for _, text in islice(edge_rows.statements(head), edge_rows.TITLE_ROWS)]
 
 
 def _rows_with_colons(source: Source) -> Iterator[Line]:
@@ -56,7 +59,7 @@ def _rows_with_colons(source: Source) -> Iterator[Line]:
         if (match := _LIST.fullmatch(text)) is None:
             yield Line(number, [])
             continue
-        vertex, rest = (match[1], match[2]) if match[1] else (match[3], match[4])
+        vertex, rest = match.groups()
         rest = re.sub(r"^\s*[\[{](.*)[\]}],?\s*$", r"\1", rest)
         separator = "[,;]" if has_commas or " " in vertex.strip() else r"\s"
         names = (name.strip().strip("'\"") for name in (vertex, *re.split(separator, rest)))

@@ -81,6 +81,17 @@ def labelled(source: Source, ends: Ends, header: Line | None = None) -> tuple[In
     return edges, [padded.get(number, number) for number in known]
 
 
+def compound_name(names: set[str]) -> str | None:
+    """Returns a name that looks like several vertices, or like a vertex with the colon that opens its list."""
+    for name in sorted(names):
+        parts, words = re.split(r" *(?:[,;|:]|->) *", name.strip("[]{}")), name.split()
+        if len(parts) > 1 and (name.endswith(":") or re.match(r"\d+: ", name) or not names.isdisjoint(parts)):
+            return name
+        if len(words) > 1 and names.issuperset(words):
+            return name
+    return None
+
+
 def _check_names(source: Source, ends: Ends) -> None:
     """Refuses a mark for a missing value, and a word that occurs once among numbers."""
     words = [at for at, name in enumerate(ends.names) if not is_number(name)]
