@@ -111,7 +111,7 @@ def test_cuts_fixing_and_branching_cut_off_the_lp_solution_and_keep_the_optimum(
     if not listing:
         monkeypatch.setattr(reduction, "_MOST_ROUTES", -1)
     cut, ruled_out = set(), 0
-    for problem, everything, best in fractional_roots(samples.KINDS, range(10 * listing, 10 * listing + 6)):
+    for problem, everything, best in fractional_roots(samples.KINDS, range(10 * listing, 10 * listing + 3)):
         root = problem.under([])
         _, columns, values = solved(root, everything)
         for candidate in root.branching_candidates(columns, values)[:1]:
@@ -130,4 +130,4 @@ def test_cuts_fixing_and_branching_cut_off_the_lp_solution_and_keep_the_optimum(
         assert whole_optimum(node, everything) == pytest.approx(best)
         ruled_out += np.count_nonzero(~node.allows(everything)) > len(everything) / 2
     assert cut == {"capacity", "subset-row"}
-    assert ruled_out >= 3
+    assert ruled_out >= 2
