@@ -39,8 +39,16 @@ def first_run(instance: Instance, start: FloatArray) -> SubgradientRun:
 
 
 def lagrangian_columns(run: SubgradientRun) -> Columns | None:
-    """Finds the best assignment to the sets of facilities that the run's last steps chose, or None if none fits."""
-    instance, (opened, shares) = run.decisions.instance, run.shares()
+    """Finds the best assignment to the sets of facilities that the run's last steps chose, or None if none fits.
+
+    After the deadline it settles for the greedy assignment, if that fits.
+    """
+    instance = run.decisions.instance
+    if clock.now() >= clock.deadline():
+        greedy = greedy_columns(instance)
+        if np.count_nonzero(greedy.rows < instance.customers) == instance.customers:
+            return greedy
+    opened, shares = run.shares()
     starts = {served.any(axis=1).tobytes(): served for served in run.served}
     trials = [_rounded(instance, opened, shares), _greedy(instance)]
     for served in list(starts.values())[: _WORK // (SHORT * instance.costs.size)]:
