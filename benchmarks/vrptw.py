@@ -1,9 +1,7 @@
-"""Vehicle routing: Solomon's instances, proofs of optima, the comparisons with peers, and the choice of the presets.
+"""Vehicle routing: proofs of optima, the comparisons with peers, and the choice of the presets.
 
-python -m benchmarks.vrptw solomon '*' problem.customers=25 time_limit=60
 python -m benchmarks.vrptw optima 'solomon/*1??.txt' problem.customers=50 [--peer PYTHON]
 python -m benchmarks.vrptw vrpy --peer FOLDER      (after pip install --target FOLDER vrpy==0.5.1)
-python -m benchmarks.vrptw incumbents
 python -m benchmarks.vrptw presets [CHANGE ...] [--sets SET:COUNT ...] [--split test]
 """
 
@@ -11,7 +9,6 @@ import argparse
 import csv
 import json
 import logging
-import resource
 import statistics
 import subprocess
 import sys
@@ -60,26 +57,8 @@ def best_known() -> dict[tuple[str, str], float]:
         return {(row["file"], row["variant"]): float(row["value"]) for row in csv.DictReader(file)}
 
 
-def files(patterns: str, folder: str = "vrptw") -> list[Path]:
-    return [path for pattern in patterns.split(",") for path in sorted((data_folder() / folder).glob(pattern))]
-
-
-def solomon(patterns: str, overrides: list[str]) -> None:
-    known, proved = best_known(), []
-    paths = files(patterns.replace(",", ".txt,") + ".txt", "vrptw/solomon")
-    print("instance status       LP value  lower bound  best known  rounds  seconds")
-    for path in paths:
-        instance, result, seconds = timed_lp(Source.read(path), *overrides)
-        best = known.get((f"vrptw/solomon/{path.name}", f"n={instance.customers};trunc1"), np.nan)
-        value, bound = (np.nan if x is None else x for x in (result.lp_objective, result.lower_bound))
-        figures = f"{value:10.3f} {bound:12.3f} {best:11.1f} {result.iterations:7} {seconds:8.2f}"
-        print(f"{path.stem:8} {result.status.value:10} {figures}", flush=True)
-        if result.status == Status.OPTIMAL:
-            proved.append(seconds)
-    if proved:
-        times = f"median {statistics.median(proved):.2f} s, longest {max(proved):.2f} s, total {sum(proved):.1f} s"
-        print(f"proved {len(proved)} of {len(paths)}: {times}")
-    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+def files(patterns: str) -> list[Path]:
+    return [path for pattern in patterns.split(",") for path in sorted((data_folder() / "vrptw").glob(pattern))]
 
 
 def optima(patterns: str, overrides: list[str], limit: float, peer: str | None) -> None:
@@ -129,22 +108,6 @@ def vrpsolver(instance: Instance, limit: float, python: str) -> dict:
             check=True,
         )
     return json.loads(run.stdout.splitlines()[-1])
-
-
-def incumbents() -> None:
-    known = best_known()
-    for series in "12":
-        for customers in (50, 100):
-            problem_type, _ = configured("problem=vrptw", f"problem.customers={customers}")
-            gaps, seconds = [], []
-            for path in sorted((data_folder() / "vrptw/solomon").glob(f"*{series}??.txt")):
-                problem, started = problem_type.load(Source.read(path)), clock.now()
-                cost = problem.check(problem.plan(*problem.incumbent()))
-                seconds.append(clock.now() - started)
-                if best := known.get((f"vrptw/solomon/{path.name}", f"n={customers};trunc1")):
-                    gaps.append(cost / best - 1)
-            excess = f"{statistics.mean(gaps):.2%} above the best known on average, {max(gaps):.2%} at most"
-            print(f"series {series}, {customers} customers, {len(gaps)} instances: {excess}, {max(seconds):.2f} s")
 
 
 def vrpy_lp(instance: Instance, strategy: str) -> tuple[float, float]:
@@ -201,27 +164,19 @@ def presets(candidates: list[str], entries: list[str], split: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parts = parser.add_subparsers(dest="part", required=True)
-    part = parts.add_parser("solomon")
-    part.add_argument("pattern", help="the instances' names, such as 'R1*,C101'")
-    part.add_argument("overrides", nargs="*")
     part = parts.add_parser("optima")
     part.add_argument("patterns", help="files under vrptw/, such as 'augerat/*,solomon/R101.txt'")
     part.add_argument("overrides", nargs="*")
     part.add_argument("--seconds", type=float, default=60)
     part.add_argument("--peer", help="the Python of an environment with VRPSolverEasy==0.1.3")
-    parts.add_parser("incumbents")
     parts.add_parser("vrpy").add_argument("--peer", help="a folder that holds VRPy")
     part = parts.add_parser("presets")
     part.add_argument("candidates", nargs="*", default=list(CANDIDATES))
     part.add_argument("--sets", nargs="+", default=TUNING_SETS, metavar="SET:COUNT")
     part.add_argument("--split", default="validation")
     arguments = parser.parse_args()
-    if arguments.part == "solomon":
-        solomon(arguments.pattern, arguments.overrides)
-    elif arguments.part == "optima":
+    if arguments.part == "optima":
         optima(arguments.patterns, arguments.overrides, arguments.seconds, arguments.peer)
-    elif arguments.part == "incumbents":
-        incumbents()
     elif arguments.part == "presets":
         presets(arguments.candidates, arguments.sets, arguments.split)
     else:

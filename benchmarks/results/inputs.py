@@ -18,7 +18,7 @@ _KEYS = "keys.txt"
 
 
 def prepare(keys: Iterable[str], workers: int) -> None:
-    """Each folder gets its name only when it is whole."""
+    """Makes the folders that the keys name. Each gets its final name only when it is complete."""
     for kind, name in dict.fromkeys(re.findall(rf"{WORK}/(data|policies)/(\w+)", " ".join(keys))):
         folder, unfinished = WORK / kind / name, WORK / kind / f"{name}.unfinished"
         if not folder.exists():
@@ -41,7 +41,7 @@ def _train(name: str, folder: Path, workers: int) -> None:
 
 
 def _copy(name: str, folder: Path) -> None:
-    files = {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon}[name]()
+    files = {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon, "solomon_2": _solomon_2}[name]()
     shutil.rmtree(folder, ignore_errors=True)
     for group, source in files:
         (folder / group).mkdir(parents=True, exist_ok=True)
@@ -68,3 +68,8 @@ def _solomon() -> list[tuple[str, Source]]:
         depot = next(number for number, line in enumerate(lines) if line.split()[:1] == [b"0"])
         found.append(("series_1", Source(path.name, b"".join(lines[: depot + 16 + 5 * (place % 4)]))))
     return found
+
+
+def _solomon_2() -> list[tuple[str, Source]]:
+    """Series 2, with all customers."""
+    return [("series_2", Source.read(path)) for path in sorted((data_folder() / "vrptw/solomon").glob("*2??.txt"))]

@@ -21,19 +21,24 @@ from colonnade.tracking import commit
 from colonnade.tracking.registry import policy_digest
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "torch", "ray")
-_FURTHER_FIELDS = {"times": ["seconds"], "ffcg": ["columns_added"], "routing": ["columns_added"]}
-"""Besides the iterations. A job whose seconds are kept runs in this process, one run at a time."""
+_FURTHER_FIELDS = {
+    **dict.fromkeys(["times", "covering", "long_routes", "family"], ("seconds",)),
+    **dict.fromkeys(["ffcg", "routing"], ("columns_added",)),
+    **dict.fromkeys(["cge_unit", "cge_random"], ("integer_objective", "integer_proven")),
+    "branching": ("seconds", "nodes", "integer_objective", "integer_proven"),
+}
+"""What is kept besides the iterations. A job whose seconds are kept runs in this process, one run at a time."""
 
 
 def job_names() -> list[str]:
     return sorted(path.stem for path in JOBS.glob("*.yaml"))
 
 
-def measure(name: str, workers: int) -> Measured:
-    """A job that was stopped goes on where it was."""
-    keys, fields = JobFile.read(JOBS / f"{name}.yaml").keys, ["iterations", *_FURTHER_FIELDS.get(name, [])]
+def measure(name: str, workers: int, small: bool = False) -> Measured:
+    """Runs one job. A job that was stopped goes on where it was."""
+    keys, fields = JobFile.read(JOBS / f"{name}.yaml", small).keys, ["iterations", *_FURTHER_FIELDS.get(name, [])]
     prepare(keys, workers)
-    out = WORK / f"{name}.unfinished"
+    out = WORK / f"{name}{'.small' * small}.unfinished"
     here = [f"workers={0 if 'seconds' in fields else workers}", f"out={out}", f"resume={(out / 'job.json').exists()}"]
     measured = kept(colonnade.evaluate(*keys, *here), list(keys), fields)
     out.rename(WORK / f"{name}-{time.strftime('%Y%m%d-%H%M%S')}")
@@ -41,10 +46,12 @@ def measure(name: str, workers: int) -> Measured:
 
 
 def kept(table: pandas.DataFrame, keys: list[str], fields: list[str]) -> Measured:
-    """Raises ConfigError if a run failed or the methods disagree, since then no figure can be trusted."""
+    """Makes the rows of an evaluation. Raises ConfigError if a run failed or the methods disagree."""
     folder = Path(table.attrs["folder"])
     sound = table.status.isin(MEASURED).all() and not table.lp_disagreement.any()
     require(sound, f"a run failed, or the methods disagree about an LP value: see {folder / 'report.html'}")
+    optima = table[table.integer_proven.eq(True)].groupby("instance").integer_objective
+    require((optima.max() - optima.min()).le(1e-5).all(), f"the methods prove different optima: see {folder}")
     runs = [
         {
             "method": method,
@@ -78,7 +85,7 @@ def _trainings(folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def _steps(place: str | None, policy: Policy) -> int:
-    """A job file has the last word, since a training that was stopped records the steps that it was meant to take."""
+    """Returns the steps of a training. Its job file decides, since a stopped training records those it had planned."""
     keys = training_keys(Path(place).name) if str(place).startswith(str(WORK)) else ()
     given = [int(key.partition("=")[2]) for key in keys if key.startswith("train.steps=")]
     return given[-1] if given else policy.training["config"]["train"]["steps"]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
+import numpy as np
 from scipy import stats
 
 from benchmarks.results.rows import Measured
+from colonnade.cg.arrays import FloatArray
 from colonnade.evaluation.report import Summary
 from colonnade.evaluation.report.intervals import Ratio
 from colonnade.evaluation.report.summary import OVERALL
@@ -19,7 +21,7 @@ TEMPLATE = Path(__file__).with_name("page.md.jinja")
 
 @dataclass(frozen=True)
 class Figure:
-    """A ratio. As text it has its interval."""
+    """A ratio, which is printed with its interval."""
 
     ratio: Ratio
     decimals: int
@@ -38,23 +40,19 @@ class Figure:
     def short(self) -> str:
         return f"{self.ratio.sign}{self.ratio.value:.2f}"
 
-    @property
-    def unmarked(self) -> str:
-        """For runs that were meant to stop early."""
-        return f"{self.ratio.value:.2f}"
-
     def against(self, claim: float, alike: str = "consistent") -> str:
-        """Better or worse only if the whole interval is."""
+        """Says "better" or "worse" only if the whole interval is."""
         low, high = self.ratio.interval or (-math.inf, math.inf)
         return "better" if high < claim else "worse" if low > claim else alike
 
 
 class Job:
-    """What the template can ask of one evaluation."""
+    """The statistics of one evaluation, as the template uses them."""
 
     def __init__(self, measured: Measured) -> None:
         results = measured.results()
         self.counts, self._policies = measured.groups, measured.policies
+        self.count = sum(self.counts.values())
         self._groups = {group.name: group for group in Summary(results, results.methods[0]).groups}
 
     def mean(self, method: str, group: str = OVERALL, field: str = "iterations") -> float:
@@ -62,10 +60,10 @@ class Job:
 
     def ratio(self, method: str, other: str, group: str = OVERALL, field: str = "iterations") -> Figure:
         ratio = self._groups[group].ratio(method, other, field)
-        return Figure(ratio, 3 if field != "seconds" and ratio.value < 2 else 2)
+        return Figure(ratio, 3 if field == "iterations" and ratio.value < 2 else 2)
 
     def effect(self, method: str, other: str) -> str:
-        """A single seed must also lie outside the 95% prediction interval that the other's seeds give for one more."""
+        """Judges a change. A single seed must also lie outside the 95% prediction interval of the other's seeds."""
         one, several = sorted(
             (self._groups[OVERALL].seed_means(each, "iterations") for each in (method, other)), key=len
         )
@@ -88,13 +86,21 @@ class Job:
         policy = self._policies.get(method)
         return f"{len(policy['best'])} × {policy['steps']:,}" if policy else ""
 
-    def best_steps(self, method: str) -> str:
-        return "; ".join(f"{steps:,}" for steps in self._policies[method]["best"])
+    def values(self, method: str, field: str) -> FloatArray:
+        """Returns a field of each instance, for a method with one seed."""
+        return self._groups[OVERALL].used(method, field)[0]
 
-    def spread(self, method: str, other: str) -> str:
-        """The ratios of its best and its worst seed."""
-        means = self._groups[OVERALL].seed_means(method, "iterations")
-        return "" if means is None else " to ".join(f"{end / self.mean(other):.3f}" for end in (min(means), max(means)))
+    def solved(self, method: str) -> str:
+        return f"{self._groups[OVERALL].solved(method)} of {self.count}"
+
+    def proved(self, method: str) -> str:
+        return f"{self.values(method, 'integer_proven').sum():.0f} of {self.count}"
+
+    def optimal_share(self, method: str, exact: str) -> str:
+        """Returns the share of the optima proven by `exact` that the method's plans reach."""
+        proven = self.values(exact, "integer_proven") > 0
+        excess = self.values(method, "integer_objective") - self.values(exact, "integer_objective")
+        return f"{np.mean(excess[proven] < 1e-5):.0%}"
 
 
 def render(jobs: dict[str, Measured]) -> str:

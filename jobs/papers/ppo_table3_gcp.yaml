@@ -4,7 +4,7 @@ command: evaluate
 keys:
   - problem=gcp
   - data=[gcp_75,gcp_100]
-  - methods=[greedy_m,diverse_m,ppo,compact]
+  - methods=[greedy_m,diverse_m,ppo,compact_untrained]
   - workers=16
 small:
   - count=10

@@ -24,6 +24,16 @@ def test_the_page_is_what_the_rows_give():
     assert page.render(rows.read()) == page.FILE.read_text(encoding="utf-8"), "run `make results ARGS=--rewrite`"
 
 
+def test_a_section_appears_only_with_its_rows():
+    jobs = {name: measured for name, measured in rows.read().items() if name != "long_routes"}
+    assert "## Long routes" not in page.render(jobs)
+    run = {"method": "tuned", "seed": None, "statuses": {"1": "time_limit"}}
+    runs = [run | {"fields": {"iterations": [5, 7], "seconds": [2.0, 30.0]}}]
+    assert "proves 1 of 2 ng-route" in page.render(
+        jobs | {"long_routes": rows.Measured([], None, {}, {"a": 2}, {}, runs)}
+    )
+
+
 def test_the_template_holds_no_figure_but_the_papers_own():
     claims, _, text = page.TEMPLATE.read_text(encoding="utf-8").partition("} %}")
     assert "set paper" in claims
@@ -32,11 +42,18 @@ def test_the_template_holds_no_figure_but_the_papers_own():
 
 def test_the_rows_come_from_the_present_job_files_and_shipped_policies():
     jobs, shipped = rows.read(), {policy_digest(Policy.read(folder)) for folder in SHIPPED.iterdir()}
-    assert sorted(jobs) == job_names()
+    assert jobs.keys() <= set(job_names())
     for name, measured in jobs.items():
-        assert measured.keys == list(JobFile.read(inputs.JOBS / f"{name}.yaml").keys), name
+        keys = JobFile.read(inputs.JOBS / f"{name}.yaml").keys
+        (listed,) = (key for key in keys if key.startswith("methods="))
+        methods = set(listed.removeprefix("methods=").strip("[]").split(","))
+        assert [key for key in measured.keys if not key.startswith("methods=")] == [
+            key for key in keys if key != listed
+        ]
+        assert methods <= {run["method"] for run in measured.runs}, name
         assert re.match(r"[0-9a-f]{40}", measured.commit) and "ortools" in measured.versions
-        for method, policy in measured.policies.items():
+        for method in methods & measured.policies.keys():
+            policy = measured.policies[method]
             if any(f"/policies/{method}}}" in key for key in measured.keys):
                 assert f"seeds={list(range(len(policy['digests'])))}".replace(" ", "") in inputs.training_keys(method)
             else:

@@ -2,5 +2,5 @@
 version: 1
 command: train
 keys:
-  - experiment=ffcg_csp
+  - experiment=ffcg_set_reward
   - seeds=[0]

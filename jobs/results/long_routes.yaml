@@ -1,0 +1,12 @@
+# The ng-route LPs of Solomon's series 2 with 100 customers. It needs an idle core.
+version: 1
+command: evaluate
+keys:
+  - problem=vrptw
+  - data=outputs/results/data/solomon_2
+  - problem.relaxation=ng
+  - methods=[tuned]
+  - time_limit=30
+small:
+  - problem.customers=10
+  - count=3
