@@ -30,7 +30,7 @@ def covers(tmp_path):
     """Nine covering files by rows, and last a file by columns, which the covering reader accepts too."""
     (folder := tmp_path / "covers, 2").mkdir()
     for number in range(9):
-        (folder / f"{number}.txt").write_text("3 4\n5 6\n7 8\n2\n1 3\n1\n3\n3\n4 2\n3\n")
+        (folder / f"{number}.txt").write_text("3 4\n5 6 7 8\n2\n1 3\n1\n3\n3\n4 2 3\n")
     (folder / "last.txt").write_text("3 3\n4 2 1 2\n4 2 2 3\n9 3 1 2 3\n")
     return folder
 
