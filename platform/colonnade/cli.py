@@ -40,7 +40,7 @@ class _Note(logging.Formatter):
 
 
 class _FewOfAKind(logging.Filter):
-    """Lets through three notices of a kind. A job on a thousand files would otherwise print one for each."""
+    """Shows only three notices of a kind. A job on a thousand files would otherwise print one for each."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -109,8 +109,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
-    """The entry point of the process."""
-    # Imports make a million long-lived objects. Scanning them, then and at exit, is a fifth of a small solve.
+    """Runs the command as a process of its own, and exits."""
+    # Imports make a million long-lived objects. Scanning them, then and at exit, would slow down a small solve.
     gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text

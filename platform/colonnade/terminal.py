@@ -1,4 +1,4 @@
-"""Printing. Users' text stays text: it is never read as markup, and cannot steer the terminal."""
+"""Printing to the terminal. Users' text is never read as markup or as control codes."""
 
 from collections.abc import Iterable, Sequence
 
@@ -32,7 +32,7 @@ def show_table(headings: Sequence[str], lines: Iterable[Sequence[object]], left:
 
 
 def progress_bar() -> Progress:
-    """A bar on standard error, shown only on a terminal."""
+    """Returns a bar on standard error, shown only on a terminal."""
     console = _console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)

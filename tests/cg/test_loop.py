@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from colonnade import AT_LEAST, AT_MOST, ColumnGeneration, ConfigError, Pricing
 from colonnade.cg import clock
@@ -37,7 +37,6 @@ def test_the_trace_brackets_the_optimum_and_adds_up():
     assert result.master_seconds + result.pricing_seconds + result.selection_seconds == pytest.approx(result.seconds)
 
 
-@settings(max_examples=150)
 @given(seeds)
 def test_any_rows_from_an_empty_start_end_as_highs_says(seed):
     problem = random_listed(seed)

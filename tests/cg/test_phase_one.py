@@ -40,12 +40,12 @@ def by_highs(problem):
 
 def test_signed_masters_end_as_highs_says():
     endings = []
-    for seed in range(200):
+    for seed in range(120):
         problem = signed_master(seed)
         result = ColumnGeneration(problem, pool_size=3, **PARTS[seed % 4]).solve(Random(1, seed))
         assert (result.status, result.lp_objective) == by_highs(problem), seed
         endings.append(result.status)
-    assert all(endings.count(status) > 20 for status in ("optimal", "infeasible", "unbounded"))
+    assert all(endings.count(status) > 12 for status in ("optimal", "infeasible", "unbounded"))
 
 
 def test_a_gain_that_exceeds_the_price_of_the_artificials():

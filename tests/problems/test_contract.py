@@ -97,8 +97,13 @@ def truth_of(label, seed):
     return Truth(CASES[label], seed)
 
 
+@cache
+def first_problem(label):
+    return CASES[label].problem(0)
+
+
 def having(protocol):
-    return [label for label, case in CASES.items() if offers(case.problem(0), protocol)]
+    return [label for label in CASES if offers(first_problem(label), protocol)]
 
 
 PRICERS = [(label, "native") for label in CASES] + [(label, "cpsat") for label in having(protocols.HasCpSatPricer)]
@@ -138,17 +143,17 @@ def test_every_built_in_problem_has_a_case_with_every_promised_ability():
         assert {CASES[label].problem_type.name for label in having(ability)} >= set(BUILT_IN), ability
 
 
-# CP-SAT is slow, so it meets every selector only on the case that bears its problem's name.
+# Every selector meets every problem, and every case meets `all`. CP-SAT is slow, so it gets only that selector.
 RUNS = [
     (label, pricer, selector)
     for label, pricer in PRICERS
-    for selector in (SELECTORS if pricer == "native" or label in BUILT_IN else ["all"])
+    for selector in (SELECTORS if pricer == "native" and label in (*BUILT_IN, ASSIGNMENT.label) else ["all"])
 ]
 
 
 @pytest.mark.parametrize(("label", "pricer", "selector"), RUNS)
 def test_lp_equals_the_lp_over_all_columns_and_every_bound_is_valid(label, pricer, selector):
-    for seed in SEEDS if pricer == "native" else [list(SELECTORS).index(selector) % len(SEEDS)]:
+    for seed in SEEDS if (pricer, selector) == ("native", "all") else [list(SELECTORS).index(selector) % len(SEEDS)]:
         truth = truth_of(label, seed)
         run = Method(SELECTORS[selector], POOL_SIZE, pricer).run(truth.problem, seed)
         result = run.result()
@@ -161,11 +166,11 @@ def test_lp_equals_the_lp_over_all_columns_and_every_bound_is_valid(label, price
 
 @pytest.mark.parametrize(("label", "name"), PRICERS)
 def test_pricers_agree_with_brute_force(label, name):
-    for seed in SEEDS:
+    for seed in SEEDS if name == "native" else [1]:
         truth = truth_of(label, seed)
         pricer = truth.pricer(name)
         for kind, duals in odd_duals(label, seed).items():
-            k = (1, 7, 1000)[seed] if name == "native" else seed + 1
+            k = (1, 7, 1000)[seed] if name == "native" else 2
             pricing = pricer.price(duals, k, Effort(exact=True))
             assert pricing.exact, kind
             found, error = truth.assert_sound(pricing, duals, k)

@@ -1,4 +1,4 @@
-"""Climbing the Lagrangian function by pricing alone, without an LP."""
+"""Subgradient ascent on the Lagrangian function, which needs pricing but no LP."""
 
 from collections.abc import Callable, Iterator
 
@@ -13,7 +13,7 @@ _FIRST_STEP = 0.1
 """As a share of the length of the first duals."""
 _LONGEST_STEP = 10.0
 _LAST_STEP = 1e-5
-_NEWS = 0.1
+_LATEST_WEIGHT = 0.1
 """The weight of the latest slope in the direction."""
 _PATIENCE = 10
 
@@ -25,7 +25,7 @@ def ascend(
 
     As in Barahona and Anbil's volume algorithm, each step leaves from the best point so far along a
     running mean of the slopes. Steps lengthen after a success and shorten after a run of failures.
-    The slopes are right only if the pool holds the best column of every block that pays.
+    The slopes are right only if the pool holds the best column of every block that has an improving one.
     """
     lagrangian = Lagrangian(rows)
     best = duals = rows.project(start) * lagrangian.linking
@@ -41,7 +41,7 @@ def ascend(
             best, best_value, failures = duals, value, 0
         elif (failures := failures + 1) % _PATIENCE == 0:
             share *= 0.6
-        direction += max(_NEWS, 1 / (step + 1)) * (slope - direction)
+        direction += max(_LATEST_WEIGHT, 1 / (step + 1)) * (slope - direction)
         free = np.where((best == 0) & (direction * rows.senses < 0), 0.0, direction)
         length = float(np.linalg.norm(free))
         if length == 0 or share < _LAST_STEP:

@@ -11,20 +11,20 @@ from colonnade.cg.rows import EXACTLY, Rows
 
 
 def lagrangian_bound(rows: Rows, duals: FloatArray, floor: float, most_columns: float) -> float:
-    """The bound when some optimal solution has Σ θ ≤ most_columns."""
+    """Returns a lower bound on the LP that is valid if some optimal solution has Σ θ ≤ most_columns."""
     return float(rows.rhs @ duals) + most_columns * min(floor, 0.0)
 
 
 def farley_bound(rows: Rows, duals: FloatArray, floor: float, least_cost: float = 1.0) -> float:
-    """The bound when every column costs at least least_cost > 0, so that Σ θ ≤ c·θ / least_cost."""
+    """Returns Farley's lower bound on the LP, which is valid if every column costs at least least_cost > 0."""
     return float(rows.rhs @ duals) / (1.0 - min(floor, 0.0) / least_cost)
 
 
 def block_bound(rows: Rows, duals: FloatArray, floors: FloatArray) -> float:
-    """The bound from one floor for each convexity row, which must be AT_MOST or EXACTLY.
+    """Returns a lower bound on the LP from a bound on the reduced costs in each convexity row.
 
-    The convexity rows stay in the subproblems, so their own duals cancel out: each subproblem
-    uses its best column as often as its row allows, or not at all if it may and that is cheaper.
+    These rows must be AT_MOST or EXACTLY. They stay in the subproblems, so their own duals cancel out: each
+    subproblem uses its best column as often as its row allows, or not at all if it may and that is cheaper.
     """
     blocks = rows.convexity
     best = floors + duals[blocks]
@@ -35,5 +35,5 @@ def block_bound(rows: Rows, duals: FloatArray, floors: FloatArray) -> float:
 
 
 def rounding_error(rows: Rows, *duals: FloatArray | None) -> float:
-    """How far floating point may have lifted a value or a bound that was computed at any of these duals."""
+    """Returns how far floating point may have lifted a value or a bound that was computed at any of these duals."""
     return 1e-14 * max((float(np.abs(rows.rhs) @ np.abs(each)) for each in duals if each is not None), default=0.0)

@@ -75,12 +75,12 @@ class Columns:
         )
 
     def entries(self, column: int) -> tuple[IntArray, FloatArray]:
-        """The rows and coefficients of one column."""
+        """Returns the rows and coefficients of one column."""
         span = slice(self.starts[column], self.starts[column + 1])
         return self.rows[span], self.values[span]
 
     def take(self, indices: Positions) -> "Columns":
-        """The columns at the given positions, in that order, or under a mask. Raises IndexError for a bad position."""
+        """Returns the columns at these positions, in order, or under a mask. Raises IndexError for a bad position."""
         chosen = as_positions(indices, len(self))
         tags = None if self.tags is None else tuple(self.tags[j] for j in chosen.tolist())
         costs, starts, rows, values = _take(self.costs, self.starts, self.rows, self.values, chosen)
@@ -90,18 +90,18 @@ class Columns:
         return _reduced_costs(self.costs, self.starts, self.rows, self.values, duals)
 
     def activities(self, amounts: FloatArray | IntArray, row_count: int) -> FloatArray:
-        """The left-hand side of each row when column j is used `amounts[j]` times."""
+        """Returns the left-hand side of each row when column j is used `amounts[j]` times."""
         weights = self.values * np.repeat(amounts, np.diff(self.starts))
         return np.bincount(self.rows, weights, row_count).astype(np.float64, copy=False)
 
     def dense(self, row_count: int) -> FloatArray:
-        """A matrix with one line for each column."""
+        """Returns a matrix with one line for each column."""
         matrix = np.zeros((len(self), row_count))
         matrix[np.repeat(np.arange(len(self)), np.diff(self.starts)), self.rows] = self.values
         return matrix
 
     def keys(self) -> list[ColumnKey]:
-        """One hashable value for each column, equal when cost and coefficients are."""
+        """Returns one hashable value for each column, equal when cost and coefficients are."""
         rows, values = self.rows.tobytes(), self.values.tobytes()
         spans = pairwise(self.starts.tolist())
         return [

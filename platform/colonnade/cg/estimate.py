@@ -1,4 +1,4 @@
-"""A guess at the master's solution with the whole pool in it, which takes no LP.
+"""An estimate of the master's solution with the whole pool added, which needs no LP solve.
 
 It is the primal-dual hybrid gradient method with diagonal steps. See Pock and Chambolle, "Diagonal preconditioning
 for first order primal-dual algorithms in convex optimization". It steers a choice, and never gives a bound.
@@ -15,7 +15,10 @@ _SWEEP = 4
 
 
 def estimated_reduced_costs(state: State, steps: int) -> FloatArray:
-    """Each candidate's reduced cost at the guessed duals. One in use has about 0, so its amount is taken off."""
+    """Returns each candidate's reduced cost at the estimated duals.
+
+    A candidate in use has a reduced cost of about 0, so its scaled value is subtracted to rank it.
+    """
     rows, solution, pool = state.problem.rows, state.solution, state.pool
     columns, start = state.columns + pool, np.append(solution.values, np.zeros(len(pool)))
     # The size of a dual over that of an amount. With it, the steps do not depend on the units of the costs.
@@ -39,7 +42,10 @@ def _descend(
     scale: float,
     steps: int,
 ) -> tuple[FloatArray, FloatArray]:
-    """The mean amounts and duals, in which later steps count more. Unsigned indices spare numba a test for each."""
+    """Returns the mean amounts and duals of the steps, in which later steps count more.
+
+    The indices are unsigned, which spares numba a test for negative ones.
+    """
     column_sizes, row_sizes = np.full(len(costs), 1e-9), np.full(len(rhs), 1e-9)
     for j in range(len(costs)):
         for at in range(starts[j], starts[j + 1]):

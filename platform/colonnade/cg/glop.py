@@ -8,7 +8,7 @@ from ortools.linear_solver import _pywraplp, pywraplp
 from colonnade.cg import clock
 from colonnade.cg.columns import Columns
 
-_LONG_SOLVE = 5e7
+_LONG_SOLVE = 2e7
 """From this many coefficients times rows, one solve can take so long that Ctrl-C must be able to stop it."""
 
 

@@ -9,7 +9,7 @@ _LIBRARY = "libhighs.so.1"
 
 
 def avoid_highs_clash() -> None:
-    """Call it before OR-Tools is imported. It does nothing unless such a highspy has been imported.
+    """Loads OR-Tools' own HiGHS library if such a highspy has been imported. Call it before OR-Tools is imported.
 
     The loader would hand OR-Tools the copy that it already holds, which is of another version. Global symbols
     come before those of that copy, so OR-Tools binds to its own. highspy was bound at its import and keeps its own.

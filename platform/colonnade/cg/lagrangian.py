@@ -1,4 +1,4 @@
-"""The Lagrangian function as far as some columns show it: its value and its slope.
+"""Estimates of the Lagrangian function's value and subgradient from some of the columns.
 
 Columns that pricing has not found may be cheaper, so these are estimates from above. They steer a
 search, and are never reported as bounds.
@@ -13,10 +13,10 @@ from colonnade.cg.rows import EXACTLY, Rows
 
 
 class Lagrangian:
-    """ℓ(π) = π·rhs + Σ over blocks of (columns allowed) × (least reduced cost, if it pays).
+    """The Lagrangian function ℓ(π) = π·rhs + Σ over the used blocks of (columns allowed) × (least reduced cost).
 
     A block is the columns of one convexity row, whose own dual cancels out. Without such rows all
-    columns are one block.
+    columns are one block. A block is used if its least reduced cost is negative, or if its row is an equation.
 
     Attributes:
         linking: 1 for a row that is relaxed, 0 for a convexity row.
@@ -34,28 +34,28 @@ class Lagrangian:
         self._forced = rows.senses[rows.convexity] == EXACTLY if len(rows.convexity) else np.array([False])
 
     def margins(self, columns: Columns, duals: FloatArray) -> tuple[FloatArray, IntArray]:
-        """Each column's reduced cost without its block's dual, and its block."""
+        """Returns each column's reduced cost without its block's dual, and its block."""
         return _margins(columns.costs, columns.starts, columns.rows, columns.values, duals, self._blocks)
 
     def floors(self, columns: Columns, duals: FloatArray) -> FloatArray:
-        """The least margin in each block; infinite where there is no column."""
+        """Returns the least margin in each block; infinite where there is no column."""
         return _least(*self.margins(columns, duals), len(self._limits))[0]
 
     def value(self, duals: FloatArray, floors: FloatArray) -> float:
-        paying = self._paying(floors)
-        return float(self.rows.rhs @ (duals * self.linking) + self._uses()[paying] @ floors[paying])
+        used = self._used_blocks(floors)
+        return float(self.rows.rhs @ (duals * self.linking) + self._uses()[used] @ floors[used])
 
     def slope(self, columns: Columns, duals: FloatArray) -> FloatArray:
-        """A supergradient: what each linking row lacks when every block uses its best column."""
+        """Returns a subgradient: what each linking row lacks when every block uses its best column."""
         floors, leaders = _least(*self.margins(columns, duals), len(self._limits))
-        paying, amounts = self._paying(floors), np.zeros(len(columns))
-        amounts[leaders[paying]] = self._uses()[paying]
+        used, amounts = self._used_blocks(floors), np.zeros(len(columns))
+        amounts[leaders[used]] = self._uses()[used]
         return (self.rows.rhs - columns.activities(amounts, len(self.rows))) * self.linking
 
     def _uses(self) -> FloatArray:
         return np.where(self._forced, self._limits, np.minimum(self._limits, self.usage))
 
-    def _paying(self, floors: FloatArray) -> IntArray:
+    def _used_blocks(self, floors: FloatArray) -> IntArray:
         return np.flatnonzero(floors < np.where(self._forced, np.inf, 0.0))
 
 

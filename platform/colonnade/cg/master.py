@@ -70,7 +70,7 @@ class MasterSolution:
 
 @dataclass(slots=True)
 class Tally:
-    """What a master has done so far. Unlike its time, this is the same on every run and machine.
+    """Counts of the work that a master has done. Unlike its time, they are the same on every run and machine.
 
     Attributes:
         written: the coefficients set or cleared.
@@ -86,7 +86,7 @@ class Tally:
 
 
 class Master:
-    """Columns come and go between solves; the basis stays.
+    """The restricted master LP. Columns can be added and removed between solves, and the basis is kept.
 
     A box on the duals is, in the primal, two priced slack variables a row. Artificial variables
     are the special case of a very wide box.
@@ -142,7 +142,7 @@ class Master:
         return len(new)
 
     def lacks(self, columns: Columns) -> list[int]:
-        """The positions of those columns that are not in the master."""
+        """Returns the positions of those columns that are not in the master."""
         return [j for j, key in enumerate(columns.keys()) if key not in self._keys]
 
     def remove(self, positions: IntArray) -> None:
@@ -210,7 +210,10 @@ class Master:
         return self._solution
 
     def _optimise_in_any_unit(self) -> MasterSolution:
-        """GLOP can fail where a huge cost first comes into use, before a solution has shown which unit fits."""
+        """Solves the LP, and tries again with a larger unit of cost if GLOP fails.
+
+        That happens where a huge cost first comes into use, before a solution has shown which unit fits.
+        """
         try:
             return self._optimise()
         except SolverError:
@@ -242,7 +245,7 @@ class Master:
         return self._read()
 
     def _fitting_unit(self, solution: MasterSolution) -> float:
-        """The unit nearest to 1 in which the mean cost of the columns in use is ordinary."""
+        """Returns the unit nearest to 1 in which the mean cost of the columns in use is ordinary."""
         least, most = _ORDINARY_COSTS
         if least < abs(solution.objective) / (float(solution.values.sum()) or 1.0) < most:
             return 1.0
@@ -277,7 +280,7 @@ class Master:
             self._load_box(box)
 
     def _configure(self, parameters: str) -> None:
-        """GLOP can cycle on badly scaled costs. A limit far above any real need hands over to the next setting."""
+        """Sets GLOP's parameters, with a high limit on the pivots because it can cycle on badly scaled costs."""
         pivots = 50_000 + 500 * len(self.rows)
         self._solver.SetSolverSpecificParametersAsString(f"{parameters} max_number_of_iterations:{pivots}")
 
@@ -300,7 +303,7 @@ class Master:
         self.tally.written += len(columns.rows) + len(slots)
 
     def _load_box(self, box: FloatArray) -> None:
-        """Takes the prices and the limits of the variables that add to each row, then of those that take from it."""
+        """Sets the prices and upper limits of the box variables: first those that add to a row, then the others."""
         (prices, limits), (new_prices, new_limits) = box, box != self._box
         for end, limit in zip(np.flatnonzero(new_limits).tolist(), limits[new_limits].tolist(), strict=True):
             if end not in self._box_slots:

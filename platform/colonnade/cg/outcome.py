@@ -1,7 +1,7 @@
-"""What a method makes of an instance: the LP's result and, if one was sought, an integer solution."""
+"""The outcome of a method on an instance: the LP's result and, if one was sought, an integer solution."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from colonnade.cg.problem import Plan
@@ -31,7 +31,7 @@ class IntegerSolution:
 
 
 class TreeStatus(NamedTuple):
-    """How far a branch-and-price search has come. The objective is infinite while there is no plan."""
+    """The progress of a branch-and-price search. The objective is infinite while there is no plan."""
 
     nodes: int
     open_nodes: int
@@ -41,7 +41,7 @@ class TreeStatus(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a method made of an instance. It is picklable.
+    """The LP's result together with that of the integer finish. It is picklable.
 
     Attributes:
         result: the LP's result.
@@ -57,7 +57,7 @@ class Outcome:
     tree: TreeStatus | None = None
 
     def fields(self) -> dict[str, Any]:
-        """The fields of `solve --json`, as plain data in which every number is finite or None."""
+        """Returns the fields of `solve --json`, as plain data in which every number is finite or None."""
         result, solution, bounded = self.result, self.solution, self.solution or self.tree
         return {
             "status": result.status.value,
@@ -69,7 +69,7 @@ class Outcome:
             "seconds": result.seconds + self.integer_seconds,
             "integer_objective": _finite(solution.objective) if solution else None,
             "integer_proven": bool(solution and solution.proven),
-            "solution": asdict(solution.plan) if solution else None,
+            "solution": dict(vars(solution.plan)) if solution else None,
             "integer_bound": _finite(bounded.lower_bound) if bounded else None,
             "integer_gap": _finite(solution.gap) if solution else None,
             "integer_seconds": self.integer_seconds,

@@ -1,11 +1,11 @@
-"""What the engine asks of a problem.
+"""The methods that a problem needs for column generation.
 
 Only `Problem` is required. Each `Has...` protocol is an ability, which `abilities.offers` looks for.
 """
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class InvalidPlan(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Effort:
-    """How hard a pricer must try.
+    """The limits of one pricing call, and whether it must be exact.
 
     Attributes:
         exact: heuristics will not do. The loop asks this only after a heuristic answer gave no new column.
@@ -53,7 +53,7 @@ class Effort:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Pricing:
-    """A pricer's answer.
+    """The columns and the bound that one pricing call returns.
 
     Attributes:
         columns: at most k distinct columns, least reduced cost first. They need not improve.
@@ -89,7 +89,7 @@ class Problem(Pricer, Protocol):
     def rows(self) -> Rows: ...
 
     def initial_columns(self) -> Columns:
-        """The starting columns. They need not be feasible: artificial variables fill the gaps."""
+        """Returns the starting columns. They need not be feasible: artificial variables fill the gaps."""
         ...
 
 
@@ -109,18 +109,16 @@ class ProblemType(Protocol):
         ...
 
     def generate(self, rng: np.random.Generator, **parameters: Any) -> bytes:
-        """A random instance, as the content of a file that `load` reads."""
+        """Returns a random instance, as the content of a file that `load` reads."""
         ...
 
 
-@runtime_checkable
 class HasCpSatPricer(Protocol):
     def cpsat_pricer(self) -> Pricer:
-        """A second pricer for the same columns."""
+        """Returns a second pricer for the same columns."""
         ...
 
 
-@runtime_checkable
 class HasInstanceFeatures(Protocol):
     def instance_features(self) -> dict[str, float]:
         """Returns inputs for policies. All instances have the same names, and the values are about 1."""
@@ -139,7 +137,6 @@ class HasColumnFeatures(Protocol):
         ...
 
 
-@runtime_checkable
 class HasReading(Protocol):
     @property
     def reading(self) -> "Reading | None":
@@ -149,7 +146,7 @@ class HasReading(Protocol):
 
 @dataclass(frozen=True)
 class Reading:
-    """What a reader decided, for `solve` to tell the user.
+    """A record of how a file was read, which is shown to the user.
 
     Attributes:
         summary: one line with the layout, the columns used, the unit, the rounding and what was skipped.
@@ -160,54 +157,51 @@ class Reading:
     skipped: tuple[dict[str, str], ...] = ()
 
 
-@runtime_checkable
 class HasExchangeColumns(Protocol):
     """Dual-optimal inequalities, as columns that move coverage between rows and leave the LP's value as it is."""
 
     def exchange_columns(self) -> Columns:
-        """They join the starting columns, and may be none. No true column has a negative coefficient."""
+        """Returns the exchange columns, which join the starting columns and may be none.
+
+        They are recognised by a negative coefficient, so no true column may have one.
+        """
         ...
 
     def without_exchanges(self, columns: Columns, values: FloatArray) -> Columns:
-        """True columns over which the LP is no worse than this solution, which may use exchange columns."""
+        """Returns true columns over which the LP is no worse than this solution, which may use exchange columns."""
         ...
 
 
-@runtime_checkable
 class HasDualGuess(Protocol):
     def dual_guess(self) -> FloatArray:
-        """Duals thought to be near the optimal ones, where a stabiliser puts its first centre."""
+        """Returns an estimate of the optimal duals, where a stabiliser puts its first centre."""
         ...
 
 
-@runtime_checkable
 class HasFamilies(Protocol):
     def project(self, columns: Columns, duals: FloatArray) -> Columns:
-        """For each column, in order, the member of its family with the least reduced cost."""
+        """Returns, for each column in order, the member of its family with the least reduced cost."""
         ...
 
 
-@runtime_checkable
 class HasWideFamilies(Protocol):
     def project_wide(self, columns: Columns, inside: FloatArray, outside: FloatArray) -> Columns:
-        """As `project`, over families whose members may have other rows.
+        """Is like `project`, but over families whose members may have other rows.
 
         A row of the column itself is valued at `inside`, any other at `outside`.
         """
         ...
 
 
-@runtime_checkable
 class HasListedColumns(Protocol):
     def listed_columns(self) -> Columns | None:
-        """Every column of the problem, or None if this instance prices them without a list."""
+        """Returns every column of the problem, or None if this instance prices them without a list."""
         ...
 
 
-@runtime_checkable
 class HasIncumbent(Protocol):
     def incumbent(self) -> tuple[Columns, IntArray] | None:
-        """A quick heuristic integer solution, as columns and how often each is used; None if it finds none."""
+        """Returns a quick heuristic integer solution, as columns and how often each is used; None if it finds none."""
         ...
 
 
@@ -222,7 +216,7 @@ class HasResidualPricer(Protocol):
 
 @dataclass(frozen=True)
 class Plan:
-    """An integer solution in the problem's own words.
+    """An integer solution in the problem's own terms, such as a list of routes.
 
     Attributes:
         kind: what the records are, such as "patterns" or "routes".
@@ -233,7 +227,6 @@ class Plan:
     records: list[dict[str, Any]]
 
 
-@runtime_checkable
 class HasPlans(Protocol):
     @property
     def objective_step(self) -> float:
@@ -241,14 +234,13 @@ class HasPlans(Protocol):
         ...
 
     def plan(self, columns: Columns, counts: IntArray) -> Plan:
-        """Describes an integer solution of the master, less whatever it covers too often."""
+        """Turns an integer solution of the master into a plan, and drops whatever is covered too often."""
         ...
 
     def check(self, plan: Plan) -> float:
-        """The plan's cost, worked out from the instance alone. Raises InvalidPlan if it breaks a rule."""
+        """Returns the plan's cost, worked out from the instance alone. Raises InvalidPlan if it breaks a rule."""
         ...
 
 
-@runtime_checkable
 class HasPicture(Protocol):
     def draw(self, plan: Plan, axes: "Axes") -> None: ...

@@ -11,7 +11,7 @@ from colonnade.cg.result import Result, Round, Status
 
 
 class Progress:
-    """Every master solution and every pricing call of a run passes through here.
+    """Records every master solution and every pricing call of a run.
 
     Attributes:
         solution: the latest solution of the master.
@@ -73,12 +73,12 @@ class Progress:
         return solution.objective - self.lower_bound <= self._closed_gap * scale
 
     def lap(self) -> float:
-        """The seconds since the last lap."""
+        """Returns the seconds since the last lap."""
         previous, self._mark = self._mark, clock.now()
         return self._mark - previous
 
     def charge_master(self) -> None:
-        """All time that is neither pricing nor selection counts as the master's."""
+        """Counts the time since the last lap as the master's, as is all time but pricing and selection."""
         self._master_seconds += self.lap()
 
     def close_round(self, master_columns: int, pool_size: int, added: int, selection_seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""What a run leaves behind."""
+"""The result of column generation, and the record of each round."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -33,7 +33,7 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of column generation.
+    """The result of column generation on one LP.
 
     Attributes:
         status: `optimal`, `infeasible`, `unbounded`, `time_limit`, `iteration_limit`, `early_stop`, `interrupted`

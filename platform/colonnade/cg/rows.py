@@ -13,7 +13,7 @@ AT_LEAST, EXACTLY, AT_MOST = 1, 0, -1
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The rows of `minimise c·θ subject to Aθ (≥, =, ≤) rhs, θ ≥ 0`.
+    """The constraints of the master LP, `minimise c·θ subject to Aθ (≥, =, ≤) rhs, θ ≥ 0`.
 
     A column's reduced cost is c - duals·a, so the dual of an AT_LEAST row is never negative and
     that of an AT_MOST row never positive.
@@ -66,6 +66,6 @@ class Rows:
         return np.where(self.senses == AT_LEAST, 0.0, -np.inf), np.where(self.senses == AT_MOST, 0.0, np.inf)
 
     def project(self, duals: FloatArray) -> FloatArray:
-        """The nearest duals of the right signs. Bounds are valid only at such duals."""
+        """Returns the nearest duals of the right signs. Bounds are valid only at such duals."""
         least, most = self._dual_limits
         return np.minimum(np.maximum(duals, least), most)

@@ -1,4 +1,4 @@
-"""What a selector sees."""
+"""The state of a round, which selectors and elimination rules read."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -38,7 +38,7 @@ class Usage:
         return cls(counts, counts, counts, flags, flags)
 
     def after(self, values: FloatArray) -> "Usage":
-        """The history one round later. Columns added since come last in `values`."""
+        """Returns the history one round later. Columns added since come last in `values`."""
         return Usage(*_one_round_later(self.rounds, self.basic_rounds, self.idle_rounds, self.basic, values))
 
     def without(self, positions: IntArray) -> "Usage":
@@ -70,7 +70,7 @@ def _one_round_later(
 
 @njit(cache=True)
 def _averaged(averages: FloatArray, duals: FloatArray, rounds: int) -> FloatArray:
-    """`State.dual_averages` with one more round's duals, after `rounds` earlier ones."""
+    """Returns `State.dual_averages` with one more round's duals, after `rounds` earlier ones."""
     new = np.empty_like(averages)
     for line, least_share in enumerate((0.5, 0.15)):
         share = max(least_share, 1.0 / (rounds + 1))
@@ -81,7 +81,7 @@ def _averaged(averages: FloatArray, duals: FloatArray, rounds: int) -> FloatArra
 
 @dataclass(frozen=True, eq=False, slots=True)
 class State:
-    """One round of a run, at the moment of choice. It stays valid when the run moves on.
+    """The master, its solution and the candidate columns of one round. It stays valid when the run moves on.
 
     Attributes:
         problem: the instance. At a node of a tree it has the node's rows.
@@ -128,7 +128,7 @@ class State:
 
 
 class History:
-    """What a run remembers from round to round, in order to make its states."""
+    """Keeps the statistics that a run carries from round to round, and builds its states."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -137,7 +137,7 @@ class History:
         self._memo: dict[str, Any] = {}
 
     def forget(self, positions: IntArray) -> None:
-        """These columns have left the master."""
+        """Drops the history of columns that have left the master."""
         if len(positions):
             self._usage = self._usage.without(positions)
 

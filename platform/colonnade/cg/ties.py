@@ -13,7 +13,7 @@ _EQUAL = 0.01
 
 @dataclass(frozen=True)
 class RandomTies:
-    """A pricer whose tied columns swap places at random. Which columns it returns stays the other pricer's choice."""
+    """A pricer that shuffles those columns of another pricer that have equal reduced costs."""
 
     pricer: Pricer
     rng: np.random.Generator

@@ -103,7 +103,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _skip_blas_probe() -> None:
-    """numba imports scipy.linalg, a fifth of a small solve, to learn whether its np.convolve can use BLAS."""
+    """Keeps numba from importing scipy.linalg, which is slow and only tells it whether np.convolve can use BLAS."""
     modules: Any = sys.modules
     if "scipy.linalg" not in modules:
         modules["scipy.linalg"] = None  # which makes its import fail
@@ -121,7 +121,7 @@ def _composition(source: Source | None, keys: Sequence[str], config_dir: str | N
 
 
 def _split(arguments: Sequence[str]) -> tuple[str | None, list[str]]:
-    """The file and the overrides, in whatever order they came. A file's name may itself hold "="."""
+    """Returns the file and the keys, in whatever order they came. A file's name may itself hold "="."""
     files = [word for word in arguments if not _OVERRIDE.match(word)]
     files = files or [word for word in arguments if os.path.exists(word)]  # noqa: PTH110 (Path.exists can raise)
     if len(files) > 1:

@@ -1,4 +1,4 @@
-"""What `colonnade solve` shows a person: the progress line, the plan and the summary."""
+"""The output of `colonnade solve` for people: the progress line, the plan and the summary."""
 
 import math
 import shutil

@@ -83,6 +83,6 @@ def _csv(headings: Sequence[str], lines: Iterable[Sequence[object]]) -> bytes:
 
 
 def _cell(value: object) -> object:
-    """A list becomes a JSON array, which no spreadsheet takes for a number or a date."""
+    """Returns a cell's value. A list becomes a JSON array, which no spreadsheet takes for a number or a date."""
     value = plain_data(value)
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value

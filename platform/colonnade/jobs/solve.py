@@ -1,4 +1,4 @@
-"""One instance from its keys to its solution, without Ray or MLflow."""
+"""The work of `solve`, from an instance and its keys to a `Solution`. It uses neither Ray nor MLflow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ class Solution:
         return None if self.solution is None else Plan(**self.solution)
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `colonnade solve --json` prints."""
+        """Returns the object that `colonnade solve --json` prints."""
         return {key: value for key, value in vars(self).items() if key != "trace"}
 
     def __repr__(self) -> str:

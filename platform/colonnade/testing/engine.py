@@ -90,7 +90,7 @@ def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
 
 @contextmanager
 def as_assertions() -> Iterator[None]:
-    """The loop refuses a bad answer of a part with one of these errors."""
+    """Turns the errors with which the loop refuses a part's answer into AssertionError."""
     try:
         yield
     except (ConfigError, ValueError, IndexError, InvalidPlan) as error:
@@ -131,7 +131,7 @@ def _content(state: State) -> list[bytes]:
 
 
 def _duals(run: Run) -> Iterator[FloatArray]:
-    """The optimal duals, and those that stabilisers, the proof of infeasibility and dives make of them."""
+    """Yields the optimal duals, and duals like those of stabilisers, phase one and dives."""
     assert run.solution is not None
     rng, rows, optimal = np.random.default_rng(0), run.problem.rows, run.solution.duals
     scale, size = float(np.abs(optimal).max()) or 1.0, len(rows)

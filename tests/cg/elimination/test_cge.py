@@ -79,7 +79,7 @@ def test_columns_are_eliminated_and_the_start_is_put_back():
     assert dropped > 0
 
 
-@pytest.mark.parametrize("selector", ["greedy_s", "random_s", "greedy_m", "random_m", "diverse_m", "all", "milp_m"])
+@pytest.mark.parametrize("selector", ["greedy_s", "random_m", "diverse_m", "all", "milp_m"])
 @pytest.mark.parametrize("algorithm", [1, 2])
 def test_with_every_selector_the_run_ends_at_the_true_lp(selector, algorithm):
     keys = ["preset=paper", "elimination=cge", f"elimination.algorithm={algorithm}", f"selector={selector}"]

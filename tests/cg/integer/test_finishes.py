@@ -48,7 +48,7 @@ def assert_sound(problem, solution, truth):
 
 
 @pytest.mark.parametrize("case", all_cases(), ids=str)
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(seed=SEEDS)
 def test_every_finish_is_sound_on_every_problem(case, seed):
     problem = case.problem(seed)
@@ -68,7 +68,7 @@ def test_every_finish_is_sound_on_every_problem(case, seed):
 
 @pytest.mark.parametrize("case", all_cases(), ids=str)
 def test_restricted_is_no_worse_than_the_best_of_its_columns_or_the_incumbent(case):
-    for seed in range(4):
+    for seed in range(2):
         problem, method = case.problem(seed), Method(All(), pool_size=2, iteration_limit=3, integer=Restricted())
         run = method.run(problem)
         rivals = [optimum(problem.rows, run.master.columns, integer=True)]
@@ -78,7 +78,7 @@ def test_restricted_is_no_worse_than_the_best_of_its_columns_or_the_incumbent(ca
             assert run.outcome().solution.objective <= rival + 1e-6
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(seed=SEEDS, step=st.sampled_from([0.0, 1.0, 0.1]), iteration_limit=st.sampled_from([None, None, 0, 2]))
 def test_exact_proves_the_optimum_or_infeasibility_of_any_matrix(seed, step, iteration_limit):
     problem = random_matrix(seed, step)

@@ -1,4 +1,4 @@
-"""Dropping the columns that have been idle longest."""
+"""Elimination by age, which drops the columns that have long been out of use."""
 
 import math
 from dataclasses import dataclass

@@ -59,7 +59,7 @@ def _listed(problem: Problem) -> Columns:
 
 @dataclass(frozen=True, eq=False)
 class Stop:
-    """Where the paper's loop ends.
+    """The state of the master at the paper's stopping point.
 
     Attributes:
         columns: its final set K, the starting columns included, over which it solves the integer problem.
@@ -71,7 +71,7 @@ class Stop:
 
 
 class Generation:
-    """The rule at work in one run. `stop` is None until the paper's loop has ended.
+    """The state of the algorithm in one run. `stop` is None until the paper's loop has ended.
 
     The paper assumes costs in (0, 1]. Its box on the duals and its threshold for elimination are both 1,
     so here both are the greatest cost. No column enters twice, which is why the loop ends.
@@ -141,7 +141,7 @@ class Generation:
         return np.flatnonzero(reduced_costs >= threshold - self._tolerance)
 
     def _finish(self, reduced_costs: FloatArray) -> None:
-        """Steps 2d and 3. Dropping non-basic columns changes no dual, so nothing would enter after them.
+        """Runs the paper's steps 2d and 3. Dropping non-basic columns changes no dual, so nothing would enter later.
 
         The master itself keeps those last columns, as the run is about to go on.
         """

@@ -1,4 +1,4 @@
-"""Making sure that a run ends, whichever columns an elimination rule drops."""
+"""A guard that makes a run end, whichever columns an elimination rule drops."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _PATIENCE = 20
 
 
 def guarded(rule: Eliminator) -> Callable[[State], IntArray]:
-    """The rule's `stale`, which takes effect only within _PATIENCE rounds of progress.
+    """Wraps the rule's `stale` so that it drops nothing after _PATIENCE rounds without progress.
 
     Progress is a record, by a fixed margin, of the bound or of the master's value (kept apart for masters
     that use box variables). There are finitely many records, and after the last one the master only grows.

@@ -26,7 +26,7 @@ _LARGEST_SUM = 2**61
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """What CP-SAT made of a set of columns.
+    """CP-SAT's result for a set of columns.
 
     Attributes:
         counts: how often the best solution found uses each column; None if it found none.
@@ -49,7 +49,7 @@ def cheapest(
     workers: int = 1,
     effort: float = math.inf,
 ) -> Combination:
-    """The cheapest integer combination of the columns that satisfies the rows.
+    """Returns the cheapest integer combination of the columns that satisfies the rows.
 
     Args:
         deadline: the `clock.now()` at which to give up.
@@ -61,7 +61,7 @@ def cheapest(
     if clock.now() >= deadline:
         return Combination(None, -math.inf, False)
     with clock.paused():
-        # The layer under cp_model, which would import pandas: a fifth of the time of a small solve.
+        # The layer under cp_model, which is slow to import because it imports pandas.
         from ortools.sat.python import cp_model_helper as sat
 
     limits = most_uses(rows, columns)
@@ -71,7 +71,7 @@ def cheapest(
     for limit in limits.astype(np.int64).tolist():
         model.variables.add().domain.extend((0, limit))
     try:
-        faithful = _add_rows(model, rows, columns, deadline) and capped
+        exact_rows = _add_rows(model, rows, columns, deadline) and capped
     except OutOfTime:
         return Combination(None, -math.inf, False)
     unit = _add_objective(model, columns.costs, limits, step, below)
@@ -89,7 +89,7 @@ def cheapest(
         found = np.array(list(response.solution), dtype=np.int64)
         counts = found if satisfies(rows, columns, found) else None
         bound = min(below, response.inner_objective_lower_bound * unit)
-    return Combination(counts, bound if faithful else -math.inf, status in (statuses.OPTIMAL, statuses.INFEASIBLE))
+    return Combination(counts, bound if exact_rows else -math.inf, status in (statuses.OPTIMAL, statuses.INFEASIBLE))
 
 
 def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline: float) -> bool:
@@ -97,14 +97,14 @@ def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline:
     order = np.argsort(columns.rows, kind="stable")
     ends = np.searchsorted(columns.rows[order], np.arange(len(rows) + 1))
     variables, values = owners(columns)[order], columns.values[order]
-    faithful = True
+    exact_rows = True
     for row in range(len(rows)):
         if clock.now() >= deadline:
             raise OutOfTime
         span = slice(ends[row], ends[row + 1])
         scale = _common_denominator(values[span])
         scaled = values[span] * scale
-        faithful &= _are_whole(scaled)
+        exact_rows &= _are_whole(scaled)
         lower, upper = np.clip((rows.lower[row] * scale, rows.upper[row] * scale), -_LARGEST_SUM, _LARGEST_SUM)
         least, most = math.ceil(lower - SLACK), math.floor(upper + SLACK)
         linear = model.constraints.add().linear
@@ -114,7 +114,7 @@ def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline:
         linear.vars.extend(variables[span].tolist())
         linear.coeffs.extend(np.round(scaled).astype(np.int64).tolist())
         linear.domain.extend((least, most))
-    return faithful
+    return exact_rows
 
 
 def _are_whole(values: FloatArray) -> bool:
@@ -156,7 +156,7 @@ def _configure(parameters: "sat.SatParameters", deadline: float, workers: int) -
     parameters.interleave_search = workers > 1  # the same answer however the threads are scheduled
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0.0
-    # A master's strength is its LP, which CP-SAT gets whole and at once. Presolve could overrun the deadline.
+    # A master has a tight LP relaxation, so CP-SAT gets all of it at once. Presolve could overrun the deadline.
     parameters.linearization_level = 2
     parameters.add_lp_constraints_lazily = False
     parameters.cp_model_presolve = False

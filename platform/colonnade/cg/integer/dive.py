@@ -1,4 +1,4 @@
-"""integer=dive"""
+"""The finish `integer=dive`, a diving heuristic."""
 
 from dataclasses import dataclass
 

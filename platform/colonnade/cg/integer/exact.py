@@ -1,4 +1,4 @@
-"""integer=exact"""
+"""The finish `integer=exact`, for problems that list all their columns."""
 
 import math
 from contextlib import suppress
@@ -61,7 +61,7 @@ def _listed(problem: Problem) -> Columns:
 
 
 def _optimal_duals(run: Run, columns: Columns, deadline: float) -> FloatArray:
-    """Duals at which no column prices out, time allowing. Any duals are sound, but these fix the most columns.
+    """Returns duals at which no column has a negative reduced cost, if time allows. They fix the most columns.
 
     The run's own may fall short even if it is optimal, since it stops as soon as a bound meets its value.
     """
@@ -75,7 +75,7 @@ def _optimal_duals(run: Run, columns: Columns, deadline: float) -> FloatArray:
         while clock.now() < deadline:
             duals = master.solve().duals
             reduced_costs = columns.reduced_costs(duals)
-            gainful = np.flatnonzero(reduced_costs < -master.tolerance)
-            if not master.add(columns.take(gainful[np.argsort(reduced_costs[gainful], kind="stable")[:_BATCH]])):
+            improving = np.flatnonzero(reduced_costs < -master.tolerance)
+            if not master.add(columns.take(improving[np.argsort(reduced_costs[improving], kind="stable")[:_BATCH]])):
                 break
     return duals

@@ -1,4 +1,4 @@
-"""Turning exchange columns back into true ones, since a plan cannot hold them."""
+"""The replacement of exchange columns by true ones, since a plan cannot hold exchange columns."""
 
 import math
 from contextlib import suppress

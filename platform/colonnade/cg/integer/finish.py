@@ -1,4 +1,4 @@
-"""What the integer finishes share: their settings, the LP's bound, and the solutions that cost no search."""
+"""The base of the integer finishes: their settings, the LP's bound, and the solutions that need no search."""
 
 import math
 from abc import ABC, abstractmethod
@@ -41,7 +41,7 @@ class Finish(Settings, ABC, section="integer"):
         _with_plans(problem)
 
     def finish(self, run: Run, deadline: float = math.inf) -> IntegerSolution | None:
-        """The best integer solution it finds from a finished run by the deadline; None if it finds none.
+        """Returns the best integer solution it finds from a finished run by the deadline; None if it finds none.
 
         Raises:
             Infeasible: it has proved that there is no integer solution.
@@ -103,7 +103,7 @@ def _with_plans(problem: Problem) -> HasPlans:
 
 
 def safe_bound(run: ColumnGeneration, best: Incumbent) -> float:
-    """The run's bound, less whatever the pricing tolerance and rounding errors may have added to it.
+    """Returns the run's bound, less whatever the pricing tolerance and rounding errors may have added to it.
 
     An optimal master's value may be too high by the tolerance for each column in use. That must not tip the
     rounding to a step. Without a step, proofs hold to within that tolerance.
@@ -118,7 +118,10 @@ def safe_bound(run: ColumnGeneration, best: Incumbent) -> float:
 
 
 def lp_bound(run: ColumnGeneration, best: Incumbent, deadline: float) -> float:
-    """Where the safe bound rounds lower than the run's own, as with huge demands, one exact pricing decides."""
+    """Returns the LP's bound for an integer search.
+
+    Where `safe_bound` rounds lower than the run's own bound, as with huge demands, one exact pricing call decides.
+    """
     safe, solution = safe_bound(run, best), run.solution
     if solution is None or not best.step or best.rounded(safe) >= best.rounded(run.lower_bound):
         return safe

@@ -1,11 +1,11 @@
-"""Reduced-cost fixing: CP-SAT over the columns that could still be in a better solution, likeliest first."""
+"""Reduced-cost fixing, which gives CP-SAT only the columns that could be in a better solution."""
 
 import math
 
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.arrays import FloatArray
+from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.integer.cpsat import cheapest
 from colonnade.cg.integer.incumbent import Incumbent
@@ -37,21 +37,28 @@ def solve_with_fixing(
         return -math.inf
     reduced_costs, limits = columns.reduced_costs(duals), most_uses(rows, columns)
     usable = np.flatnonzero(limits > 0)
-    gainful = usable[reduced_costs[usable] < 0]
-    base = float(rows.rhs @ duals + reduced_costs[gainful] @ limits[gainful])
-    order = usable[np.argsort(reduced_costs[usable], kind="stable")]
-    floors = np.append(base + np.maximum(reduced_costs[order], 0.0), math.inf)
+    improving = usable[reduced_costs[usable] < 0]
+    base = float(rows.rhs @ duals + reduced_costs[improving] @ limits[improving])
+    floors = base + np.maximum(reduced_costs, 0.0)
 
     bound, size = base, max(_FIRST_COLUMNS, _FIRST_COLUMNS_PER_ROW * len(rows))
     while best.could_improve(bound) and not best.proven:
-        hopeful = int(np.searchsorted(floors[:-1], best.cutoff, side="right"))
-        size = hopeful if hopeful < 1.5 * size else size
+        unfixed = int(np.count_nonzero(floors[usable] <= best.cutoff))
+        size = unfixed if unfixed < 1.5 * size else size
+        order = usable[_least(reduced_costs[usable], size + 1)]
         kept = columns.take(order[:size])
         found = cheapest(rows, kept, deadline, step=best.step, below=best.objective, workers=workers, effort=effort)
         if found.counts is not None:
             best.offer(kept, found.counts)
-        bound = max(bound, min(found.lower_bound, float(floors[size])))
-        if not found.complete or size == hopeful:
+        bound = max(bound, float(floors[order[size:]].min(initial=found.lower_bound)))
+        if not found.complete or size == unfixed:
             break
         size *= _GROWTH
     return bound
+
+
+def _least(values: FloatArray, count: int) -> IntArray:
+    """Returns the first `count` positions of a stable sort, without sorting millions of other values."""
+    threshold = np.partition(values, count - 1)[count - 1] if count < len(values) else math.inf
+    positions = np.flatnonzero(values <= threshold)
+    return positions[np.argsort(values[positions], kind="stable")[:count]]

@@ -1,4 +1,4 @@
-"""The best integer solution so far and the best bound: the one place where solutions are checked and proven."""
+"""The best integer solution and bound so far. Every solution is checked here, and every proof is made here."""
 
 import math
 
@@ -12,7 +12,7 @@ from colonnade.errors import notice
 
 
 class Incumbent:
-    """The state of one finish.
+    """The best checked plan and the best bound of one integer search.
 
     Attributes:
         objective: the checked cost of the best plan; infinite while there is none.
@@ -26,12 +26,12 @@ class Incumbent:
         self._plan: Plan | None = None
         self._warned = False
         step = float(problem.objective_step)
-        self.step = step if step > 10 * self._least_difference else 0.0  # a finer step drowns in the LP's noise
+        self.step = step if step > 10 * self._least_difference else 0.0  # a finer step is below the LP's precision
         self.objective, self.bound = math.inf, -math.inf
         self.columns = Columns.empty()
 
     def tolerance(self, value: float) -> float:
-        """How far apart two costs of about this size may be and still count as equal."""
+        """Returns how far apart two costs of about this size may be and still count as equal."""
         return self._least_difference + 1e-11 * abs(value)
 
     def offer(self, columns: Columns, counts: IntArray) -> None:
@@ -53,13 +53,13 @@ class Incumbent:
         self.bound = max(self.bound, self.rounded(bound), self.objective if bound >= self.objective else -math.inf)
 
     def rounded(self, bound: float) -> float:
-        """The least cost that an integer solution can have at or above a bound."""
+        """Returns the least cost that an integer solution can have at or above a bound."""
         if self.step == 0 or not math.isfinite(bound):
             return bound
         return math.ceil((bound - self.tolerance(bound)) / self.step) * self.step
 
     def could_improve(self, bound: float) -> bool:
-        """Whether a solution that costs at least this bound could still be better than the best."""
+        """Returns whether a solution that costs at least this bound could still be better than the best."""
         if self._plan is None:
             return bound < math.inf
         margin = min(self.step / 2 or math.inf, self.tolerance(self.objective))

@@ -1,4 +1,4 @@
-"""Every column that the dives have met."""
+"""The pool of all columns that the dives have generated."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from colonnade.cg.columns import ColumnKey, Columns
 
 
 class Pool:
-    """Distinct columns, each under a number that never changes."""
+    """A set of distinct columns, each with a number that never changes."""
 
     def __init__(self) -> None:
         self.columns = Columns.empty()

@@ -1,4 +1,4 @@
-"""What is left of a problem once some columns are fixed. It is a problem itself, so the ordinary loop solves it."""
+"""The residual problem of a dive, which remains once some columns are fixed. The ordinary loop solves it."""
 
 from dataclasses import replace
 
@@ -25,15 +25,15 @@ class Residual:
         needs: the right-hand side of each of the problem's rows, less what the fixed columns give it.
         guess: duals for the problem's rows. The pool's best columns at these start the master.
         basis: numbers of columns that start it too.
-        thorough: price exactly. Otherwise the pricer's heuristics have the last word.
+        exact: price exactly. Otherwise the LP counts as solved once the pricer's heuristics find nothing.
     """
 
     def __init__(
-        self, problem: Problem, pool: Pool, needs: FloatArray, guess: FloatArray, basis: IntArray, thorough: bool
+        self, problem: Problem, pool: Pool, needs: FloatArray, guess: FloatArray, basis: IntArray, exact: bool
     ) -> None:
         rows = problem.rows
         self.name = problem.name
-        self._pool, self._needs, self._basis, self._thorough = pool, needs, basis, thorough
+        self._pool, self._needs, self._basis, self._exact = pool, needs, basis, exact
         self._pricer: Pricer = problem
         if offers(problem, HasResidualPricer):
             self._pricer = problem.residual_pricer(np.maximum(needs, 0.0))
@@ -63,16 +63,17 @@ class Residual:
         """Looks in the pool first, and asks the problem's pricer only if nothing there improves."""
         if not effort.exact:
             reduced_costs = self._known.reduced_costs(duals)
-            gainful = np.flatnonzero(reduced_costs < -effort.tolerance)
-            if len(gainful):
-                return Pricing(self._known.take(gainful[np.argsort(reduced_costs[gainful], kind="stable")[:k]]), False)
+            improving = np.flatnonzero(reduced_costs < -effort.tolerance)
+            if len(improving):
+                best = improving[np.argsort(reduced_costs[improving], kind="stable")[:k]]
+                return Pricing(self._known.take(best), exact=False)
         # A closed row costs more than a column could earn in all the open ones.
         widened = np.full(len(self._needs), -2 * (self._greatest_cost + np.abs(duals) @ np.maximum(self.rows.rhs, 1.0)))
         widened[self.open_rows] = duals
-        pricing = self._pricer.price(widened, k, replace(effort, exact=effort.exact and self._thorough))
+        pricing = self._pricer.price(widened, k, replace(effort, exact=effort.exact and self._exact))
         columns = self._narrowed(pricing.columns, self._pool.add(pricing.columns))
         order = np.argsort(columns.reduced_costs(duals), kind="stable")
-        return Pricing(columns.take(order), pricing.exact or not self._thorough)
+        return Pricing(columns.take(order), pricing.exact or not self._exact)
 
     def _narrowed(self, columns: Columns, tags: IntArray) -> Columns:
         owner = owners(columns)
@@ -90,5 +91,5 @@ class Residual:
 
 
 def numbers(columns: Columns) -> IntArray:
-    """The pool's numbers for columns of a residual problem."""
+    """Returns the pool's numbers for columns of a residual problem."""
     return np.array(columns.tags or (), dtype=np.int64)

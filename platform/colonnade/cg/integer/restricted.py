@@ -1,4 +1,4 @@
-"""integer=restricted"""
+"""The finish `integer=restricted`, which solves the integer problem over the master's columns."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from colonnade.cg.method import Run
 
 @dataclass(frozen=True, kw_only=True)
 class Restricted(Finish):
-    """CP-SAT over the master's columns and those of the heuristic incumbent, which it must beat."""
+    """Runs CP-SAT over the master's columns and those of the heuristic's plan, to find a cheaper plan."""
 
     def _search(self, run: Run, best: Incumbent, deadline: float) -> None:
         columns = run.master.columns + best.columns.take(run.master.lacks(best.columns))

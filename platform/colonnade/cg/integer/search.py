@@ -50,9 +50,9 @@ class _Node:
 
 
 class DiveSearch:
-    """Offers `best` what the dives find. It is a heuristic: only its root can raise the bound.
+    """A sequence of dives, whose solutions go to `best`. It is a heuristic: only its root can raise the bound.
 
-    The first dive is hasty: it fixes the whole part of every value at each step, and prices
+    The first dive is quick: it fixes the whole part of every value at each step, and prices
     heuristically. Later dives round up one column a step and price exactly. Each starts from the
     node with the fewest departures from the first choice, and of those the highest.
     """
@@ -73,14 +73,14 @@ class DiveSearch:
     def explore(self, dives: int) -> None:
         """Makes up to so many descents. A later call goes on where this one has stopped."""
         start, self._start = self._start, None
-        if start is not None and (root := self._solve(start, {}, hasty=False)) is not None:
-            self._dive(root, hasty=True)
+        if start is not None and (root := self._solve(start, {}, quick=False)) is not None:
+            self._dive(root, quick=True)
             self._postpone(root)
             dives -= 1
         while dives > 0 and self._waiting and not self._over():
             node = heapq.heappop(self._waiting)[-1]
             if self._best.could_improve(node.value):
-                self._dive(node, hasty=False)
+                self._dive(node, quick=False)
                 dives -= 1
 
     def _over(self) -> bool:
@@ -89,26 +89,26 @@ class DiveSearch:
     def _postpone(self, node: _Node) -> None:
         heapq.heappush(self._waiting, (len(node.barred), node.depth, next(self._tickets), node))
 
-    def _dive(self, node: _Node, hasty: bool) -> None:
+    def _dive(self, node: _Node, quick: bool) -> None:
         retries = _RETRIES
         while not self._over():
-            step = self._step(node, hasty)
+            step = self._step(node, quick)
             if step is None:
                 return
             column, fixed = step
             other = replace(node, barred=node.barred | {column})
-            child = self._solve(node, fixed, hasty)
+            child = self._solve(node, fixed, quick)
             if child is None and retries > 0:
                 node, retries = other, retries - 1
                 continue
-            if not hasty:
+            if not quick:
                 self._postpone(other)
             if child is None:
                 return
             node, retries = child, _RETRIES
 
-    def _step(self, node: _Node, hasty: bool) -> tuple[int, dict[int, int]] | None:
-        """The column nearest to its next whole value, and what is fixed once it is rounded up.
+    def _step(self, node: _Node, quick: bool) -> tuple[int, dict[int, int]] | None:
+        """Returns the column nearest to its next whole value, and what is fixed once it is rounded up.
 
         If every such step would overfill a row, the whole parts alone are fixed.
         """
@@ -118,7 +118,7 @@ class DiveSearch:
         for place in free:
             if parts[place] > SLACK:
                 # Where a column is used many times over, the bulk of its uses is in no doubt.
-                counts = whole.copy() if hasty else np.maximum(whole - 1, 0)
+                counts = whole.copy() if quick else np.maximum(whole - 1, 0)
                 counts[place] = whole[place] + 1
                 fixed = _joined(node.fixed, node.support, counts)
                 if np.all((self._needs(fixed)[0] >= -SLACK) | (self._problem.rows.senses == AT_LEAST)):
@@ -127,17 +127,17 @@ class DiveSearch:
         return None if place is None else (int(node.support[place]), _joined(node.fixed, node.support, whole))
 
     def _needs(self, fixed: dict[int, int]) -> tuple[FloatArray, float]:
-        """What the fixed columns leave of each right-hand side, and their cost."""
+        """Returns what the fixed columns leave of each right-hand side, and their cost."""
         rows = self._problem.rows
         columns, counts = self.pool.columns.take(list(fixed)), np.array(list(fixed.values()), dtype=np.int64)
         return rows.rhs - columns.activities(counts, len(rows)), float(columns.costs @ counts)
 
-    def _solve(self, parent: _Node, fixed: dict[int, int], hasty: bool) -> _Node | None:
-        """The node for these fixed columns; None if it has no solution, or none that could be the best."""
+    def _solve(self, parent: _Node, fixed: dict[int, int], quick: bool) -> _Node | None:
+        """Returns the node for these fixed columns; None if it has no solution, or none that could be the best."""
         if clock.now() >= self.deadline:
             return None
         needs, cost = self._needs(fixed)
-        residual = Residual(self._problem, self.pool, needs, parent.duals, parent.support, thorough=not hasty)
+        residual = Residual(self._problem, self.pool, needs, parent.duals, parent.support, exact=not quick)
         seconds = self.deadline - clock.now()
         if seconds <= 0:
             return None

@@ -12,8 +12,8 @@ from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.stabilizers.centre import AscentSteps, CentredRule, require_blocks
 from colonnade.settings import Positive, Settings
 
-_WILDEST = 1e4
-"""Duals this many times the most expensive column's cost are taken to be running away."""
+_LARGEST_DUAL = 1e4
+"""Duals this many times the most expensive column's cost are taken to be unbounded."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Boxstep(Settings, section="stabilizer"):
     ascent: AscentSteps = 0.0
 
     def fitted_width(self, length: float) -> float:
-        """The width for columns with this many entries: a change in the duals adds up along a column."""
+        """Returns the box's width for columns with this many entries, over which a change in the duals adds up."""
         return min(0.3, 1.5 / length)
 
     def accept(self, problem: Problem) -> None:
@@ -41,12 +41,12 @@ class Boxstep(Settings, section="stabilizer"):
 
 
 class BoxRule(CentredRule):
-    """The first solve has no box, so that a feasible start gives the run a value from the outset.
+    """The state of boxstep in one run. Its first solve has no box, so that a feasible start gives an upper bound.
 
     A misprice with a box variable in use means that the best duals within the box lie on its wall. The
     box moves there and doubles; it halves again, down to its first size, whenever the centre stays.
     So misprices in a row end at the optimum, or in a box so large that the duals may be unbounded. Then
-    the box goes for good, and the loop settles whether the instance is feasible.
+    the box is removed for the rest of the run, and the loop tests whether the instance is feasible.
     """
 
     def __init__(self, settings: Boxstep, problem: Problem, master: Master) -> None:
@@ -55,8 +55,8 @@ class BoxRule(CentredRule):
         self._doublings = 0
         self._first_scale = 0.0
         self._boxed = self._lifted = False
-        # A new column may undercut the whole box. A convexity row's dual makes up for that; without one the LP
-        # would be unbounded, so the lower walls must give way.
+        # A new column may improve at all duals in the box. A convexity row's dual makes up for that. Without
+        # such a row the LP would be unbounded, so the duals may cross the lower walls at a price.
         rows = master.rows
         self._excess = np.inf if len(rows.convexity) else np.maximum(np.abs(rows.rhs), 1.0)
 
@@ -67,7 +67,7 @@ class BoxRule(CentredRule):
             return
         if not self._lifted:
             greatest_cost = np.abs(self.master.columns.costs).max(initial=self._first_scale)
-            if self._scale(self.centre) + self._radius() < _WILDEST * greatest_cost:
+            if self._scale(self.centre) + self._radius() < _LARGEST_DUAL * greatest_cost:
                 # Negative coefficients or right-hand sides can leave even a boxed LP without an optimum.
                 with suppress(InfeasibleMaster, UnboundedMaster, SolverError):
                     self.solve_near_centre()
@@ -83,7 +83,7 @@ class BoxRule(CentredRule):
         if self._lifted:
             return False
         at_wall = self._boxed and not improving
-        if not self.consider(duals, pricing, regardless=at_wall):
+        if not self.consider(duals, pricing, force=at_wall):
             self._doublings = max(self._doublings - 1, 0)
         elif at_wall:
             self._doublings += 1
@@ -97,9 +97,10 @@ class BoxRule(CentredRule):
         self.master.set_box(*self.box_around(duals), self._excess)
 
     def box_around(self, duals: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The lower and upper ends. An end that the dual's sign already implies is left open."""
+        """Returns the lower and upper ends. An end that the dual's sign already implies is left open."""
         rows, radius = self.master.rows, self._radius()
-        # A block's dual answers for a whole column. It needs a limit only if its row can be infeasible.
+        # The dual of a convexity row offsets the sum of a column's other duals, so its box must be wider.
+        # It needs a box only if its row can be infeasible.
         block_radii = np.where(rows.senses == AT_MOST, np.inf, radius * len(rows))
         radii = np.where(self.lagrangian.linking > 0, radius, block_radii)
         lower, upper = duals - radii, duals + radii

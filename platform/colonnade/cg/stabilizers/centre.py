@@ -30,7 +30,9 @@ def require_blocks(problem: Problem, ascent: float) -> None:
 
 
 class CentredRule:
-    """What the built-in stabilisers share. The centre starts at the problem's guess, or else at zero.
+    """The base of the built-in stabilisers, which keeps the stability centre.
+
+    The centre starts at the problem's `dual_guess`, or else at zero.
 
     Where pricing was exact and gave a bound, that is a point's value. Elsewhere the value is estimated
     from the columns found, and the centre's estimate falls as later columns show it to be too high.
@@ -48,7 +50,7 @@ class CentredRule:
     def warm_up(self, price: Callable[[FloatArray], Pricing]) -> None:
         """Moves the centre by subgradient steps before the first LP is solved.
 
-        The last steps circle the optimum, so their columns nearly solve the LP: they join the master.
+        The last steps stay near the optimum, so their columns nearly solve the LP: they join the master.
         """
         pools = []
         for duals, pricing in ascend(self.master.rows, price, self.centre, self._ascent_steps):
@@ -63,20 +65,23 @@ class CentredRule:
         self.lagrangian.usage = max(1.0, float(solution.values.sum()))
         return solution
 
-    def consider(self, duals: FloatArray, pricing: Pricing, regardless: bool = False) -> bool:
-        """Makes these duals the centre if they are better than it, or regardless. Returns whether it did."""
+    def consider(self, duals: FloatArray, pricing: Pricing, force: bool = False) -> bool:
+        """Moves the centre to `duals` if their Lagrangian value is higher (a serious step), or if `force` is set.
+
+        Returns whether the centre has moved.
+        """
         if self._bound is None:
             self._floors = np.minimum(self._floors, self.lagrangian.floors(pricing.columns, self.centre))
         bound = pricing.lower_bound if pricing.exact and math.isfinite(pricing.lower_bound) else None
         floors = self._floors_at(duals, pricing.columns) if bound is None else self._floors
         present = self.lagrangian.value(self.centre, self._floors) if self._bound is None else self._bound
         value = self.lagrangian.value(duals, floors) if bound is None else bound
-        if value > present or regardless or np.array_equal(duals, self.centre):
+        if value > present or force or np.array_equal(duals, self.centre):
             self.centre, self._bound, self._floors = duals, bound, floors
             return True
         return False
 
     def _floors_at(self, duals: FloatArray, columns: Columns) -> FloatArray:
-        """A block with no better column to show is taken to have one of reduced cost zero."""
+        """Returns the least margin of each block, assuming that each has a column of reduced cost zero."""
         blocks = self.master.rows.convexity
         return np.minimum(self.lagrangian.floors(columns, duals), duals[blocks] if len(blocks) else 0.0)

@@ -1,4 +1,4 @@
-"""Family column generation (Haghani, Yarkony and Regan): climb over the families of the master's columns.
+"""Family column generation (Haghani, Yarkony and Regan), a stabiliser with an inner loop over families of columns.
 
 A family is a set of columns near a known one, whose cheapest member is easy to find. Between two
 pricing calls the rule works on the master over all those families, without listing them.
@@ -40,7 +40,7 @@ class Family(Boxstep):
     wide: bool = False
 
     def fitted_width(self, length: float) -> float:
-        """Narrower than boxstep's, since the box moves several times a round."""
+        """Returns a narrower width than boxstep's, since the box moves several times a round."""
         return min(0.1, 6 / length**2)
 
     def accept(self, problem: Problem) -> None:
@@ -65,11 +65,13 @@ class Family(Boxstep):
 
 
 class FamilyRule(BoxRule):
-    """Each inner step solves the LP in a box, brings in the family members that its duals undervalue, and
-    moves the box as far in the direction of those duals as the Lagrangian over the families rises.
+    """The state of family column generation in one run.
+
+    Each inner step solves the LP in a box and adds the family members that improve it. It then moves the box in the
+    direction of the new duals, for as long as the Lagrangian over the families rises.
 
     Members are true columns and join the master, so the last solution is optimal for the master as it
-    stands, and the loop's test of optimality holds unchanged. Those that end up idle leave again.
+    stands, and the loop's test of optimality holds unchanged. Members that end up unused are removed.
     """
 
     def __init__(self, settings: Family, problem: Problem, master: Master, project: Projection) -> None:
@@ -90,7 +92,7 @@ class FamilyRule(BoxRule):
             added = self._admit(members, duals) + self._admit(self._project(self._parents, upper, lower), duals)
             reached = self.lagrangian.value(duals, self.lagrangian.floors(members, duals))
             if reached > value + _LEAST_RISE * abs(value):
-                point, value = self._travel(point, duals, reached)
+                point, value = self._best_on_ray(point, duals, reached)
                 self.move_box(point)
             elif not added:
                 break
@@ -100,7 +102,7 @@ class FamilyRule(BoxRule):
         return self.solve()
 
     def _value(self, duals: FloatArray) -> float:
-        """The Lagrangian over the families, which is never below the true one."""
+        """Returns the Lagrangian over the families, which is never below the true one."""
         return self.lagrangian.value(duals, self.lagrangian.floors(self._project(self._parents, duals, duals), duals))
 
     def _admit(self, members: Columns, duals: FloatArray) -> int:
@@ -111,8 +113,8 @@ class FamilyRule(BoxRule):
         distinct = improving[np.unique(reduced_costs[improving], return_index=True)[1]]
         return self.master.add(members.take(distinct[: self._most_new_members]))
 
-    def _travel(self, start: FloatArray, through: FloatArray, value: float) -> tuple[FloatArray, float]:
-        """The best point on the ray from `start` at or beyond `through`, whose value is given."""
+    def _best_on_ray(self, start: FloatArray, through: FloatArray, value: float) -> tuple[FloatArray, float]:
+        """Returns the best point on the ray from `start` at or beyond `through`, whose value is given."""
         rows, direction = self.master.rows, through - start
         falling = direction * rows.senses * self.lagrangian.linking < 0
         longest = float(np.min(-start[falling] / direction[falling], initial=_LONGEST_STEP))
@@ -125,7 +127,7 @@ class FamilyRule(BoxRule):
 
 
 def line_search(concave: Callable[[float], float], at_one: float, longest: float) -> tuple[float, float]:
-    """The best step in [1, longest], to within _FINEST_STEP, and its value.
+    """Returns the best step in [1, longest], to within _FINEST_STEP, and its value.
 
     The stride doubles while the value rises. From then on the maximum lies within one stride of the
     best step, and each look half a stride to either side halves that.

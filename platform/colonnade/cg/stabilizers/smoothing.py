@@ -10,7 +10,7 @@ from colonnade.cg.stabilizers.centre import AscentSteps, CentredRule, require_bl
 from colonnade.settings import Range, Settings
 
 _STEP = 0.1
-_HEAVIEST = 0.99
+_LARGEST_WEIGHT = 0.99
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Smoothing(Settings, section="stabilizer"):
 
 
 class SmoothingRule(CentredRule):
-    """Misprices in a row bring the weight to zero, where the loop can prove the optimum."""
+    """The state of smoothing in one run. Repeated misprices lower the weight to zero, where the optimum is proven."""
 
     def __init__(self, settings: Smoothing, problem: Problem, master: Master) -> None:
         super().__init__(problem, master, settings.ascent)
@@ -57,7 +57,7 @@ class SmoothingRule(CentredRule):
             if self.lagrangian.slope(pricing.columns, duals) @ (self._target - self.centre) > 0:
                 self.weight = max(0.0, self.weight - _STEP)
             else:
-                self.weight = min(_HEAVIEST, self.weight + _STEP * (1 - self.weight))
+                self.weight = min(_LARGEST_WEIGHT, self.weight + _STEP * (1 - self.weight))
         self.consider(duals, pricing)
         self._misprices = self._misprices + 1 if self._smoothed and not improving else 0
         return self._smoothed

@@ -1,1 +1,1 @@
-"""Branch-cut-and-price. The tree names no problem: `protocol` says what a problem must offer."""
+"""Branch-cut-and-price for any problem that offers what `protocol` describes."""

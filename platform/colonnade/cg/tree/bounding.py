@@ -1,4 +1,4 @@
-"""Bounding one node: column generation, then reduced-cost fixing and cuts for as long as they pay."""
+"""The bounding of one node: column generation, then reduced-cost fixing and cuts while they raise the bound."""
 
 import math
 from dataclasses import dataclass, replace
@@ -28,16 +28,16 @@ from colonnade.cg.tree.relaxation import Relaxation
 
 _POOL_COLUMNS, _POOL_COLUMNS_PER_ROW = 3000, 10
 _LEAST_CUT_GAIN = 0.02
-"""A round of cuts pays if it closes this share of the gap."""
+"""A round of cuts is useful if it closes this share of the gap."""
 _ROOT_PATIENCE, _PATIENCE = 3, 2
-"""How many rounds that do not pay end the turn of a family of cuts."""
+"""After this many rounds that are not useful, the next family of cuts is tried."""
 _REFIXING_GAP = 0.85
 """Fixing is tried again at a node once its gap has shrunk to this share."""
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedLp:
-    """A feasible solution of a node's LP, which more pricing could not lift the node's rounded bound beyond."""
+    """A feasible solution of a node's LP, at which more pricing could not raise the node's rounded bound."""
 
     relaxation: Relaxation
     columns: Columns
@@ -59,7 +59,7 @@ class Bounding:
         self.pool = SharedPool(_POOL_COLUMNS + _POOL_COLUMNS_PER_ROW * len(run.problem.rows))
 
     def bound(self, node: Node) -> tuple[Node, SolvedLp | None]:
-        """The node with its new bound, cuts and fixings, and its last LP.
+        """Returns the node with its new bound, cuts and fixings, and its last LP.
 
         There is no LP if the node is cut off or infeasible, if time has run out, or if GLOP has failed.
         """
@@ -95,7 +95,7 @@ class Bounding:
         return list(problem.fix(lp.solution.duals, self._best.cutoff, self._deadline))
 
     def _still_feasible(self, node: Node, lp: SolvedLp) -> bool:
-        """Whether the LP's solution obeys the node's latest fixings."""
+        """Returns whether the LP's solution obeys the node's latest fixings."""
         if not offers(lp.relaxation.node_problem, HasFixing):
             return True
         try:
@@ -107,7 +107,7 @@ class Bounding:
         return len(admitted) == len(used) and satisfies(tightened.rows, admitted, values)
 
     def _separate(self, lp: SolvedLp, stage: int, present: frozenset[Constraint]) -> tuple[int, list[Constraint]]:
-        """New cuts of the families up to `stage`, which moves on while they find none."""
+        """Returns new cuts of the families up to `stage`, which moves on while they find none."""
         if self._cuts is None:
             return stage, []
         problem, cuts = lp.relaxation.node_problem, []
@@ -131,11 +131,11 @@ class Bounding:
                 self._checked = True
             # The parent's duals may cut the node off before any LP is built.
             effort = Effort(False, self._deadline, self._run.master.tolerance)
-            glance = relaxation.node_problem.price(relaxation.dual_guess(), method.pool_size, effort)
+            first_pricing = relaxation.node_problem.price(relaxation.dual_guess(), method.pool_size, effort)
         except Infeasible:
             return replace(node, bound=math.inf), None
-        glanced = glance.lower_bound - rounding_error(relaxation.rows, relaxation.dual_guess())
-        node = replace(node, bound=max(node.bound, best.rounded(glanced)))
+        first_bound = first_pricing.lower_bound - rounding_error(relaxation.rows, relaxation.dual_guess())
+        node = replace(node, bound=max(node.bound, best.rounded(first_bound)))
         if not best.could_improve(node.bound) or (seconds := self._deadline - clock.now()) <= 0:
             return node, None
         try:
@@ -155,7 +155,7 @@ class Bounding:
         return replace(node, start=self._warm_start(lp, run)), lp
 
     def _ascend(self, node: Node) -> Node:
-        """The node with what the problem's own dual method, if it has one, can tell without an LP."""
+        """Returns the node with the bound, fixings and start that the problem's `ascend` gives, if it has one."""
         problem, best = self._run.problem, self._best
         if not offers(problem, HasAscent):
             return node

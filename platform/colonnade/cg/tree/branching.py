@@ -49,10 +49,10 @@ class Strong(Settings, section="branching"):
 
 
 def by_pseudocosts(state: BranchingState) -> list[int]:
-    """The positions of the candidates, most promising first. Ties go to the most fractional, then to the first."""
+    """Returns the candidates' positions, best score first. Ties go to the most fractional, then to the first."""
 
-    def promise(position: int) -> tuple[float, float]:
+    def rank(position: int) -> tuple[float, float]:
         candidate = state.candidates[position]
         return -state.score(state.pseudocosts.estimate(candidate)), round(abs(candidate.value % 1 - 0.5), 6)
 
-    return sorted(range(len(state.candidates)), key=promise)
+    return sorted(range(len(state.candidates)), key=rank)

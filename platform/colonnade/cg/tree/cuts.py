@@ -1,4 +1,4 @@
-"""Cuts as a part: which families of valid inequalities the tree separates."""
+"""Separators, which decide the families of valid inequalities that the tree adds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,13 +17,13 @@ class Separator(Protocol):
     """Finds cuts. The problem must understand their keys, since it prices under them."""
 
     def families(self, node: NodeProblem) -> Sequence[str]:
-        """The names of the families to separate at this node, cheapest first."""
+        """Returns the names of the families to separate at this node, cheapest first."""
         ...
 
     def separate(
         self, family: str, node: NodeProblem, columns: Columns, values: FloatArray, deadline: float
     ) -> Sequence[Constraint]:
-        """Cuts that this LP solution violates and that every integer solution obeys."""
+        """Returns cuts that this LP solution violates and that every integer solution obeys."""
         ...
 
 

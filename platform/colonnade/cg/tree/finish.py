@@ -1,4 +1,4 @@
-"""integer=branch and integer=auto"""
+"""The finishes `integer=branch` and `integer=auto`."""
 
 import math
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ class Auto(Dive):
     """Solves exactly where the columns are listed; else dives, and branches if that leaves a gap."""
 
     def accept(self, problem: Problem) -> None:
-        """Every problem will do. One without plans gets no finish."""
+        """Accepts every problem. One without plans gets no finish."""
 
     def finish(self, run: Run, deadline: float = math.inf) -> IntegerSolution | None:
         seconds, workers = self.default_seconds, self.workers
@@ -101,6 +101,6 @@ class Auto(Dive):
 
 
 def _after(share: float, deadline: float) -> float:
-    """The moment at which this share of the time that is left will have passed."""
+    """Returns the moment at which this share of the time that is left will have passed."""
     now = clock.now()
     return now + share * (deadline - now) if share else now

@@ -13,7 +13,7 @@ from colonnade.cg.tree.protocol import Candidate, Constraint
 
 @dataclass(frozen=True, eq=False, slots=True)
 class WarmStart:
-    """What an earlier LP leaves for the next one.
+    """The columns and duals of an earlier LP, from which a node's LP starts.
 
     Attributes:
         columns: the columns that it used, as columns of the problem.

@@ -46,7 +46,7 @@ class Pairs:
             raise Infeasible("two rows must be both together and apart")
 
     def allows(self, columns: Columns) -> BoolArray:
-        """For each column, whether it holds all or none of each group, and no two groups that are apart."""
+        """Marks the columns that hold all or none of each group, and no two groups that are apart."""
         joined = np.flatnonzero(self.leaders[self.groups] != np.arange(len(self.groups)))
         pairs = np.vstack((np.column_stack((joined, self.leaders[self.groups[joined]])), self.leaders[self.apart]))
         rows, places = np.unique(pairs, return_inverse=True)
@@ -56,7 +56,7 @@ class Pairs:
     def candidates(
         self, columns: Columns, values: FloatArray, most: int, weights: FloatArray | None = None
     ) -> list[Candidate]:
-        """Pairs that one fractional column holds together and another separates, so both children cut them off.
+        """Returns pairs that one fractional column holds together and another separates.
 
         A pair's value is the share of its rows' cover that they have in common. At most `most` are returned:
         those nearest to one half, or with `weights` for the groups, those that are heavy as well.
@@ -81,7 +81,7 @@ class Pairs:
 
 
 def _incidence(columns: Columns, rows: IntArray) -> BoolArray:
-    """For each column, which of these rows it holds. The rows ascend."""
+    """Returns a matrix that marks which of these ascending rows each column holds."""
     holds, wanted = np.zeros((len(columns), len(rows)), np.bool_), np.isin(columns.rows, rows)
     holds[owners(columns)[wanted], np.searchsorted(rows, columns.rows[wanted])] = True
     return holds

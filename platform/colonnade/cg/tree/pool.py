@@ -6,7 +6,7 @@ from colonnade.cg.columns import Columns
 
 
 class SharedPool:
-    """Distinct columns of the problem. Once there are too many, those that were added or used longest ago leave."""
+    """A set of distinct columns of the problem. When it is full, the least recently used ones are dropped."""
 
     def __init__(self, capacity: int) -> None:
         self.columns = Columns.empty()

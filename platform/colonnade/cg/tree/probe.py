@@ -1,4 +1,4 @@
-"""Estimating a child's LP value on its parent's columns, without pricing."""
+"""Strong branching's estimate of a child's LP value, on the parent's columns and without pricing."""
 
 import math
 
@@ -41,7 +41,7 @@ class Probe:
         self._base = self._solve(parent, self._constraints)
 
     def gain(self, child: Relaxation) -> float:
-        """How far the child's constraints raise the LP's value; infinite if these columns cannot meet them."""
+        """Returns how far the child's constraints raise the LP's value; infinite if these columns cannot meet them."""
         allowed = child.node_problem.allows(self._originals)
         barred = [self._variables[j] for j in np.flatnonzero(~allowed).tolist()]
         known = dict(zip(self._rows.names, self._constraints, strict=True))
@@ -67,7 +67,7 @@ class Probe:
         return constraint
 
     def _solve(self, lp: Relaxation, constraints: list[pywraplp.Constraint]) -> float:
-        """Between solves every row is free."""
+        """Returns the LP's value under these rows, and then makes the rows free again."""
         for constraint, lower, upper in zip(constraints, lp.rows.lower.tolist(), lp.rows.upper.tolist(), strict=True):
             constraint.SetBounds(lower, upper)
         solved = (

@@ -1,4 +1,6 @@
-"""What the tree asks of a problem. Only `HasBranching` is required; the other protocols add abilities.
+"""The methods that a problem needs for branch-and-price.
+
+Only `HasBranching` is required; the other protocols add abilities.
 
 A problem names quantities, such as the flow on an arc or whether two rows share a column, by keys of
 its own. Branching decisions, cuts and fixings are all `Constraint`s on such quantities. The tree
@@ -9,7 +11,7 @@ one either in its pricer or as an extra row of the master.
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
@@ -44,7 +46,7 @@ class Candidate:
     priority: int = 0
 
     def children(self) -> tuple[Constraint, Constraint]:
-        """The two decisions. Some optimal solution of the node must obey one, and its LP solution neither."""
+        """Returns the two decisions. An optimal solution of the node must obey one, and its LP solution neither."""
         down = math.floor(self.value)
         return Constraint(self.key, AT_MOST, down), Constraint(self.key, AT_LEAST, down + 1)
 
@@ -62,21 +64,20 @@ class NodeProblem(Pricer, Protocol):
         ...
 
     def allows(self, columns: Columns) -> BoolArray:
-        """For each column of the problem, whether the node may use it."""
+        """Marks those columns of the problem that the node may use."""
         ...
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> Sequence[Candidate]:
-        """What can be branched on at an LP solution, given as the node's columns in use and their values.
+        """Returns the quantities to branch on at an LP solution, given as the columns in use and their values.
 
         It may be empty only if the values are whole, or if `integer_solution` makes a solution of equal cost.
         """
         ...
 
 
-@runtime_checkable
 class HasBranching(Protocol):
     def under(self, constraints: Sequence[Constraint]) -> NodeProblem:
-        """The problem under these constraints, oldest first. The root has none.
+        """Returns the problem under these constraints, oldest first. The root has none.
 
         It is called for every child that strong branching tries, so it should leave costly work to `price`.
         Columns are told apart by cost, coefficients and tag, so tags must be hashable.
@@ -89,7 +90,7 @@ class HasBranching(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Ascent:
-    """What a problem has learned of a node without an LP.
+    """The bound, fixings and start that a problem's own dual method finds for a node, without an LP.
 
     Attributes:
         bound: no solution of the node that costs at most the cutoff is cheaper. It is infinite if there is none.
@@ -108,7 +109,6 @@ class Ascent:
     solution: tuple[Columns, IntArray] | None = None
 
 
-@runtime_checkable
 class HasAscent(Protocol):
     """A problem with a dual method of its own, which the tree runs before each node's LP."""
 
@@ -117,7 +117,6 @@ class HasAscent(Protocol):
         ...
 
 
-@runtime_checkable
 class HasExtraRows(Protocol):
     """A node problem that enforces some constraints as rows. Equal row names must mean equal coefficients."""
 
@@ -127,48 +126,44 @@ class HasExtraRows(Protocol):
         ...
 
     def extend(self, columns: Columns) -> Columns:
-        """These allowed columns of the problem, in order, with their coefficients in the extra rows added."""
+        """Returns these allowed columns of the problem, in order, with their coefficients in the extra rows added."""
         ...
 
 
-@runtime_checkable
 class HasIntegerSolution(Protocol):
     """A node problem whose LP solution can have fractional values although nothing is left to branch on."""
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
-        """Columns of the problem, and how often each is used, that cost no more than this LP solution."""
+        """Returns columns of the problem, and how often each is used, that cost no more than this LP solution."""
         ...
 
 
-@runtime_checkable
 class HasRounding(Protocol):
     """A node problem with a quick heuristic, which runs after each of its LPs."""
 
     def rounded(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray] | None:
-        """A solution of the problem near this LP solution, as columns and how often each is used; or None."""
+        """Returns a solution of the problem near this LP solution, as columns and how often each is used; or None."""
         ...
 
 
-@runtime_checkable
 class HasCuts(Protocol):
     """A node problem with valid inequalities."""
 
     @property
     def cut_families(self) -> Sequence[str]:
-        """The names of the families, cheapest first. A family is used once those before it have stopped paying."""
+        """The names of the families, cheapest first. A family is used once those before it no longer help."""
         ...
 
     def separate(self, family: str, columns: Columns, values: FloatArray, deadline: float) -> Sequence[Constraint]:
-        """Cuts that this LP solution violates; none if there are none, or if pricing cannot afford more."""
+        """Returns cuts that this LP solution violates. It may return none if more cuts would slow pricing too much."""
         ...
 
 
-@runtime_checkable
 class HasFixing(Protocol):
     """A node problem that can rule out columns by their reduced costs."""
 
     def fix(self, duals: FloatArray, cutoff: float, deadline: float) -> Sequence[Constraint]:
-        """Constraints that every solution of this node with a cost of at most `cutoff` obeys.
+        """Returns constraints that every solution of this node with a cost of at most `cutoff` obeys.
 
         The duals are the last of the node's master. They need not be feasible for all columns.
         """

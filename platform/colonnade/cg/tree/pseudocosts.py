@@ -1,4 +1,4 @@
-"""What branching on each quantity has gained so far."""
+"""Pseudocosts, which record how much branching on each quantity has raised the LP's value."""
 
 import math
 from collections.abc import Hashable
@@ -23,11 +23,11 @@ class Pseudocosts:
             self._overall[decision.sense] = total + rate, times + 1
 
     def observations(self, candidate: Candidate) -> int:
-        """How often the less tried of its two decisions has been observed."""
+        """Returns how often the less tried of its two decisions has been observed."""
         return min(self._records.get((candidate.key, sense), (0.0, 0))[1] for sense in (-AT_LEAST, AT_LEAST))
 
     def estimate(self, candidate: Candidate) -> tuple[float, float]:
-        """The expected gains of its two children. A quantity without a history counts as an average one."""
+        """Returns the expected gains of its two children. A quantity without a history counts as an average one."""
         down, up = (
             self._rate(candidate, each.sense) * abs(candidate.value - each.bound) for each in candidate.children()
         )

@@ -1,4 +1,4 @@
-"""The open nodes, and which of them comes next."""
+"""The queue of open nodes."""
 
 import heapq
 import math
@@ -8,7 +8,7 @@ from colonnade.cg.tree.node import Node
 
 
 class OpenNodes:
-    """Least bound first, and among equal bounds the deepest and newest node.
+    """A queue that returns the node of least bound first, and among equal bounds the deepest and newest.
 
     Once `capacity` nodes wait, new ones go on a stack that is emptied first. That is depth-first search, so
     the open nodes never exceed the capacity by more than the depth of the tree.
@@ -28,7 +28,7 @@ class OpenNodes:
         return min([self._heap[0][0] if self._heap else math.inf, *(node.bound for node in self._stack)])
 
     def push(self, node: Node, urgent: bool = False) -> None:
-        """An urgent node comes next, whatever its bound."""
+        """Adds a node. An urgent one comes next, whatever its bound."""
         if urgent or len(self._heap) >= self._capacity:
             self._stack.append(node)
         else:

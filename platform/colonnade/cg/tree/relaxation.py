@@ -61,11 +61,11 @@ class Relaxation:
         self._guess = node.start.duals_for(self.rows)
 
     def admitted(self, columns: Columns) -> Columns:
-        """Those columns of the problem that the node allows, with their coefficients in the node's rows."""
+        """Returns those columns of the problem that the node allows, with their coefficients in the node's rows."""
         return self._extended(columns.take(self.node_problem.allows(columns))) if len(columns) else columns
 
     def original(self, columns: Columns) -> Columns:
-        """Columns of the node as columns of the problem."""
+        """Returns columns of the node without their coefficients in its extra rows."""
         if len(self.rows) == self._own_rows:
             return columns
         own = columns.rows < self._own_rows
@@ -125,7 +125,7 @@ class Relaxation:
         return self.node_problem.extend(columns) if len(self.rows) > self._own_rows and len(columns) else columns
 
     def _members(self, project: Callable[..., Columns], columns: Columns, *duals: FloatArray) -> Columns:
-        """Each column's best family member; the column itself where the node does not allow that member."""
+        """Returns each column's best family member; the column itself where the node does not allow that member."""
         if len(columns) == 0:
             return columns
         members = project(self.original(columns), *(each[: self._own_rows] for each in duals))

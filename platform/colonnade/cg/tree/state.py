@@ -1,4 +1,4 @@
-"""What a branching rule sees."""
+"""The state of a node, which branching rules read."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from colonnade.cg.tree.relaxation import Relaxation
 
 @dataclass(frozen=True, eq=False)
 class BranchingState:
-    """A node whose LP is solved and fractional, at the moment of choice.
+    """A node of the tree with its fractional LP solution, and the candidates that a rule can branch on.
 
     Attributes:
         candidates: what can be branched on. All have the same priority.
@@ -48,14 +48,14 @@ class BranchingState:
         return max(self.objective - value if math.isfinite(self.objective) else abs(value), self.solution.tolerance)
 
     def child(self, decision: Constraint) -> Relaxation | None:
-        """The LP under one more decision, without columns; None if it is plainly infeasible."""
+        """Returns the LP under one more decision, without columns; None if it is plainly infeasible."""
         try:
             return Relaxation(self.problem.root, self.node.with_fixings([decision]), Columns.empty())
         except Infeasible:
             return None
 
     def probe(self, candidate: Candidate) -> tuple[float, float]:
-        """How far each child's LP rises on this master's columns, at most `gap`. The pseudocosts learn from it."""
+        """Returns how far each child's LP rises on this master's columns, at most `gap`. It updates `pseudocosts`."""
         gains = []
         for decision in candidate.children():
             child = self.child(decision)
@@ -64,7 +64,7 @@ class BranchingState:
         return gains[0], gains[1]
 
     def score(self, gains: tuple[float, float]) -> float:
-        """The product rule of Achterberg, on gains as shares of the gap."""
+        """Scores two gains by Achterberg's product rule, each as a share of the gap."""
         down, up = (max(gain / self.gap, 1e-4) for gain in gains)
         return down * up
 
