@@ -67,7 +67,6 @@ class Assignment:
         best = [agent for agent in np.argsort(reduced_costs) if sets[agent].any()][:k]
         return Pricing(columns.take(best), lower_bound=block_bound(self.rows, duals, reduced_costs))
 
-    # --8<-- [start:branching]
     def branching_candidates(self, columns, values):
         jobs, agents = np.hsplit(columns.dense(len(self.rows)), [self.jobs])
         shares = (agents.T * values) @ jobs  # how much of each job each agent does
@@ -86,8 +85,6 @@ class Assignment:
     def allows(self, columns):
         jobs, agents = np.hsplit(columns.dense(len(self.rows)), [self.jobs])
         return ~(jobs * (agents @ self.barred)).any(axis=1)
-
-    # --8<-- [end:branching]
 
     def plan(self, columns, counts):
         used = [columns.entries(j)[0].tolist() for j in np.flatnonzero(counts)]

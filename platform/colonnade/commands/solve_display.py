@@ -55,8 +55,8 @@ def show_outcome(solving: Solving, outcome: Outcome, interrupted: bool) -> None:
         "instance": f"{solving.name} ({problem.name}, {len(problem.rows):,} rows)",
         **({"read as": solving.reading.summary} if solving.reading else {}),
         "LP": _lp_summary(result),
-        "work": f"{result.iterations:,} iterations, {result.pricing_calls:,} pricing calls, "
-        f"{result.columns_added:,} columns added",
+        "work": f"{_counted(result.iterations, 'iteration')}, {_counted(result.pricing_calls, 'pricing call')}, "
+        f"{_counted(result.columns_added, 'column')} added",
         "seconds": f"{result.seconds:.2f}",
     }
     if outcome.tree is not None and outcome.tree.nodes > 1:
@@ -89,6 +89,10 @@ def number(value: float) -> str:
     return np.format_float_positional(round(value, 6) + 0.0, trim="-")
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _lp_summary(result: Result) -> str:
     if result.status == Status.INFEASIBLE:
         return f"infeasible: {result.reason}"
@@ -116,9 +120,11 @@ def _show_plan(plan: Plan) -> None:
     width = max(next(fitting, 0) - _CELL_MARGIN, _NARROWEST_CELL)
     shown = [[_shortened(text, width) for text in line] for line in whole]
     show_table(headings, shown, left=len(headings))
-    if len(records) < len(plan.records) or shown != whole:
-        part = f"{len(records)} of {len(plan.records):,} {plan.kind}" + (", shortened" if shown != whole else "")
-        say(f"{'plan':<10}{part}. For the whole plan, add --plan plan.csv or --json")
+    advice = "For the whole plan, add --plan plan.csv or --json"
+    if len(records) < len(plan.records):
+        say(f"plan      {len(records)} of {len(plan.records):,} {plan.kind} are shown. {advice}")
+    elif shown != whole:
+        say(f"plan      long lines are cut. {advice}")
 
 
 def _shortened(text: str, width: int) -> str:

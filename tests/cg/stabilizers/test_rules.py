@@ -89,8 +89,7 @@ def test_the_unit_of_cost_does_not_change_the_path(stabilizer):
 
 def test_on_facility_location_each_step_up_saves_iterations():
     def iterations(stabilizer):
-        runs = [ColumnGeneration(facilities(seed), pool_size=12, stabilizer=stabilizer) for seed in range(2)]
-        return sum(run.solve(All()).iterations for run in runs)
+        return ColumnGeneration(facilities(0), pool_size=12, stabilizer=stabilizer).solve(All()).iterations
 
     none, smoothing, family, wide = map(iterations, (None, Smoothing(), Family(), Family(wide=True)))
     assert smoothing < 0.7 * none

@@ -115,7 +115,7 @@ def test_a_problem_that_offers_nothing_to_branch_on_gets_no_false_proof(monkeypa
     [
         ("sscflp", {"stabilizer": Family()}),
         ("sscflp", {"stabilizer": Family(wide=True)}),
-        ("sscflp", {"selector": "compact"}),
+        ("spp", {"selector": "compact"}),
         ("vrptw", {"selector": "dqn"}),
         ("spp", {"elimination": GenerationAndElimination()}),
     ],
