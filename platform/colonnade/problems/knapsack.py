@@ -11,12 +11,12 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 
 TABLE_CELLS = 2**23
-"""The table's size (64 MB), beyond which only every few of its rows are kept."""
+"""The most cells of a dynamic-programming table (64 MB). A larger table keeps only some of its rows."""
 _NODES_A_CHECK = 20_000
 
 
 class Knapsack(NamedTuple):
-    """One kind of roll. The widths descend, and `limits` holds the most copies of each, all of which fit."""
+    """The knapsack for one kind of roll. The widths descend, and `limits` holds the most copies of each."""
 
     widths: IntArray
     limits: IntArray
@@ -39,7 +39,7 @@ class Patterns(NamedTuple):
 
 
 def best_distinct(columns: Columns, duals: FloatArray, k: int) -> Columns:
-    """The k distinct columns of least reduced cost, in that order."""
+    """Returns the k distinct columns of least reduced cost, in that order."""
     distinct = np.array(list({key: j for j, key in enumerate(columns.keys())}.values()), dtype=np.int64)
     return columns.take(distinct[np.argsort(columns.reduced_costs(duals)[distinct], kind="stable")[:k]])
 
@@ -76,7 +76,7 @@ def allow_item(best: FloatArray, scratch: FloatArray, width: int, value: float, 
 def value_table(
     widths: IntArray, values: FloatArray, limits: IntArray, capacity: int, stride: int, deadline: float
 ) -> FloatArray:
-    """table[r, c] is the most value that items r·stride onward give within c. Empty if time ran out."""
+    """Builds table[r, c], the most value that items r·stride onward give within c. It is empty if time ran out."""
     table = np.empty(((len(widths) - 1) // stride + 1, capacity + 1))
     best, scratch = np.zeros(capacity + 1), np.empty(capacity + 1)
     for item in range(len(widths) - 1, -1, -1):
@@ -95,7 +95,7 @@ def value_table(
 def k_best(
     widths: IntArray, values: FloatArray, limits: IntArray, capacity: int, k: int, deadline: float, cells: int
 ) -> tuple[IntArray, float, bool]:
-    """The k non-empty patterns of most value; a bound on any pattern's value; whether the search finished.
+    """Returns the k non-empty patterns of most value, a bound on any pattern's value, and whether it finished.
 
     A node fixes the counts of the first items. Its bound is its value plus the table's entry for the
     items left, or for a few more where rows were dropped. The search dives from the best open node,

@@ -1,4 +1,4 @@
-"""The rows of CSV files and Excel workbooks, as text."""
+"""Reading the rows of CSV files and Excel workbooks as text."""
 
 import csv
 import io
@@ -16,13 +16,13 @@ from colonnade.problems.units import unit_named
 from colonnade.source import Source
 
 MAX_WORKBOOK_BYTES = 20 * 2**20
-"""Unpacked."""
+"""The most bytes that a workbook may unpack to."""
 MAX_WORKBOOK_CELLS = 2_000_000
 """Empty cells to the left of a value, and empty rows above it, count too."""
 
 
 def csv_rows(source: Source, delimiter: str) -> Iterator[Line]:
-    """The rows that are not blank, with each cell stripped."""
+    """Yields the rows that are not blank, with each cell stripped."""
     reader = csv.reader(io.StringIO(source.text()), delimiter=delimiter, skipinitialspace=True)
     try:
         for record in reader:
@@ -43,7 +43,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def workbook_sheets(source: Source) -> dict[str, list[Line]]:
-    """The rows that are not blank, for each sheet. A formula gives its saved value, or its own text if it has none.
+    """Reads each sheet's rows that are not blank. A formula gives its saved value, or its own text if it has none.
 
     Raises:
         InputError: the workbook is damaged or past a limit.

@@ -97,9 +97,10 @@ def magnitude(text: str, mark: str | None) -> float:
     if _PLAIN_NUMBER.fullmatch(text):  # the usual case, which needs no fractions
         return float(text)
     for each in ",." if mark == "," else ".,":
-        with suppress(ValueError, OverflowError):
+        with suppress(ValueError):
             length = measure(text, each)
-            return float(length.converted("mm") if length.units else length.amount)
+            if abs(length.amount) <= 10**30:
+                return float(length.converted("mm") if length.units else length.amount)
     return math.nan
 
 

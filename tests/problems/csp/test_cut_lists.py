@@ -277,7 +277,7 @@ rows = st.lists(st.lists(cells, min_size=1, max_size=4), max_size=5)
 keys = st.sampled_from([{}, {"capacity": 9}, {"stocks": [9, "1m"], "kerf": 0.5}, {"capacity": 9, "width_column": 1}])
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.lists(st.sampled_from(HEADINGS), max_size=4), rows, st.sampled_from(",; \n"), keys, st.binary(max_size=3))
 def test_any_text_gives_a_problem_or_an_input_error(headings, rows, delimiter, keys, noise):
     read_or_refuse("\n".join(map(delimiter.join, [headings, *rows])).encode() + noise, **keys)

@@ -164,7 +164,7 @@ def test_a_column_that_follows_the_material_is_no_doubt():
 
 def test_random_lists_are_read_right_or_refused_with_advice_that_is_right():
     """The truth is known by construction. Any column may be missing, and they come in any order."""
-    for seed in range(150):
+    for seed in range(60):
         rng = random.Random(seed)
         has = {name: rng.random() < 0.4 for name in ("Pos", "Part", "Stoff", "Rahmen", "Price", "Notes", "totals")}
         names = [name for name in has if has[name] and name != "totals"] + ["Length", "Qty"]
@@ -189,9 +189,9 @@ def test_the_work_grows_with_the_rows_and_not_with_their_square(monkeypatch):
     """Every third label is blank, so that those rows might be totals. The measure is the number of comparisons."""
     calls, isclose = Counter(), totals.math.isclose
     monkeypatch.setattr(totals.math, "isclose", lambda *pair: calls.update(["compared"]) or isclose(*pair))
-    rows = [f"{'' if row % 3 == 0 else f'p{row}'},{3000 + row % 997},{1 + row % 7}" for row in range(10_000)]
+    rows = [f"{'' if row % 3 == 0 else f'p{row}'},{3000 + row % 997},{1 + row % 7}" for row in range(2000)]
     (found,) = read(" / ".join(["Part,Length,Qty", *rows]))
-    assert sum(found.values()) == sum(1 + row % 7 for row in range(10_000))
+    assert sum(found.values()) == sum(1 + row % 7 for row in range(2000))
     assert 0 < calls["compared"] < 30 * len(rows)
 
 

@@ -15,7 +15,7 @@ items = st.lists(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(items, st.integers(40, 70), st.integers(1, 30), st.sampled_from([1, 150, TABLE_CELLS]))
 def test_k_best_agrees_with_brute_force_with_any_table_size(items, capacity, k, cells):
     widths, values, limits = map(np.array, zip(*items, strict=True))

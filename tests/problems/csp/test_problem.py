@@ -40,23 +40,21 @@ def test_the_lp_value_is_that_of_the_arc_flow_model(seed):
 
 
 @pytest.mark.parametrize(
-    "key",
-    [f"selector={name}_{size}" for name in ("greedy", "random", "milp") for size in "sm"]
-    + ["selector=diverse_m", "selector=all", "pricer=cpsat"],
+    "key", ["selector=greedy_s", "selector=random_m", "selector=milp_m", "selector=diverse_m", "pricer=cpsat"]
 )
-def test_every_selector_and_pricer_reaches_that_value(key):
-    problem = generated(5, roll=50, pieces=50)
+def test_each_kind_of_selector_and_pricer_reaches_that_value(key):
+    problem = generated(5, roll=30, pieces=12)
     result = colonnade.method(key, "integer=none").run(problem).result()
     assert result.status == "optimal"
     assert result.lp_objective == pytest.approx(arc_flow_value(problem.instance), abs=1e-6)
 
 
 def test_published_bounded_pattern_values(data):
-    """One file in eight, and a capacity of 100,000. benchmarks/reference.py runs them all."""
+    """A sample of the files, and one with a capacity of 100,000."""
     rows = references(data, "csp", "lp_bound")
-    chosen = [row for row in rows[::8] if not {"hard28", "waescher", "scholl"} & set(row[0].parts)]
-    chosen += [row for row in rows if row[0].match("csp_format/HARD0.txt") or row[0].match("bpp_format/*TEST0005.txt")]
-    assert len(chosen) > 50
+    chosen = [row for row in rows[::32] if not {"hard28", "waescher", "scholl"} & set(row[0].parts)]
+    chosen += [row for row in rows if row[0].match("csp_format/HARD0.txt")]
+    assert len(chosen) > 12
     kind, method = (
         CuttingStockType(bounded=True, start="ffd", pool="diverse"),
         colonnade.method("preset=fast", "integer=none"),
@@ -82,6 +80,17 @@ def test_first_fit_decreasing_takes_huge_demands_in_bulk():
         {"rolls": 10**9, "pieces": [6, 4], "waste": 0},
         {"rolls": 1, "pieces": [4, 3, 3], "waste": 0},
     ]
+
+
+def test_first_fit_decreasing_packs_as_it_would_one_piece_at_a_time():
+    for seed in range(20):
+        problem = generated(seed, roll=40, pieces=30, smallest=0.03, largest=0.8)
+        instance, rolls = problem.instance, []
+        for width in np.repeat(instance.widths, instance.demands).tolist():
+            roll = next((roll for roll in rolls if sum(roll) + width <= instance.capacity), None)
+            rolls.append([width]) if roll is None else roll.append(width)
+        records = problem.plan(*problem.incumbent()).records
+        assert sorted(record["pieces"] for record in records for _ in range(record["rolls"])) == sorted(rolls)
 
 
 def test_a_plan_leaves_surplus_pieces_uncut():

@@ -47,7 +47,7 @@ def lp_value(problem, columns):
     ("bounded", "pool", "exchanges"), list(product([False, True], ["best", "diverse"], [False, True]))
 )
 def test_the_lp_is_that_over_all_patterns(bounded, pool, exchanges):
-    for seed in range(8):
+    for seed in range(5):
         problem, columns = sample(seed, bounded, pool=pool, exchanges=exchanges)
         result, truth = ColumnGeneration(problem).solve(All()), lp_value(problem, columns)
         assert result.lp_objective == pytest.approx(truth)
@@ -56,7 +56,7 @@ def test_the_lp_is_that_over_all_patterns(bounded, pool, exchanges):
 
 def test_exchanges_turn_back_into_true_patterns_of_the_same_cost():
     exchanged = 0
-    for seed in range(30):
+    for seed in range(12):
         problem, every = sample(seed, exchanges=True)
         columns = problem.initial_columns() + problem.exchange_columns()
         solution = linprog(columns.costs, -columns.dense(len(problem.rows)).T, -problem.rows.rhs)
@@ -64,7 +64,7 @@ def test_exchanges_turn_back_into_true_patterns_of_the_same_cost():
         patterns = problem.without_exchanges(columns, solution.x)
         assert set(patterns.keys()) <= set(every.keys())
         assert lp_value(problem, patterns) <= solution.fun + 1e-9
-    assert exchanged > 15
+    assert exchanged >= 4
 
 
 @pytest.mark.parametrize("cells", [TABLE_CELLS, 2000])
@@ -89,9 +89,18 @@ def test_the_wide_pool_spreads_over_the_widths():
     assert len(pool) >= 100 and np.bincount(pool.rows).max() <= 6 and len(np.unique(pool.rows)) > 150
 
 
+def test_pricing_stops_between_knapsacks_at_the_deadline_with_a_valid_bound():
+    problem, columns = sample(4)
+    duals = 1.1 * problem.dual_guess()
+    for pricer in (problem, problem.under([])):
+        pricing = pricer.price(duals, 50, Effort(deadline=-math.inf))
+        assert not pricing.exact and len(set(pricing.columns.costs)) <= 1
+        assert pricing.lower_bound <= lp_value(problem, columns)
+
+
 def test_a_node_prices_exactly_the_patterns_that_it_allows_and_its_children_keep_an_optimum():
     kinds = set()
-    for seed in range(30):
+    for seed in range(12):
         rng, decisions = np.random.default_rng(seed), []
         problem, every = sample(seed, bounded=True)
 

@@ -8,12 +8,12 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import product
-from operator import add
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Pricing
@@ -21,16 +21,16 @@ from colonnade.cg.rows import AT_LEAST, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.csp.bundles import Bundles, Pair
 from colonnade.problems.csp.conflicts import best_by_first_item
-from colonnade.problems.csp.pricing import Material
+from colonnade.problems.csp.pricing import Material, joined
 from colonnade.problems.knapsack import TABLE_CELLS, best_distinct, value_table
 
 _PAIRS = 16
-"""Only so many pairs are offered. The wider a pair, the more its decision settles."""
+"""The most pairs that the branching rule may choose from. The widest are taken, since they restrict the most."""
 
 
 @dataclass(frozen=True)
 class Rolls:
-    """The number of rolls of one cost, for the material with the rows from `first` to before `end`."""
+    """A branching key: the number of rolls of one cost, for the material with the rows `first` to `end` - 1."""
 
     first: int
     end: int
@@ -43,13 +43,13 @@ class Rolls:
 
 @dataclass(frozen=True)
 class Uses:
-    """How often one pattern is cut. `pieces` holds its rows with their copies."""
+    """A branching key: how often one pattern is cut. `pieces` holds its rows with their copies."""
 
     cost: float
     pieces: tuple[tuple[int, float], ...]
 
     def holds(self, columns: Columns) -> BoolArray:
-        """The columns must have no extra rows."""
+        """Marks the columns that are this pattern. They must have no entries in branching rows."""
         same = np.flatnonzero((columns.costs == self.cost) & (np.diff(columns.starts) == len(self.pieces)))
         for offset, (row, copies) in enumerate(self.pieces):
             at = columns.starts[same] + offset
@@ -58,7 +58,7 @@ class Uses:
 
 
 class Node:
-    """Pairs are kept by the pricer. Each other decision is an extra row.
+    """The problem under branching decisions. The pricer enforces those on pairs, and each other one is an extra row.
 
     Raises:
         Infeasible: the patterns that must be cut break a decision, or hold more than the demand.
@@ -85,7 +85,7 @@ class Node:
             raise Infeasible("the patterns that must be cut exceed the demand, or break a decision")
 
     def allows(self, columns: Columns) -> BoolArray:
-        """A pattern that is not fixed may hold only what the fixed ones leave."""
+        """Marks the patterns that obey the decisions. One that is not fixed may hold only what the fixed ones leave."""
         allowed = self._bundles.obeyed(columns, self._limits)
         for key in self._fixed:
             allowed |= key.holds(columns)
@@ -101,16 +101,21 @@ class Node:
         return Columns(columns.costs, starts, rows, values, columns.tags)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        """The searches leave out the patterns that have rows of their own. The bound is Farley's."""
-        values, pools, exact = self._bundles.sums(duals), [self._named], True
-        floor = float((self.extend(self._named).reduced_costs(duals) / self._named.costs).min(initial=0.0))
+        """Prices the patterns with rows of their own directly, and the others by search. The bound is Farley's."""
+        values, pools, exact = self._bundles.sums(duals), [self._with_own_row], True
+        floor = float(
+            (self.extend(self._with_own_row).reduced_costs(duals) / self._with_own_row.costs).min(initial=0.0)
+        )
         for kind, search in self._searches.items():
             price = kind.cost - sum(duals[row] for row, key in enumerate(self._keys, start=self._n) if key == kind)
             counts, ceiling, finished = search.run(values, price, k, effort.deadline)
             pools.append(self._bundles.patterns(counts, kind.cost))
             exact, floor = exact and finished, min(floor, (price - ceiling) / kind.cost)
+            if len(pools) <= len(self._searches) and clock.now() > effort.deadline:  # some searches are left
+                exact = False
+                break
         bound = float(self.rows.rhs @ duals) / (1.0 - floor) if exact else -np.inf
-        return Pricing(best_distinct(self.extend(reduce(add, pools)), duals, k), exact, bound)
+        return Pricing(best_distinct(self.extend(joined(pools)), duals, k), exact, bound)
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> list[Candidate]:
         kinds = list(self._searches) if len(self._searches) > 1 else []
@@ -123,7 +128,7 @@ class Node:
         return Uses(float(columns.costs[j]), tuple(piece for piece in pieces if piece[0] < self._n))
 
     def _pairs(self, columns: Columns, values: FloatArray) -> list[Candidate]:
-        """The widest pairs that share a roll in some patterns of the single bundle, and not in all."""
+        """Finds the widest pairs whose bundles share a roll in some patterns of the single bundle, but not in all."""
         names, single, widths = self._bundles.names, (self._bundles.copies == 1).tolist(), self._widths.tolist()
         shared: defaultdict[tuple[int, int], float] = defaultdict(float)
         for counts, value in zip(self._bundles.counts(columns), values.tolist(), strict=True):
@@ -142,14 +147,14 @@ class Node:
         return self._bundles.sums(widths.astype(np.float64)).astype(np.int64)
 
     @cached_property
-    def _named(self) -> Columns:
+    def _with_own_row(self) -> Columns:
         """The allowed patterns that have a row of their own."""
-        named = _columns(list(dict.fromkeys(key for key in self._keys if isinstance(key, Uses))))
-        return named.take(np.flatnonzero(self.allows(named)))
+        own = _columns(list(dict.fromkeys(key for key in self._keys if isinstance(key, Uses))))
+        return own.take(np.flatnonzero(self.allows(own)))
 
     @cached_property
     def _searches(self) -> dict[Rolls, "_Search"]:
-        """Of the rolls of one cost, the last is the longest, and holds every pattern of the others."""
+        """One search for each material and cost. Of rolls with equal costs, only the longest needs one."""
         capacities = {
             Rolls(rows.start, rows.stop, knapsack.cost): knapsack.capacity
             for rows, knapsacks in self._materials
@@ -161,28 +166,31 @@ class Node:
             limits = np.minimum(self._limits, capacity // self._widths) * (
                 (kind.first <= leading) & (leading < kind.end)
             )
-            named = self._named.take(np.flatnonzero(kind.holds(self._named)))
-            searches[kind] = _Search(self._bundles, self._widths, limits, capacity, named)
+            own = self._with_own_row.take(np.flatnonzero(kind.holds(self._with_own_row)))
+            searches[kind] = _Search(self._bundles, self._widths, limits, capacity, own)
         return searches
 
 
 class _Search:
-    """The knapsack over the bundles for one kind of roll, with those that have conflicts first."""
+    """The knapsack over the bundles for one kind of roll. Bundles that have conflicts come first."""
 
-    def __init__(self, bundles: Bundles, widths: IntArray, limits: IntArray, capacity: int, named: Columns) -> None:
-        torn = [one for one, others in bundles.conflicts.items() if limits[one] and limits[list(others)].any()]
+    def __init__(self, bundles: Bundles, widths: IntArray, limits: IntArray, capacity: int, own: Columns) -> None:
+        in_conflict = [one for one, others in bundles.conflicts.items() if limits[one] and limits[list(others)].any()]
         usable = np.flatnonzero(limits)
-        self._order = order = usable[np.lexsort((-widths[usable], ~np.isin(usable, torn)))]
-        torn = order[: len(torn)].tolist()
-        conflicts = [[other in bundles.conflicts[one] for other in torn] for one in torn]
-        self._conflicts = np.array(conflicts, dtype=np.bool_).reshape(len(torn), len(torn))
-        counts = bundles.counts(named)
+        self._order = order = usable[np.lexsort((-widths[usable], ~np.isin(usable, in_conflict)))]
+        in_conflict = order[: len(in_conflict)].tolist()
+        conflicts = [[other in bundles.conflicts[one] for other in in_conflict] for one in in_conflict]
+        self._conflicts = np.array(conflicts, dtype=np.bool_).reshape(len(in_conflict), len(in_conflict))
+        counts = bundles.counts(own)
         self._excluded = np.ascontiguousarray(counts[~counts[:, limits == 0].any(axis=1)][:, order])
         self._widths, self._limits, self._capacity = widths[order], limits[order], capacity
         self._bundle_count = len(limits)
 
     def run(self, values: FloatArray, price: float, k: int, deadline: float) -> tuple[FloatArray, float, bool]:
-        """Up to k patterns worth more than the price, as counts of bundles; a bound on any value; whether it ended."""
+        """Finds up to k patterns that are worth more than the price.
+
+        Returns their counts of bundles, a bound on any pattern's value, and whether the search finished.
+        """
         counts = np.zeros((0, self._bundle_count))
         if len(self._order) == 0:
             return counts, price, True

@@ -1,4 +1,4 @@
-"""Ryan and Foster's pairs for any demands: pieces that decisions have tied together, or set apart.
+"""Ryan and Foster's branching on pairs, extended to any demands.
 
 A bundle is a set of pieces that stay on one roll. At first each width is a bundle with as many copies as its
 demand. A decision is about a bundle with a single copy and any other bundle. Either the roll of the first holds a copy
@@ -17,17 +17,22 @@ from colonnade.cg.columns import Columns
 
 
 class Pair(NamedTuple):
-    """Whether the roll of the bundle `single` holds the bundle `other`. A bundle's name is its row, or its pair."""
+    """A branching key: whether the roll of the bundle `single` holds the bundle `other`.
+
+    A bundle is named by its row, or by the pair that formed it.
+    """
 
     single: Hashable
     other: Hashable
 
 
 class Bundles:
-    """Attributes:
-    names, copies: one for each bundle. One that has gone into others has no copies left.
-    contents: a column for each bundle, with its pieces.
-    conflicts: the bundles that each may not share a roll with.
+    """The bundles that a sequence of decisions on pairs has formed.
+
+    Attributes:
+        names, copies: one for each bundle. One that has gone into others has no copies left.
+        contents: a column for each bundle, with its pieces.
+        conflicts: the bundles that each may not share a roll with.
     """
 
     def __init__(self, demands: IntArray, decisions: Sequence[tuple[Pair, bool]]) -> None:
@@ -58,15 +63,15 @@ class Bundles:
         self.contents, self._merged = widths + merged, merged.dense(n)
 
     def sums(self, amounts: FloatArray) -> FloatArray:
-        """For each bundle, the sum over its pieces of an amount for each row."""
+        """Adds up an amount for each row, such as its dual, over the pieces of each bundle."""
         return -self.contents.reduced_costs(amounts)
 
     def obeyed(self, columns: Columns, limits: IntArray) -> BoolArray:
-        """Whether each pattern obeys the decisions, and holds no more of any bundle than its limit."""
+        """Marks each pattern that obeys the decisions, and holds no more of any bundle than its limit."""
         return _obeyed(columns.starts, columns.rows, columns.values, self._n, self._steps, limits)
 
     def counts(self, columns: Columns) -> IntArray:
-        """The copies of each bundle, with one line for each pattern. The patterns must obey the decisions."""
+        """Returns the copies of each bundle, with one line for each pattern. The patterns must obey the decisions."""
         counts = np.zeros((len(columns), len(self.names)), np.int64)
         owners, own = np.repeat(np.arange(len(columns)), np.diff(columns.starts)), columns.rows < self._n
         counts[owners[own], columns.rows[own]] = columns.values[own]
@@ -77,7 +82,7 @@ class Bundles:
         return counts
 
     def patterns(self, counts: FloatArray, cost: float) -> Columns:
-        """The inverse of `counts`."""
+        """Turns counts of bundles back into patterns."""
         return Columns.from_dense(cost, counts[:, : self._n] + counts[:, self._n :] @ self._merged)
 
 

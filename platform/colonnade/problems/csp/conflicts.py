@@ -41,9 +41,9 @@ def best_by_first_item(
     least: float,
     deadline: float,
 ) -> tuple[list[tuple[int, int, int]], FloatArray, bool]:
-    """For each item, the best pattern that starts with it, if it is worth more than `least`.
+    """Finds for each item the best pattern that starts with it, if it is worth more than `least`.
 
-    Returns the patterns as (first item, item, copies); for each first item, a bound on the value; whether it finished.
+    Returns the patterns as (first item, item, copies), a bound on the value for each first item, and whether it ended.
     `conflicts` is a square matrix over the first items. They come first so that the table, which ignores conflicts, is
     exact for what follows them. `table[i // stride, c]` bounds what the items from i on give within c.
     """

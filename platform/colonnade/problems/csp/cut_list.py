@@ -13,7 +13,7 @@ from colonnade.source import Source
 
 
 def read_cut_list(source: Source, sheet: Sheet, options: ReadingOptions) -> CutList:
-    """Raises InputError if a column or a row can be read in two ways."""
+    """Reads the orders, the stock and the kerf. Raises InputError if a column or a row can be read in two ways."""
     result, ignored = CutList([sheet.name], mark=sheet.mark), set(options.ignore_lines)
     if missing := ignored - {line.number for line in (*sheet.above, *sheet.below)}:
         raise source.error("problem.ignore_lines names this line, which is blank or holds the headings", min(missing))

@@ -17,9 +17,9 @@ from colonnade.problems.knapsack import TABLE_CELLS, Knapsack, Patterns, allow_i
 
 _PATTERNS_PER_WIDTH = 6
 _WORK = 2.0
-"""A pool that is not full gets new tables without the widths that are used up, until they hold this many per width."""
+"""While the pool is small, new tables leave out the used-up widths. All tables hold about this many times n widths."""
 _TABLE_OVERHEAD = 20
-"""Any table takes as long as this many widths in it."""
+"""The fixed cost of building a table, counted in widths."""
 _FAILURES = 20
 """A table is given up after this many widths in a row have led to no pattern."""
 _DETOURS = 2
@@ -27,10 +27,11 @@ _DETOURS = 2
 _NOISE = 1e-11
 
 
-class Table(NamedTuple):
-    """`values[after[i], c]` is the most value that can follow a piece of item i within the room c.
+class Completions(NamedTuple):
+    """The dynamic-programming table that completes a pattern from its first piece.
 
     Attributes:
+        values, after: `values[after[i], c]` is the most value that can follow a piece of item i within the room c.
         best: for each item, the value of the best pattern that starts with it.
         useful: the items that can follow the first piece of such a pattern.
     """
@@ -42,7 +43,7 @@ class Table(NamedTuple):
 
 
 def diverse_patterns(knapsack: Knapsack, values: FloatArray, k: int, deadline: float) -> Patterns:
-    """The best pattern, and up to k - 1 others that are worth the roll's cost."""
+    """Finds the best pattern, and up to k - 1 others that are worth at least the roll's cost."""
     widths, limits, capacity, cost = knapsack
     bounded = bool(np.any((limits < capacity // widths) & (limits > 0) & (values >= 0)))
     limits = np.where(values < 0, 0, limits)
@@ -52,9 +53,9 @@ def diverse_patterns(knapsack: Knapsack, values: FloatArray, k: int, deadline: f
     while work < _WORK * len(widths):
         left = np.where(uses < _PATTERNS_PER_WIDTH, limits, 0)
         if bounded:
-            table = Table(*_bounded_table(widths, values, left, capacity, TABLE_CELLS, deadline))
+            table = Completions(*_bounded_table(widths, values, left, capacity, TABLE_CELLS, deadline))
         else:
-            table = Table(*_unbounded_table(widths, values, left, capacity, deadline))
+            table = Completions(*_unbounded_table(widths, values, left, capacity, deadline))
         if len(table.values) == 0:
             break
         order = np.argsort(-table.best, kind="stable")
@@ -82,7 +83,7 @@ def diverse_patterns(knapsack: Knapsack, values: FloatArray, k: int, deadline: f
 def _unbounded_table(
     widths: IntArray, values: FloatArray, limits: IntArray, capacity: int, deadline: float
 ) -> tuple[FloatArray, IntArray, FloatArray, IntArray]:
-    """One row serves all items. An item adds nothing to it if narrower ones give as much within its width."""
+    """Builds the table for unbounded patterns. It has one row, and skips each item that narrower ones dominate."""
     n = len(widths)
     table, after, best = np.zeros((1, capacity + 1)), np.zeros(n, np.int64), np.full(n, -1.0)
     row, scratch = table[0], np.empty(capacity + 1)
@@ -105,8 +106,9 @@ def _unbounded_table(
 def _bounded_table(
     widths: IntArray, values: FloatArray, limits: IntArray, capacity: int, cells: int, deadline: float
 ) -> tuple[FloatArray, IntArray, FloatArray, IntArray]:
-    """A pattern starts with its widest piece, so only narrower items follow one, in no more than the room it leaves.
+    """Builds the table for bounded patterns.
 
+    A pattern starts with its widest piece, so only narrower items follow one, in no more than the room it leaves.
     Past `cells`, neighbouring items share a row, which then overstates what can follow. `best` stays exact.
     """
     n = len(widths)
@@ -142,7 +144,7 @@ def _bounded_table(
 
 @njit(cache=True)
 def _best_copies(row: FloatArray, width: int, value: float, most: int, room: int) -> tuple[int, float]:
-    """How many copies, from 1 to `most`, give the most together with what follows them; and that value."""
+    """Finds the number of copies, from 1 to `most`, that is best together with what follows. Returns its value too."""
     count, best = 0, -1.0
     for copies in range(min(most, room // width), 0, -1):
         total = copies * value + row[room - copies * width]
@@ -153,7 +155,7 @@ def _best_copies(row: FloatArray, width: int, value: float, most: int, room: int
 
 @njit(cache=True)
 def _most_copies(row: FloatArray, width: int, value: float, room: int) -> int:
-    """The most copies that are as good as one. The row allows this item too, so more copies are never better."""
+    """Finds the most copies that are as good as one. The row allows this item too, so more are never better."""
     enough = (value + row[room - width]) * (1 - _NOISE)
     low, high = 1, room // width
     while low < high:
@@ -182,7 +184,7 @@ def _patterns(
     share: int,
     k: int,
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """Up to k patterns worth at least `least`, in compressed sparse form. It adds them to `uses`."""
+    """Builds up to k patterns worth at least `least`, in compressed sparse form, and counts their items in `uses`."""
     n = len(widths)
     starts, rows, copies = [0], [np.int32(0)][:0], [0.0][:0]
     counts = np.zeros(n, np.int64)

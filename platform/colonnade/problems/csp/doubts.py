@@ -114,9 +114,9 @@ def _may_measure(table: OrderTable, column: Column) -> bool:
     is_unknown = column.role in (Role.UNKNOWN, Role.DEMAND) and table.is_numeric(column)
     if not is_unknown or not (numbers := {number for number in table.numbers(column) if number > 0}):
         return False
-    is_measure = column.unit or column.meanings & {"length", "size", "allowance", "stock"}
+    is_measure = bool(column.unit or column.meanings & {"length", "size", "allowance", "stock"})
     is_measure = is_measure or ("quantity" in column.meanings and not (table.demands and table.demands.named))
-    return bool(is_measure and "total" not in column.meanings) or (len(numbers) == 1 and not min(numbers).is_integer())
+    return (is_measure and "total" not in column.meanings) or (len(numbers) == 1 and not min(numbers).is_integer())
 
 
 def _numbers_rows(table: OrderTable, column: Column) -> bool:

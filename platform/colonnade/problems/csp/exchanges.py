@@ -18,15 +18,20 @@ _SPLITS = 2
 
 
 def exchange_columns(widths: IntArray) -> Columns:
-    """Each width may become the next narrower one, or two narrower ones that fill its place best."""
-    steps = [{item: -1.0, item + 1: 1.0} for item in range(len(widths) - 1)]
-    splits = [{item: -1.0, **Counter(pair)} for item, *pair in _splits(widths, _SPLITS)]
-    return Columns.from_entries(0.0, steps + splits)
+    """Returns columns that turn a piece into the next narrower one, or into two that fill its place best."""
+    n, splits = len(widths), np.array(_splits(widths, _SPLITS), dtype=np.int64).reshape(-1, 3)
+    steps = np.column_stack([np.arange(n - 1), np.arange(1, n), np.arange(1, n)])
+    rows = np.concatenate([steps, splits])
+    values = np.repeat([[-1.0, 1.0, 0.0], [-1.0, 1.0, 1.0]], [len(steps), len(splits)], axis=0)
+    values[n - 1 :][splits[:, 1] == splits[:, 2]] = [-1.0, 2.0, 0.0]  # two equal halves
+    held = values != 0
+    starts = np.append(0, np.cumsum(held.sum(axis=1)))
+    return Columns(np.zeros(len(rows)), starts, rows[held].astype(np.int32), values[held])
 
 
 @njit(cache=True)
 def _splits(widths: IntArray, count: int) -> list[tuple[int, int, int]]:
-    """For each width, up to `count` pairs with its length, the most even first; or else the nearest pair below it."""
+    """Finds for each width up to `count` pairs that add up to it, the most even first, or else the nearest below."""
     n = len(widths)
     splits, half = [(0, 0, 0)][:0], 0
     for item in range(n):
@@ -51,9 +56,9 @@ def _splits(widths: IntArray, count: int) -> list[tuple[int, int, int]]:
 
 
 def without_exchanges(columns: Columns, values: FloatArray) -> Columns:
-    """The patterns of an LP solution after its exchanges are carried out in them, the widest piece first.
+    """Carries out the exchanges of an LP solution in its patterns, widest piece first, and returns the patterns.
 
-    A width's row shows that its pieces, those from wider exchanges included, are enough for its own exchanges.
+    There are always enough pieces to exchange, because the solution satisfies the row of each width.
     """
     patterns: list[Counter[int]] = []
     costs, amounts, exchanges = [], [], []

@@ -1,4 +1,4 @@
-"""The formats of the public collections: BPPLIB's two, OR-Library's bin packing, and VPSolver's .vbp."""
+"""Readers for the formats of the public collections: BPPLIB's two, OR-Library's bin packing, and VPSolver's .vbp."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ MAX_LINES = 10_000_000
 
 
 def layout(head: Source) -> str | None:
-    """ "bpplib", "orlib" or "vbp", if the first lines are those of one. Each opens with a count on its own line."""
+    """Tells from the first lines whether the format is "bpplib", "orlib" or "vbp". Each starts with a count."""
     first = [line.fields for line in islice(lines(head), 5)]
     shape = "".join(str(min(len(fields), 9)) if all(map(is_number, fields)) else "t" for fields in first)
     if re.match("1?t31", shape) and len(first[shape.index("t")]) == 1:
@@ -64,7 +64,7 @@ def read_orlib(source: Source, wanted: int | str | None) -> CutList:
 
 
 def orlib_instances(source: Source) -> dict[str, list[Line]]:
-    """For each name, the line with the capacity, the number of items and the best known value; then the items."""
+    """Returns each instance's lines: one with the capacity, the item count and the best value, then the items."""
     rows = lines(source)
     first = next(rows)
     counted = is_number(first.fields[0])
@@ -89,7 +89,7 @@ def _next(source: Source, rows: Iterator[Line], before: Line, what: str) -> Line
 
 
 def _items(source: Source, rows: Iterator[Line], header: Line, place: int, before: Line, last: bool) -> list[Line]:
-    """As many lines as the field at that place of the header declares. If they are the `last`, nothing may follow."""
+    """Reads as many lines as the header's field at `place` declares. If they are the `last`, nothing may follow."""
     count = whole(source, header.fields[place], header.number, "the number of items", least=1, most=MAX_LINES)
     items = list(islice(rows, count + last))
     if len(items) < count:

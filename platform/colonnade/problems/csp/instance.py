@@ -29,7 +29,7 @@ class Order(NamedTuple):
 
 
 class Stock(NamedTuple):
-    """A kind of roll, of which there are as many as needed."""
+    """A kind of roll. Its supply is unlimited."""
 
     length: Length
     cost: Length
@@ -37,7 +37,7 @@ class Stock(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Distinct widths, descending, with their demands. Build one with `from_orders`.
+    """The orders of one material, as distinct widths in descending order. Build one with `from_orders`.
 
     n pieces need n - 1 cuts, so they fit a roll exactly when they do with one kerf added to each piece and to the roll.
 
@@ -110,23 +110,24 @@ class Instance:
     @cached_property
     def choices(self) -> list[tuple[int, Stock]]:
         """Each kind of roll with its capacity, the cheapest first."""
-        stocks = sorted(set(self.stocks or [Stock(self.roll, 1)]), key=lambda stock: (stock.cost, stock.length))
-        return [((stock.length + self.kerf) // self.unit, stock) for stock in stocks]
+        roll = self.roll.numerator if self.roll.denominator == 1 else self.roll  # fractions are slow
+        stocks = sorted(set(self.stocks or [Stock(roll, 1)]), key=lambda stock: (stock.cost, stock.length))
+        return [((stock.length + self.kerf) * self.unit.denominator // self.unit.numerator, stock) for stock in stocks]
 
     def cheapest(self, units: int) -> Stock:
-        """The cheapest roll that holds pieces of this total size."""
+        """Returns the cheapest roll that holds pieces of this total size."""
         return next(stock for capacity, stock in self.choices if capacity >= units)
 
     def exact_length(self, units: int) -> Length:
-        """The true length of a piece, from its entry in `widths`."""
+        """Returns the true length of a piece, from its entry in `widths`."""
         return int(units) * (self.unit.numerator if self.unit.denominator == 1 else self.unit) - self.kerf
 
     def length(self, units: int) -> int | float:
-        """A piece's length as the file gave it."""
+        """Returns a piece's true length as an int or a float."""
         return plain(self.exact_length(units))
 
 
 def common_unit(amounts: Sequence[Length]) -> Fraction:
-    """The largest number of which all are whole multiples."""
+    """Returns the largest number of which all amounts are whole multiples."""
     numerators, denominators = zip(*(amount.as_integer_ratio() for amount in amounts), strict=True)
     return Fraction(math.gcd(*numerators), math.lcm(*denominators))

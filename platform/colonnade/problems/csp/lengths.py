@@ -1,6 +1,7 @@
 """Bringing the lengths of a cut list and of the user's keys to one unit."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import chain
 
 from colonnade.errors import ConfigError, require
@@ -99,8 +100,9 @@ class Lengths:
             doubts = bare if 50 * max(map(self._value, kerfs)) > longest else []
         doubts += [kerf.amount for kerf in kerfs if not kerf.units and scale > 1 and kerf.amount * scale > _WIDEST_KERF]
         piece = longest * scale  # in millimetres
+        longest_roll = max(Fraction(_LONGEST_BAR), 5 * piece)
         for amount in (roll.amount for roll in rolls if not roll.units):
-            likely = [unit for unit in units if piece <= amount * MILLIMETRES[unit] <= max(_LONGEST_BAR, 5 * piece)]
+            likely = [unit for unit in units if piece <= amount * MILLIMETRES[unit] <= longest_roll]
             may_be_mm = scale > 1 and not likely and max(piece, 20 * longest) <= amount <= _LONGEST_BAR
             if len(units) > 1 and len(likely) == 1:
                 self._inferred[amount] = likely[0]

@@ -32,9 +32,10 @@ def instances_of(
         cause = f"{len(rows):,} materials are past the limit of {MAX_MATERIALS:,}"
         raise source.error(cause if rows else "there are no pieces to cut")
     lengths, instances = Lengths(source, cut_list, options, capacity, decimal), []
+    stocks = _stocks(source, lengths, cut_list, options)
     for material, own in rows.items():
         kerf = _agreed(source, lengths, cut_list.kerfs, material, "kerf", options.kerf) or 0
-        if stocks := _stocks(source, lengths, cut_list.rolls, material, options):
+        if stocks:
             longest = max(stocks).length
         elif not (longest := _agreed(source, lengths, cut_list.rolls, material, "capacity", capacity) or 0):
             raise source.error("the table gives no roll length: add problem.capacity=LENGTH or a column named roll")
@@ -76,12 +77,10 @@ def _agreed(
     return value
 
 
-def _stocks(
-    source: Source, lengths: Lengths, cells: dict[str | None, list[Cell]], material: str, options: ReadingOptions
-) -> list[Stock]:
+def _stocks(source: Source, lengths: Lengths, cut_list: CutList, options: ReadingOptions) -> list[Stock]:
     """Prices `problem.stocks`, by length unless costs are given. Of two rolls of one length, the cheaper is kept."""
     stocks = [lengths.of_key(stock) or 0 for stock in options.stocks or ()]
-    for cell in cells.get(None, []) + cells.get(material, []):
+    for cell in chain(*cut_list.rolls.values()):
         if stocks and (length := lengths.of_cell(cell)) not in stocks:
             raise source.error(f"the roll's length of {plain(length)} is not in problem.stocks", cell.line)
     costs = [exact(str(cost), ".") for cost in options.stock_costs or ()] or stocks

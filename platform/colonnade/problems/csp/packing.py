@@ -1,4 +1,4 @@
-"""Patterns to start from, each on the cheapest roll that holds it."""
+"""Starting patterns and first-fit decreasing. Each pattern is cut from the cheapest roll that holds it."""
 
 import numpy as np
 from numba import njit
@@ -9,12 +9,12 @@ from colonnade.problems.csp.instance import Instance
 
 
 def single_widths(instance: Instance, copies: IntArray) -> Columns:
-    """One pattern for each width, with this many copies of it and nothing else."""
+    """Returns one pattern for each width, with this many copies of it and nothing else."""
     return _priced(instance, np.arange(len(copies) + 1), np.arange(len(copies)), copies)
 
 
 def first_fit_decreasing(instance: Instance) -> tuple[Columns, IntArray]:
-    """Patterns that meet the demand exactly, and how often to cut each. Large demands take no longer."""
+    """Returns patterns that meet the demand exactly, and how often to cut each. Large demands take no longer."""
     starts, rows, copies, repeats = _pack(instance.widths, instance.demands, instance.capacity)
     return _priced(instance, starts, rows, copies), repeats
 
@@ -28,21 +28,34 @@ def _priced(instance: Instance, starts: IntArray, rows: IntArray, copies: IntArr
 
 
 @njit(cache=True)
+def _next_left(skips: IntArray, item: int) -> int:
+    """Finds the first item from this one on that has pieces left. `skips` points past the items that have none."""
+    while skips[item] != item:
+        skips[item] = skips[skips[item]]
+        item = skips[item]
+    return item
+
+
+@njit(cache=True)
 def _pack(widths: IntArray, demands: IntArray, capacity: int) -> tuple[IntArray, IntArray, IntArray, IntArray]:
-    left = demands.copy()
+    """Fills a roll with the widest pieces that fit, and repeats that pattern as often as the demands allow."""
+    n, left, negated = len(widths), demands.copy(), -widths
+    skips = np.arange(n + 1)
     starts, rows, copies, repeats = [0], [0][:0], [0][:0], [0][:0]
-    for first in range(len(widths)):
-        while left[first] > 0:
-            room, times = capacity, left[first]
-            for item in range(first, len(widths)):
-                if left[item] > 0 and widths[item] <= room:
-                    count = min(left[item], room // widths[item])
-                    rows.append(item)
-                    copies.append(count)
-                    room -= count * widths[item]
-                    times = min(times, left[item] // count)
-            for at in range(starts[-1], len(rows)):
-                left[rows[at]] -= times * copies[at]
-            starts.append(len(rows))
-            repeats.append(times)
+    while _next_left(skips, 0) < n:
+        item = _next_left(skips, 0)
+        room, times = capacity, left[item]
+        while item < n:
+            count = min(left[item], room // widths[item])
+            rows.append(item)
+            copies.append(count)
+            room -= count * widths[item]
+            times = min(times, left[item] // count)
+            item = _next_left(skips, max(item + 1, int(np.searchsorted(negated, -room))))
+        for at in range(starts[-1], len(rows)):
+            left[rows[at]] -= times * copies[at]
+            if left[rows[at]] == 0:
+                skips[rows[at]] += 1
+        starts.append(len(rows))
+        repeats.append(times)
     return np.array(starts), np.array(rows), np.array(copies), np.array(repeats)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
@@ -27,7 +26,7 @@ class Material(NamedTuple):
 
 
 def materials(instances: Sequence[Instance], limits: IntArray) -> list[Material]:
-    """`limits` holds, for each row, the most copies in any pattern."""
+    """Builds the knapsacks of each material. `limits` holds, for each row, the most copies in any pattern."""
     found, start = [], 0
     for instance in instances:
         rows, widths = slice(start, start + len(instance.widths)), instance.widths
@@ -50,26 +49,46 @@ SEARCHES: dict[str, Search] = {"best": best_patterns, "diverse": diverse_pattern
 
 
 def shifted(columns: Columns, first_row: int) -> Columns:
-    """Columns over one material's items, as columns of the master."""
+    """Turns columns over one material's items into columns of the master."""
     return replace(columns, rows=columns.rows + np.int32(first_row)) if first_row else columns
+
+
+def joined(batches: Sequence[Columns]) -> Columns:
+    """Concatenates batches of untagged columns. Adding them one by one would take quadratic time."""
+    if len(batches) == 1:
+        return batches[0]
+    sizes = np.concatenate([[0], *(np.diff(batch.starts) for batch in batches)])
+    return Columns(
+        np.concatenate([batch.costs for batch in batches]),
+        np.cumsum(sizes),
+        np.concatenate([batch.rows for batch in batches]),
+        np.concatenate([batch.values for batch in batches]),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class PatternPricer:
-    """The bound is Farley's for each material: its duals are feasible once divided by the best value per cost."""
+    """Prices patterns with one search for each knapsack.
+
+    The bound is Farley's for each material: its duals are feasible once divided by the best value per cost. A material
+    that is not searched before the deadline adds nothing to it.
+    """
 
     materials: list[Material]
     demands: FloatArray
     search: Search
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        pools, exact, bound = [], True, 0.0
+        pools: list[Columns] = []
+        exact, bound = True, 0.0
         for rows, knapsacks in self.materials:
             floor = 0.0
             for knapsack in knapsacks:
+                if pools and clock.now() > effort.deadline:
+                    return Pricing(best_distinct(joined(pools), duals, k), False, bound)
                 columns, ceiling, finished = self.search(knapsack, duals[rows], k, effort.deadline)
                 pools.append(shifted(columns, rows.start))
                 exact, floor = exact and finished, min(floor, 1.0 - ceiling / knapsack.cost)
             bound += float(self.demands[rows] @ duals[rows]) / (1.0 - floor)
-        pool = reduce(add, pools)
+        pool = joined(pools)
         return Pricing(best_distinct(pool, duals, k) if len(pools) > 1 else pool, exact, bound)

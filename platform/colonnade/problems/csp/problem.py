@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from operator import add
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -17,7 +15,7 @@ from colonnade.problems.csp import exchanges, plans
 from colonnade.problems.csp.branching import Node
 from colonnade.problems.csp.instance import Instance, common_unit
 from colonnade.problems.csp.packing import first_fit_decreasing, single_widths
-from colonnade.problems.csp.pricing import SEARCHES, PatternPricer, materials, shifted
+from colonnade.problems.csp.pricing import SEARCHES, PatternPricer, joined, materials, shifted
 from colonnade.problems.numerals import plain
 from colonnade.settings import validate
 
@@ -29,7 +27,7 @@ Pool = Literal["best", "diverse"]
 
 
 class CuttingStock:
-    """Cutting stock on one instance, or on one for each material.
+    """The cutting-stock problem, with one instance for each material.
 
     Args:
         bounded: a pattern holds no more copies of a width than its demand.
@@ -110,7 +108,7 @@ class CuttingStock:
         return exchanges.without_exchanges(columns, values)
 
     def dual_guess(self) -> FloatArray:
-        """Each width's share of a roll's cost: feasible duals, and optimal if the pieces pack without waste."""
+        """Returns each width's share of a roll's cost. These duals are feasible, and optimal if nothing is wasted."""
         return self._guess
 
     def instance_features(self) -> dict[str, float]:
@@ -142,12 +140,12 @@ class CuttingStock:
         plans.draw_plan(self.instances, plan, axes)
 
     def _joined(self, parts: Iterable[Columns]) -> Columns:
-        """One batch of columns for each material, as columns of the master."""
+        """Joins one batch of columns for each material into columns of the master."""
         pairs = zip(parts, self._materials, strict=True)
-        return reduce(add, (shifted(columns, material.rows.start) for columns, material in pairs))
+        return joined([shifted(columns, material.rows.start) for columns, material in pairs])
 
 
 def _cost_shares(instance: Instance) -> FloatArray:
-    """Each width's share of the roll that costs least per unit of length."""
+    """Returns each width's share of the cost of the roll that is cheapest per unit of length."""
     capacity, stock = max(instance.choices, key=lambda choice: choice[0] / choice[1].cost)
     return instance.widths / capacity * float(stock.cost)

@@ -1,4 +1,4 @@
-"""Telling the formats of cutting stock apart."""
+"""Recognising the format of a cutting-stock file, and calling its reader."""
 
 import re
 from dataclasses import fields
@@ -24,7 +24,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadingOptions) -> CutList:
-    """Raises InputError if the file is malformed or ambiguous, or a key does not apply to its format."""
+    """Reads a file of any format. Raises InputError if it is malformed or ambiguous, or a key does not apply to it."""
     if source.data.startswith(_OLD_WORKBOOK):
         raise source.error("this is an old .xls workbook or an encrypted one: save it as .xlsx or CSV")
     layout = _layout(source, options)
@@ -41,7 +41,7 @@ def read(source: Source, options: ReadingOptions) -> CutList:
 
 
 def split(source: Source) -> list[Source]:
-    """One file for each instance of an OR-Library file that holds several. Any other file stays as it is."""
+    """Splits an OR-Library file into one file for each instance. Any other file stays as it is."""
     try:
         instances = formats.orlib_instances(source) if _layout(source, ReadingOptions()) == "orlib" else {}
     except InputError:  # reading the file will report it

@@ -11,7 +11,7 @@ _SHORT_LIST = 50
 
 
 def drop_totals(table: OrderTable) -> None:
-    """Raises InputError if a row may be either a total or an order, and no key says which."""
+    """Drops the totals. Raises InputError if a row may be either a total or an order, and no key says which."""
     totals = {} if table.options.totals == "keep" else dict(_totals(table, fewest=2))
     if not all(totals.values()) and totals.keys() <= (more := dict(_totals(table, fewest=1))).keys():
         totals = more  # the first group has a single row
