@@ -41,12 +41,8 @@ def refuse_unknown_columns(table: OrderTable) -> None:
     """Raises InputError for the first column in doubt, with each key that would use it and the key that ignores it."""
     unused = [c for c in table.columns if not c.named and c.role not in USED_ROLES and any(table.cells(c))]
     unused = [column for column in unused if column not in (table.lengths, table.demands)]
-    # A bar schedule's total is the number of members times the bars in each.
-    factors = [column for column in unused if column.role == Role.DEMAND or _may_count(table, column)]
-    factors = [column for column in factors if _divides(table, column, table.demands)]
-    is_total = len(factors) > 1 and (np.prod([*map(table.numbers, factors)], 0) == table.numbers(table.demands)).all()
-    if is_total or (table.demands and "total" in table.demands.meanings):
-        unused = [column for column in unused if column not in factors]
+    factors = _factors_of_demand(table, unused)
+    unused = [column for column in unused if column not in factors]
     doubts = [(column, uses) for column in unused if (uses := _uses(table, column)) or _may_measure(table, column)]
     doubts = [(column, uses) for column, uses in doubts if not _is_product(table, column)]
     if doubts:
@@ -56,7 +52,17 @@ def refuse_unknown_columns(table: OrderTable) -> None:
             cause = f"more than one column could be the width to cut, {table.lengths} and {column}"
         advice = ", or ".join([*uses, f"{table.adding('ignore_columns', column)} to leave {column} out"])
         also = ", ".join(f"{other} (column {other.place + 1})" for other, _ in others[:20])
-        raise table.error(f"{cause}: add {advice}{f'. Also in doubt: {also}' * bool(others)}")
+        raise table.error(f"{cause}: add {advice}" + (f". Also in doubt: {also}" if others else ""))
+
+
+def _factors_of_demand(table: OrderTable, columns: list[Column]) -> list[Column]:
+    """Finds the counts that the demand includes already, as a bar schedule's total includes the number of members."""
+    counts = [column for column in columns if column.role == Role.DEMAND or _may_count(table, column)]
+    factors = [column for column in counts if _divides(table, column, table.demands)]
+    if len(factors) > 1 and np.prod([*map(table.numbers, factors)], axis=0).tolist() == table.numbers(table.demands):
+        return factors
+    is_total = table.demands and "total" in table.demands.meanings
+    return [column for column in factors if is_total and column.meanings & {"quantity", "number"}]
 
 
 def _uses(table: OrderTable, column: Column) -> list[str]:
@@ -64,7 +70,8 @@ def _uses(table: OrderTable, column: Column) -> list[str]:
     uses, position, values = [], column.place + 1, set(table.cells(column))
     if _may_be_length(table, column):
         uses.append(f"problem.width_column={position} to cut {column}")
-        uses += ["problem.stocks=[A,B] to choose among its lengths of stock"] * ("stock" in column.meanings)
+        if "stock" in column.meanings:
+            uses.append("problem.stocks=[A,B] to choose among its lengths of stock")
     if _may_count(table, column):
         may_be_total = not table.demands or _divides(table, table.demands, column)
         if table.demands and not (may_be_total and "total" in column.meanings):
@@ -80,7 +87,8 @@ def _uses(table: OrderTable, column: Column) -> list[str]:
         uses.append(f"a column Material for the stock that it names, with problem.label_column={position}")
     elif names_stock or _groups_rows(table, column, is_in_doubt=bool(uses)):
         uses.append(f"{table.adding('material_columns', column)} if its values need separate stock")
-        uses += [f"problem.label_column={position} if they only name the pieces"] * (column is table.labels)
+        if column is table.labels:
+            uses.append(f"problem.label_column={position} if they only name the pieces")
     return uses
 
 

@@ -80,6 +80,8 @@ _RULES = [  # the role, the meanings that it needs, and the others that it allow
     (Role.KERF, "kerf", "saw cut size material"),
     (Role.KERF, "saw", "cut size material"),
     (Role.UNKNOWN, "quantity weight", None),
+    (Role.UNKNOWN, "quantity remark", None),
+    (Role.UNKNOWN, "size remark", None),
     (Role.REMARK, "remark", None),
     (Role.PROPERTY, "weight property", None),
     (Role.WEIGHT, "weight", None),
