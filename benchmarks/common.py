@@ -9,7 +9,8 @@ import numpy as np
 
 from colonnade.cg.method import Method
 from colonnade.cg.problem import ProblemType
-from colonnade.config.compose import build_method, build_problem_type, compose, resolved
+from colonnade.config.building import build_method, build_problem_type
+from colonnade.config.composition import compose
 from colonnade.config.datasets import load_sources
 from colonnade.source import Source
 
@@ -23,13 +24,13 @@ def data_folder() -> Path:
 
 def configured(*overrides: str) -> tuple[ProblemType, Method]:
     """The problem type and method that `colonnade solve` would use with these keys."""
-    config = resolved(compose("solve", overrides))
+    config = compose("solve", overrides).config
     return build_problem_type(config), build_method(config)
 
 
 def generated(name: str, split: str, count: int | None = None) -> tuple[str, list[Source]]:
     """The key that names a generated set's problem, and instances of the set."""
-    datasets = resolved(compose("generate", [f"data={name}"]))["datasets"]
+    datasets = compose("generate", [f"data={name}"]).config["datasets"]
     problem = f"problem={datasets[name]['problem']}"
     return problem, load_sources(name, datasets, configured(problem)[0], split, count)
 

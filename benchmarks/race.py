@@ -17,7 +17,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.common import configured, generated, ratio
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.terminal import show_table
 
 Setting = dict[str, str]
@@ -89,7 +89,7 @@ def main() -> None:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     problem, sources = generated(options.data, "validation", options.tuning)
-    start = {"pool": f"pool_size={resolved(compose('solve', [problem]))['pool_size']}"}
+    start = {"pool": f"pool_size={compose('solve', [problem]).config['pool_size']}"}
     learned = [keys + (f" selector.policy={options.policy}" if options.policy else "") for keys in LEARNED]
     times(problem, [f"{learned[0].format(*range(9))} {keys}" for keys in LOOP["stabilizer"]], sources[:1])
     gc.freeze()  # after that warm-up, or some run would pay for a sweep over all that numba has made

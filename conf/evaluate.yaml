@@ -42,7 +42,7 @@ hydra:
         time_limit=60        seconds a run
         workers=2            Ray workers; 0 works in this process, without Ray
         out=FOLDER           must be new or empty
-        resume=true          continues the job in out; repeat its other keys
+        resume=true          continues the job in out, with no other key
 
       preset, selector, pricer, stabilizer, elimination, integer and pool_size hold for every method
       that does not set them itself.

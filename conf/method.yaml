@@ -4,16 +4,14 @@ defaults:
   - problem: csp
   - preset: paper
   - size: auto
-  # A preset's choices for a problem are in tuned/PRESET/PROBLEM.yaml, or in PROBLEM_large.yaml for large instances.
-  # The last argument is the fallback.
-  - selector: ${preset_choice:${preset},${problem},${size},selector,greedy_m}
-  - stabilizer: ${preset_choice:${preset},${problem},${size},stabilizer,none}
-  - elimination: ${preset_choice:${preset},${problem},${size},elimination,none}
+  - selector: greedy_m
+  - stabilizer: none
+  - elimination: none
   - pricer: native
   - integer: none
-  - branching: ${preset_choice:${preset},${problem},${size},branching,strong}
+  - branching: strong
   - cuts: all
-  - optional tuned: ${preset_file:${preset},${problem},${size}}
+  - preset_values # no file: config/presets.py gives them, and chooses other options for the groups above
 
 pool_size: 10 # candidates a round
 time_limit: null # seconds an instance
@@ -21,3 +19,4 @@ iteration_limit: null
 early_stop: false # end, short of the optimum, once progress tails off
 ties: first # candidates of equal reduced cost come in the pricer's order; or random
 seed: 0
+encoding: null # of instance files that are not UTF-8, UTF-16 or Windows-1252, such as shift_jis

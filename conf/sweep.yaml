@@ -24,7 +24,7 @@ hydra:
         sweep.model=NAME             by default the experiment's name
         workers=2                    trials at a time, each on one CPU
         out=FOLDER                   must be new or empty
-        resume=true                  continues the sweep in out; repeat its other keys, or raise sweep.trials
+        resume=true                  continues the sweep in out; sweep.trials may rise
 
       Every key of colonnade train applies to each trial, such as problem, data and train.steps.
 

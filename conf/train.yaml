@@ -25,6 +25,7 @@ data: ${hydra:runtime.choices.problem}_normal
 workers: 2 # env runners; with 0 the driver samples
 seeds: null # a list, in place of seed: trains one policy from each, and shares the workers among them
 resume: false
+hang_limit: 60 # seconds that one call of your own reward, features or other part may take; null for no limit
 tree_depth: 0 # above 0, an episode is the LP of a tree's node, after up to so many random branchings
 
 train:
@@ -52,8 +53,7 @@ hydra:
       Trains a column selector or a branching rule on Ray and tracks it in MLflow. The policy that validates best
       goes to OUT/policy.
 
-        experiment=NAME        a ready config: quickstart, ppo_csp, ppo_gcp, ppo_paper, dqn_csp, dqn_vrptw,
-                               ffcg_csp, ffcg_vrptw, imitation_csp, compact_PROBLEM, compact_PROBLEM_fast, branching_spp
+        experiment=NAME        a ready config, such as quickstart, ppo_csp, dqn_vrptw or branching_spp
         trainer=ppo            ppo, gnn, dqn, ffcg, imitation, compact; or branching, which learns to branch
         problem=csp            csp, gcp, vrptw, sscflp, spp, scp, crew, or your own
         data=csp_normal        a generated set, a file, folder, glob or zip, or a list of them
@@ -73,6 +73,7 @@ hydra:
         resources=cpu          gpu, two_learners or two_gpus; or set resources.learners and resources.gpus
         cluster.address=...    a running Ray cluster; by default Ray starts embedded
         seed=0                 or 'seeds=[0,1,2]', which trains a policy from each, side by side
-        out=FOLDER             must be new or empty, unless resume=true continues the job in it
+        out=FOLDER             must be new or empty
+        resume=true            continues the job in out, with no other key
 
       Example: colonnade train experiment=quickstart out=first

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 FILES = {
-    "preset/mine.yaml": "name: mine\nk: 5",
-    "tuned/mine/csp.yaml": "# @package _global_\npreset: {selector: greedy_s}",
-    "tuned/mine/csp_large.yaml": "# @package _global_\npreset: {selector: all, from_rows: 10}\npool_size: 4\n"
-    "problem: {start: ffd}",
-    "tuned/mine/gcp.yaml": "# @package _global_\npreset: {selector: diverse_m}\npool_size: 7",
+    "presets/csp.yaml": """
+mine:
+  selector: greedy_s
+  large: {from_rows: 10, selector: all, pool_size: 4, problem.start: ffd}
+""",
+    "presets/gcp.yaml": "mine: {selector: diverse_m, pool_size: 7}",
 }
 SMALL = ("selector=greedy_s",)
 LARGE = ("selector=all", "pool_size=4", "problem.start=ffd")

@@ -9,8 +9,7 @@ import pytest
 import colonnade
 from colonnade import ColumnGeneration, InputError
 from colonnade.cli import main
-from colonnade.config.compose import compose
-from colonnade.config.overrides import quote_paths
+from colonnade.config.composition import compose
 from colonnade.output import write_atomically
 from colonnade.problems import knapsack
 from colonnade.selectors.heuristics import Greedy
@@ -65,10 +64,8 @@ def test_a_knapsack_of_few_but_wide_dives_heeds_its_deadline():
 def test_names_and_paths_stay_text():
     names = ["1_1", "1.10", "007", "1e3", "true", "東1"]
     for out in ("1.10", "true"):
-        config = compose(
-            "generate", quote_paths(["problem=crew", f"problem.routes=[{', '.join(names)}]", f"out={out}"])
-        )
-        assert (list(config.problem.routes), config.out) == (names, out)
+        config = compose("generate", ["problem=crew", f"problem.routes=[{', '.join(names)}]", f"out={out}"]).config
+        assert (config["problem"]["routes"], config["out"]) == (names, out)
 
 
 def test_a_table_that_begins_like_a_zip_is_read(capsys):

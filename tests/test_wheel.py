@@ -18,7 +18,7 @@ def test_the_wheel_holds_its_configs_and_runs_outside_the_checkout(tmp_path):
     assert "colonnade/policies/shipped/ppo_csp/policy.safetensors" in names
 
     program = (
-        "from colonnade.cli import main; from colonnade.config.compose import CONFIG_FOLDER;"
+        "from colonnade.cli import main; from colonnade.config.loading import CONFIG_FOLDER;"
         "print(CONFIG_FOLDER); main(['generate', 'count=1', 'out=set'])"
     )
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}

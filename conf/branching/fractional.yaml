@@ -1,2 +1,2 @@
 _target_: colonnade.cg.tree.branching.Fractional
-target: ${oc.select:preset.branching_target,0.5} # the fractional part that is preferred
+target: 0.5 # the fractional part that is preferred

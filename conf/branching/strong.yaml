@@ -1,2 +1,2 @@
 _target_: colonnade.cg.tree.branching.Strong
-candidates: ${oc.select:preset.branching_candidates,16} # how many are tried at a node
+candidates: 16 # how many are tried at a node

@@ -1,3 +1,3 @@
 _target_: colonnade.cg.elimination.age.Age
 rounds: 5 # a column may go once it has been out of use this long
-keep: ${oc.select:preset.keep,2.0} # the master keeps at least this many columns for each row
+keep: 2.0 # the master keeps at least this many columns for each row

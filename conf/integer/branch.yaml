@@ -1,6 +1,6 @@
 _target_: colonnade.cg.tree.finish.Branch
 default_seconds: 30 # the finish's limit when there is no time_limit
 workers: 1 # CP-SAT threads
-dives: ${oc.select:preset.branch_dives,2} # the most descents before the tree, and each time the heuristics run in it
-diving_share: ${oc.select:preset.diving_share,0.2} # the most of the time for the descents before the tree
+dives: 2 # the most descents before the tree, and each time the heuristics run in it
+diving_share: 0.2 # the most of the time for the descents before the tree
 open_nodes: 20000 # beyond this many waiting nodes the search goes depth first

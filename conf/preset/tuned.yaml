@@ -1,3 +1,3 @@
-# The quickest measured settings with no learned part: see tuned/tuned.
+# The quickest measured settings with no learned part. Their keys are in presets/PROBLEM.yaml.
 name: tuned
 k: 5 # columns chosen a round

@@ -1,4 +1,4 @@
 _target_: colonnade.selectors.gnn.Gnn
 policy: null # a policy folder, or models:/NAME@ALIAS; null takes the shipped one
 trust: false # let the policy import the encoder or features that it names
-k: ${oc.select:preset.compact_k,null} # replaces the policy's limit on the columns of a round
+k: null # replaces the policy's limit on the columns of a round

@@ -1,3 +1,3 @@
 _target_: colonnade.selectors.lookahead.Lookahead
 k: ${preset.k}
-steps: ${oc.select:preset.lookahead_steps,100} # of the first-order method that guesses the next duals
+steps: 100 # of the first-order method that guesses the next duals

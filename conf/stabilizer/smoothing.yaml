@@ -1,4 +1,4 @@
 _target_: colonnade.cg.stabilizers.Smoothing
-weight: ${oc.select:preset.smoothing_weight,0.9} # the centre's share in the duals that are priced
-schedule: ${oc.select:preset.smoothing_schedule,paper} # paper: 0.1 less at each misprice, then back; auto: adjusted every round
+weight: 0.9 # the centre's share in the duals that are priced
+schedule: paper # paper: 0.1 less at each misprice, then back; auto: adjusted every round
 ascent: 0 # subgradient steps that move the first centre, for each row; each is a pricing call

@@ -9,16 +9,14 @@ from colonnade.cg.method import Method
 from colonnade.cg.outcome import Interrupted
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import Problem
-from colonnade.config.compose import build_method
-from colonnade.config.composition import Composition
-from colonnade.config.datasets import read_instance
-from colonnade.config.overrides import key_of
+from colonnade.config.building import build_method
+from colonnade.config.composition import Composition, compose
+from colonnade.config.keys import key_of
 from colonnade.config.per_problem import PerProblem
-from colonnade.config.problems import load_problem, remember, with_problem, with_problem_of_data
+from colonnade.config.problems import load_problem, read_with_keys, remember, with_problem
 from colonnade.errors import notice, require
 from colonnade.jobs.solve import Solution, Solving
 from colonnade.problems.in_memory import InMemory
-from colonnade.source import user_path
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,10 +34,10 @@ def load(path: str | Path, *keys: str, config_dir: str | Path | None = None) -> 
     Raises:
         ColonnadeError: the file or a key is at fault.
     """
-    source = read_instance(path)
+    source = read_with_keys(path, keys)
     composition, problem = load_problem("method", source, keys, config_dir)
     for key in map(key_of, keys):
-        if key.partition(".")[0] not in ("problem", "preset", "size"):
+        if key.partition(".")[0] not in ("problem", "preset", "size", "encoding"):
             notice(f"{key} has no effect on load: give it to solve or method")
     remember(problem, source, composition)
     return problem
@@ -58,7 +56,7 @@ def method(*keys: str, config_dir: str | Path | None = None) -> Method:
     Raises:
         ColonnadeError: a key is at fault.
     """
-    composition = Composition.of("method", keys, config_dir)
+    composition = compose("method", keys, config_dir)
     composition.tell()
     for key in map(key_of, keys):
         if key == "seed":
@@ -67,7 +65,7 @@ def method(*keys: str, config_dir: str | Path | None = None) -> Method:
             notice(f"{key} has no effect on method: give it to load or solve")
     if composition.choices["preset"] == "paper" or (composition.sets("problem") and composition.large_from is None):
         return build_method(composition.config)
-    return PerProblem.of(composition, None if config_dir is None else user_path(config_dir).resolve())
+    return PerProblem.of(composition, composition.config_dir)
 
 
 def solve(
@@ -86,7 +84,7 @@ def solve(
     Raises:
         ColonnadeError: the instance or a key is at fault. An infeasible instance is a result, not an error.
     """
-    instance = read_instance(problem) if isinstance(problem, str | os.PathLike) else InMemory.of(problem)
+    instance = read_with_keys(problem, keys) if isinstance(problem, str | os.PathLike) else InMemory.of(problem)
     solving = Solving.prepare(instance, keys, config_dir, selector)
     try:
         return solving.solution(solving.run())
@@ -161,7 +159,9 @@ def sweep(*keys: str, config_dir: str | Path | None = None) -> "DataFrame":
 
 
 def _job(command: str, keys: Iterable[str], config_dir: str | Path | None) -> Composition:
-    composition = Composition.of(command, with_problem_of_data(list(keys)), config_dir)
+    from colonnade.config.resuming import job_of
+
+    composition = job_of(command, list(keys), config_dir)
     composition.tell()
     return composition
 

@@ -18,7 +18,7 @@ from ray.job_submission import JobStatus
 from colonnade.cli import main
 from colonnade.cluster import hooks, job_api
 from colonnade.config import job_file as submit_file
-from colonnade.config.compose import compose
+from colonnade.config.composition import compose
 from colonnade.config.job_file import JobFile
 from colonnade.errors import ConfigError, InputError
 from colonnade.jobs import submit
@@ -49,7 +49,7 @@ def write(*names):
 @pytest.mark.parametrize("path", sorted(JOBS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_job_file_composes(path):
     job = JobFile.read(path)
-    assert compose(job.command, job.keys).out is None
+    assert compose(job.command, job.keys).config["out"] is None
 
 
 @pytest.mark.parametrize(

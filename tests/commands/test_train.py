@@ -9,7 +9,7 @@ import pytest
 import colonnade
 from colonnade.cli import main
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.policies.folder import Policy
 from colonnade.tracking import job as tracking
@@ -20,7 +20,7 @@ from colonnade.training.driver import Trainer
 
 @pytest.mark.parametrize("name", ["quickstart", "ppo_csp", "ppo_gcp", "ppo_paper"])
 def test_each_experiment_makes_a_plan(name):
-    plan = plan_training(resolved(compose("train", [f"experiment={name}", "validation.count=1"])))
+    plan = plan_training(compose("train", [f"experiment={name}", "validation.count=1"]).config)
     assert plan.task.problem == ("gcp" if name == "ppo_gcp" else "csp")
     assert plan.algorithm.network.subset_features == (name != "ppo_paper")
     assert list(plan.baselines) == ["greedy_m", "diverse_m", "all"]
@@ -63,7 +63,7 @@ def test_a_trainer_does_not_start_ray_by_itself(monkeypatch):
     monkeypatch.setattr(ray, "is_initialized", lambda: False)
     monkeypatch.setattr(ray, "init", pytest.fail)
     with pytest.raises(RuntimeError, match="connect to Ray first"):
-        plan_training(resolved(compose("train", ["data=csp_easy"]))).start()
+        plan_training(compose("train", ["data=csp_easy"]).config).start()
 
 
 @pytest.mark.ray

@@ -14,7 +14,7 @@ from omegaconf import OmegaConf
 
 import colonnade
 from colonnade.cli import main
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 from colonnade.config.policies import as_text, part_of
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.policies.folder import Policy
@@ -55,13 +55,13 @@ def test_after_seeds_on_an_own_problem_they_test_and_solve_that_problem(monkeypa
 
 
 def printed_for(policy, *keys):
-    job = Composition.of("train", keys)
-    return job.config, commands("\n".join(next_commands(job, job.config, Policy.read(policy), str(policy))))
+    job = compose("train", keys)
+    return job.config, commands("\n".join(next_commands(job, Policy.read(policy), str(policy))))
 
 
 def test_they_repeat_the_loop_and_the_set_that_an_experiment_chose():
     trained, printed = printed_for(SHIPPED / "gnn_gcp", "experiment=gnn_gcp", "problem.reduce=false")
-    solve, evaluate = Composition.of("solve", printed["solve"][2:]), Composition.of("evaluate", printed["evaluate"][1:])
+    solve, evaluate = compose("solve", printed["solve"][2:]), compose("evaluate", printed["evaluate"][1:])
     for config in (solve.config, evaluate.config):
         assert {key: config[key] for key in LOOP} == {key: trained[key] for key in LOOP}
     assert (evaluate.config["data"], evaluate.config["datasets"]["gcp_m"]) == ("gcp_m", trained["datasets"]["gcp_m"])
@@ -76,7 +76,7 @@ def test_training_files_are_never_named_as_test_data():
     keys = SHIPPED / "ppo_csp", "data=mine"
     assert "data=TEST_FILES" in printed_for(*keys)[1]["evaluate"]
     printed = printed_for(*keys, "test.data='held out, 2'")[1]["evaluate"]
-    assert Composition.of("evaluate", printed[1:]).config["data"] == "held out, 2"
+    assert compose("evaluate", printed[1:]).config["data"] == "held out, 2"
 
 
 @pytest.mark.usefixtures("in_process")

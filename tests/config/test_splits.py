@@ -5,14 +5,14 @@ import pickle
 import numpy as np
 import pytest
 
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.errors import ColonnadeError
 from colonnade.training.environment import ColumnSelection
 
 
 def planned(*keys):
-    return plan_training(resolved(compose("train", ["data=csp_easy", "validation.count=3", *keys])))
+    return plan_training(compose("train", ["data=csp_easy", "validation.count=3", *keys]).config)
 
 
 def orders(folder, numbers):

@@ -7,7 +7,7 @@ import yaml
 
 import colonnade
 from colonnade.cli import main
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 
 
 @pytest.fixture
@@ -27,7 +27,12 @@ def conf(tmp_path):
         ("evaluate wrkers=1", "did you mean workers?"),
         ("evaluate selector=gredy_m", "did you mean greedy_m?"),
         ("evaluate selectr=all", "did you mean selector?"),
-        ("evaluate selector=3", "selector=3: a config group takes the name"),
+        ("evaluate selector=3", "selector must be one of all, "),
+        ("evaluate trainer=ppo", "this command has no key trainer"),
+        ("evaluate define.mine=3", "needs a plus"),
+        ("evaluate pool_size=3,4", "add --multirun"),
+        ("evaluate time_limit=nan", "time_limit must be a number, not nan"),
+        ("train trainer.lr=NaN", "trainer.lr must be a number, not nan"),
         ("evaluate +typo=1", "unknown key 'typo'"),
         ("evaluate data=csp_esay", "did you mean csp_easy?"),
         ("train alpha=1", "did you mean reward.alpha?"),
@@ -43,16 +48,15 @@ def test_a_slip_gets_a_suggestion(arguments, message, capsys, tmp_path, monkeypa
 
 
 def test_a_users_yaml_may_add_only_keys_that_something_reads(conf):
-    def compose(text):
-        return Composition.of(
-            "evaluate", ["experiment=own"], conf("experiment/own.yaml", f"# @package _global_\n{text}")
-        )
+    def own(text):
+        return compose("evaluate", ["experiment=own"], conf("experiment/own.yaml", f"# @package _global_\n{text}"))
 
     with pytest.raises(colonnade.ConfigError, match=r"'time_limt' \(did you mean time_limit"):
-        compose("time_limt: 5")
-    assert compose("budget: 5\ntime_limit: ${budget}").config["time_limit"] == 5
-    assert compose("preset: {keep: 3, kep: 3}").notes == ("preset.kep has no effect, since no config reads it",)
-    assert compose("train: {steps: 5}").notes == ("train has no effect on evaluate",)
+        own("time_limt: 5")
+    assert own("budget: 5\ntime_limit: ${budget}").config["time_limit"] == 5
+    with pytest.raises(colonnade.ConfigError, match=r"unknown key 'preset\.keep'"):
+        own("preset: {keep: 3}")
+    assert own("train: {steps: 5}").notes == ("train has no effect on evaluate",)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +64,6 @@ def test_a_users_yaml_may_add_only_keys_that_something_reads(conf):
     [
         ("solve", ["selector=all", "preset.k=3"], "preset.k has no effect"),
         ("solve", ["selector=greedy_m", "preset.k=3"], None),
-        ("solve", ["preset.selector=all"], "use selector=NAME"),
         ("solve", ["problem=none", "preset=tuned"], "no settings for this problem"),
         ("solve", ["preset=tuned"], None),
         ("solve", ["integer=dive", "cuts=none"], "cuts has no effect without a tree"),
@@ -69,7 +72,7 @@ def test_a_users_yaml_may_add_only_keys_that_something_reads(conf):
     ],
 )
 def test_a_key_without_effect_is_pointed_out(command, keys, note):
-    notes = Composition.of(command, keys).notes
+    notes = compose(command, keys).notes
     assert [note in each for each in notes] == ([] if note is None else [True])
 
 
@@ -78,9 +81,8 @@ def test_a_users_file_that_a_shipped_one_hides_is_pointed_out(conf, caplog):
     assert "selector/diverse_m.yaml in" in caplog.text and "rename it" in caplog.text
 
 
-def test_a_folder_that_hydra_takes_for_a_group_is_explained(conf):
-    with pytest.raises(colonnade.ConfigError, match="holds a folder pool_size"):
-        colonnade.method("pool_size=many", config_dir=conf("pool_size/notes.txt", ""))
+def test_a_folder_without_options_hides_no_key(conf):
+    assert colonnade.method("pool_size=3", config_dir=conf("pool_size/notes.txt", "")).pool_size == 3
 
 
 def test_a_missing_module_is_explained(conf):

@@ -13,7 +13,7 @@ import torch
 import colonnade
 from colonnade import ConfigError
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.policies.actions import Subsets
 from colonnade.policies.features import FeatureSet
@@ -40,7 +40,7 @@ def on_path(examples):
 
 @pytest.fixture
 def config(examples):
-    return lambda *keys: resolved(compose("train", [*SMALL, *keys], str(examples / "conf")))
+    return lambda *keys: compose("train", [*SMALL, *keys], str(examples / "conf")).config
 
 
 def test_the_examples_keep_their_contracts():
@@ -180,7 +180,7 @@ def test_an_experiments_weights_stay_with_the_built_in_reward_and_a_function_is_
 def cluster(examples, on_path):
     """The examples are on this process's path alone, so a worker has them only if they were shipped."""
     keys = ["encoder=gatv2", "reward=time_saved", "own_features=dual_drift"]
-    with connect(resolved(compose("train", keys, str(examples / "conf"))), Needs(workers=1)):
+    with connect(compose("train", keys, str(examples / "conf")).config, Needs(workers=1)):
         yield
 
 

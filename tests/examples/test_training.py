@@ -9,7 +9,7 @@ import pytest
 
 from colonnade.cli import main
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.evaluation.report import plots
 from colonnade.problems.detect import BUILT_IN
@@ -37,7 +37,7 @@ def cluster(examples, tmp_path_factory):
             patch.setattr(job, delivery, lambda *_: None)
         patch.setattr(plots, "draw_all", lambda summary: [])  # likewise, and tested with the report
         with connect(
-            resolved(compose("train", ["problem=gap", "data=gap_easy"], str(examples / "conf"))), Needs(workers=1)
+            compose("train", ["problem=gap", "data=gap_easy"], str(examples / "conf")).config, Needs(workers=1)
         ):
             yield
 
@@ -58,7 +58,7 @@ def assert_reaches_the_same_lp(policy, out, *arguments):
 @pytest.mark.parametrize("problem", BUILT_IN)
 def test_a_built_in_problem_trains_and_is_evaluated(problem, tmp_path):
     keys = (f"problem={problem}", f"data={problem}_easy")
-    with closing(plan_training(resolved(compose("train", [*keys, *BRIEFLY, "workers=0"]))).start()) as trainer:
+    with closing(plan_training(compose("train", [*keys, *BRIEFLY, "workers=0"]).config).start()) as trainer:
         trainer.step()
         trainer.export(tmp_path / "policy")
     assert trainer.finished
@@ -81,7 +81,7 @@ def test_the_other_trainers_run_on_every_problem(name, problem, examples):
     if problem == "scp":  # its easy instances end in a few rounds, which small changes of the weights do not alter
         searched += ["trainer.instances=10", "trainer.sigma=1.0"]
     keys += ["train.steps=8", *(searched if name == "compact" else replayed)]
-    plan = plan_training(resolved(compose("train", keys, str(examples / "conf"))))
+    plan = plan_training(compose("train", keys, str(examples / "conf")).config)
     with closing(plan.start()) as trainer:
         before = trainer.engine.policy()
         trainer.step()

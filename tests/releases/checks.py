@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import hydra
+from colonnade.config.moved import with_present_names
 
 from colonnade.cli import main
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.job_file import JobFile
-from colonnade.config.moved import with_present_names
 from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.tracking.record import JobRecord
 
@@ -51,7 +51,7 @@ def assert_job_files_mean_the_jobs_that_they_began(configs, commit, out):
         file = JobFile.read(Path(path))
         record, keys = JobRecord(file.command, "id", commit, None, then), [*file.keys, "data=csp_easy"]
         record.write(out)
-        now = with_its_preset(resolved(compose(file.command, keys)), keys, {"out": str(out), "resume": True})
+        now = with_its_preset(compose(file.command, keys).config, keys, {"out": str(out), "resume": True})
         assert replace(record, config=upgraded(file.command, then, now)).changes(now, ()) == {}, path
 
 

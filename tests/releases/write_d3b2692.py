@@ -7,10 +7,11 @@ import json
 import sys
 from pathlib import Path
 
+from colonnade.config.compose import compose, resolved
+
 import colonnade
 from colonnade.cli import main
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
 from colonnade.config.job_file import JobFile
 from colonnade.tracking import job
 

@@ -9,8 +9,8 @@ import pytest
 
 import colonnade
 from colonnade import ConfigError
-from colonnade.config.compose import build_method, build_problem_type
-from colonnade.config.composition import Composition
+from colonnade.config.building import build_method, build_problem_type
+from colonnade.config.composition import compose
 from colonnade.config.datasets import generated_set
 from colonnade.config.policies import keys_to_use
 from colonnade.config.splits import names_in
@@ -51,7 +51,7 @@ UNSEEN = 5000
 
 @cache
 def recipe(name):
-    return Composition.of("train", [f"experiment={name}"]).config
+    return compose("train", [f"experiment={name}"]).config
 
 
 @cache

@@ -13,7 +13,7 @@ import yaml
 
 import colonnade
 from colonnade.cli import main
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 from colonnade.jobs import sweep as command
 from colonnade.sweeps import tuning
 from colonnade.sweeps.settings import SweepSettings
@@ -100,7 +100,7 @@ def test_groups_can_be_swept_from_a_users_yaml_and_interpolations_follow(connect
 
 def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
     keys = ["experiment=reward_weights", "trainer.lr=${reward.beta}"]
-    job = Composition.of("sweep", keys, None)
+    job = compose("sweep", keys, None)
     planner = command.TrialPlanner(job, SweepSettings.from_config(job.config))
     first = planner.config({"reward.beta": 0.5, "preset.k": 3, "network": "paper"}, seed=0)
     setting = {"reward.beta": 0.25, "preset.k": 4, "network": "paper"}

@@ -3,12 +3,9 @@ import math
 import statistics
 
 import pytest
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hypothesis import given
-from hypothesis import strategies as st
 
 from colonnade.errors import ConfigError
-from colonnade.sweeps.space import Interval, Space, describe, overrides
+from colonnade.sweeps.space import Interval, Space, describe
 
 
 def draw(space, count, seed=0, loss=None):
@@ -73,18 +70,6 @@ def test_optuna_closes_in_on_a_minimum_and_random_search_does_not():
 
 def test_rounding_keeps_a_narrow_range_wide():
     assert len({setting["gamma"] for setting in draw(Space.parse({"gamma": "0.99995..0.99999"}), 8)}) == 8
-
-
-TEXT = st.text(st.sampled_from("ab ,'\"\\=[]é:-"), max_size=6)
-SCALARS = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | TEXT
-
-
-@given(
-    st.recursive(SCALARS, lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from("xy"), inner), max_leaves=5)
-)
-def test_hydra_reads_back_any_value(value):
-    (parsed,) = OverridesParser.create().parse_overrides(overrides({"key": value}))
-    assert (parsed.value(), type(parsed.value())) == (value, type(value))
 
 
 def test_names_are_short_but_never_ambiguous():

@@ -5,14 +5,14 @@ import os
 import pytest
 import ray
 
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.evaluation.report import plots
 from colonnade.tracking import job
 
 
 def plan_of(*keys, config_dir=None):
-    return plan_training(Composition.of("train", keys, config_dir).config)
+    return plan_training(compose("train", keys, config_dir).config)
 
 
 @pytest.fixture

@@ -18,8 +18,7 @@ from colonnade.cg.method import Method
 from colonnade.cg.tree.branching import by_pseudocosts
 from colonnade.cg.tree.relaxation import Relaxation
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.jobs.sweep import TrialPlanner
 from colonnade.policies.branching.graph import DECISION_FEATURES, observe
@@ -156,7 +155,7 @@ TRAINER = ("trainer=branching", "trainer.trees=2", "trainer.nodes=6", "trainer.c
 
 
 def planned(*more):
-    return plan_training(resolved(compose("train", keys(*more))))
+    return plan_training(compose("train", keys(*more)).config)
 
 
 def test_training_raises_the_score_of_the_first_choice():
@@ -197,7 +196,7 @@ def test_a_setting_that_cannot_work_is_refused(more, cause):
 
 
 def test_a_sweep_scores_trials_by_their_nodes():
-    job = Composition.of("sweep", ["experiment=branching_sweep", *keys(*TRAINER[1:3]), "train.steps=1"])
+    job = compose("sweep", ["experiment=branching_sweep", *keys(*TRAINER[1:3]), "train.steps=1"])
     settings = SweepSettings.from_config(job.config)
     with pytest.raises(ConfigError, match="must be one of nodes, seconds"):
         TrialPlanner(job, replace(settings, metric="iterations")).check()

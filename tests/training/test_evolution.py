@@ -9,7 +9,7 @@ import pytest
 from colonnade import ColumnGeneration, ConfigError
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.policies.features import FeatureSet
 from colonnade.selectors.heuristics import All, Greedy
@@ -67,7 +67,7 @@ def test_work_counts_what_the_master_did():
 
 def planned(*keys):
     small = ["data=csp_easy", "validation.count=2", "trainer.instances=3", "trainer.pairs=1", "train.steps=1000"]
-    return plan_training(resolved(compose("train", ["trainer=compact", *small, *keys])))
+    return plan_training(compose("train", ["trainer=compact", *small, *keys]).config)
 
 
 @pytest.mark.ray

@@ -6,7 +6,7 @@ import pytest
 
 import colonnade
 from colonnade import ColonnadeError, ConfigError
-from colonnade.config.composition import Composition
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.policies import demonstrations
 from colonnade.policies.folder import Policy
@@ -80,7 +80,7 @@ def slow(state, chosen, run):
 
 
 def with_reward(name, limit):
-    config = Composition.of("train", [*COMPACT, "data=csp_easy", "trainer.pairs=2"]).config
+    config = compose("train", [*COMPACT, "data=csp_easy", "trainer.pairs=2"]).config
     return plan_training(config | {"reward": {"_target_": f"{__name__}.{name}"}, "hang_limit": limit})
 
 

@@ -10,7 +10,7 @@ import torch
 from colonnade import ColumnGeneration
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.policies import demonstrations
 from colonnade.policies.features import FeatureSet
@@ -85,7 +85,7 @@ def test_imitation_learns_the_experts_choice():
 
 def planned(*keys):
     small = ["data=csp_easy", "workers=0", "validation.count=2", "trainer.environments=4", "trainer.replay=2"]
-    return plan_training(resolved(compose("train", [*small, "trainer.batch=32", "trainer.minibatch=16", *keys])))
+    return plan_training(compose("train", [*small, "trainer.batch=32", "trainer.minibatch=16", *keys]).config)
 
 
 def test_the_dqn_target_is_the_reward_plus_the_best_allowed_q_of_the_next_round():

@@ -13,7 +13,7 @@ import torch
 
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import compose, resolved
+from colonnade.config.composition import compose
 from colonnade.config.training import plan_training
 from colonnade.errors import ColonnadeError, ConfigError, InputError
 from colonnade.policies import demonstrations
@@ -42,7 +42,7 @@ def cluster():
 
 
 def planned(*keys):
-    return plan_training(resolved(compose("train", [*SMALL, "validation.count=2", *keys])))
+    return plan_training(compose("train", [*SMALL, "validation.count=2", *keys]).config)
 
 
 def same(one, other):

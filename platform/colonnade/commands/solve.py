@@ -14,9 +14,8 @@ from colonnade.cg.abilities import offers
 from colonnade.cg.outcome import Interrupted, Outcome
 from colonnade.cg.problem import HasPicture, HasPlans
 from colonnade.commands import solve_files
-from colonnade.config.composition import Composition
-from colonnade.config.datasets import read_instance
-from colonnade.config.problems import composition_for, load_problem
+from colonnade.config.composition import Composition, compose
+from colonnade.config.problems import load_problem, read_with_keys
 from colonnade.errors import ConfigError, notice, require
 from colonnade.jobs.solve import Solving
 from colonnade.source import Source, user_path
@@ -53,7 +52,7 @@ def main(arguments: Sequence[str]) -> int:
     file, overrides = _split(options.arguments)
     require(file is not None or options.cfg, "name an instance: colonnade solve FILE [key=value ...]")
     _skip_blas_probe()
-    source = None if file is None else read_instance(file)
+    source = None if file is None else read_with_keys(file, overrides)
     if source is None or options.cfg:
         print(_composition(source, overrides, options.config_dir).shown(), end="")
         return 0
@@ -115,9 +114,8 @@ def _skip_blas_probe() -> None:
 
 def _composition(source: Source | None, keys: Sequence[str], config_dir: str | None) -> Composition:
     if source is None:
-        return Composition.of("solve", keys, config_dir)
-    small = composition_for("solve", source, keys, config_dir)
-    return small if small.large_from is None else load_problem("solve", source, keys, config_dir)[0]
+        return compose("solve", keys, config_dir)
+    return load_problem("solve", source, keys, config_dir)[0]
 
 
 def _split(arguments: Sequence[str]) -> tuple[str | None, list[str]]:

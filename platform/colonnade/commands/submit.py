@@ -12,7 +12,6 @@ from pathlib import Path
 from colonnade.cluster import job_api
 from colonnade.commands.app import run_app
 from colonnade.config.job_file import JobFile
-from colonnade.config.overrides import quote_paths
 from colonnade.errors import notice, require
 from colonnade.jobs.submit import prepare
 from colonnade.terminal import say
@@ -41,7 +40,7 @@ def main(arguments: Sequence[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
     address = job_api.address(options.address)
     job = JobFile.read(options.file, small=options.small)
-    job = replace(job, keys=tuple(quote_paths([*job.keys, *options.keys])))
+    job = replace(job, keys=(*job.keys, *options.keys))
     if options.here:
         require(not (options.address or options.detach), "--here runs the job at once: drop --address and --detach")
         run_app(job.command, [*([f"--config-dir={options.config_dir}"] if options.config_dir else []), *job.keys])

@@ -9,8 +9,8 @@ from statistics import fmean
 
 from colonnade.cg.problem import ProblemType
 from colonnade.config import splits
-from colonnade.config.compose import Config
 from colonnade.config.datasets import SPLITS, instance_names, load_sources
+from colonnade.config.loading import Config
 from colonnade.config.methods import naming
 from colonnade.errors import ColonnadeError, InputError, require, require_choice
 from colonnade.evaluation.worker import Instance, NamedMethod

@@ -10,8 +10,8 @@ from pathlib import Path
 import yaml
 
 from colonnade.cluster.connection import PACKAGE
-from colonnade.config.compose import CONFIG_FOLDER
-from colonnade.config.overrides import INPUT_KEYS
+from colonnade.config.annotations import input_paths
+from colonnade.config.loading import CONFIG_FOLDER, Config
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.source import Source, user_path
 from colonnade.storage import is_remote
@@ -92,21 +92,9 @@ class JobFile:
         return cls(fields["command"].value, **lists)
 
 
-def named_inputs(config: object, key: str = "") -> Iterator[str]:
-    """The values of the config's INPUT_KEYS: paths, patterns, addresses and names."""
-    if isinstance(config, dict):
-        for name, value in config.items():
-            yield from named_inputs(value, str(name).rpartition(".")[2])
-    elif isinstance(config, list):
-        for value in config:
-            yield from named_inputs(value, key)
-    elif key in INPUT_KEYS and config:
-        yield str(config)
-
-
-def named_paths(config: object) -> list[str]:
-    """The relative paths and patterns among those values that match something here."""
-    paths = [name for name in named_inputs(config) if not is_remote(name)]
+def named_paths(config: Config) -> list[str]:
+    """The relative paths and patterns in the config that match something here."""
+    paths = [name for _, name in input_paths(config) if not is_remote(name)]
     return [name for name in paths if not user_path(name).is_absolute() and _matches(name)]
 
 

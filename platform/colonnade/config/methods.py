@@ -1,31 +1,19 @@
 """Builds the methods that `methods=` names. Each takes the job's keys, and then its own."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from omegaconf import OmegaConf
-
 from colonnade.cg.parts import Selector
-from colonnade.config.compose import (
-    Config,
-    accepted_keys,
-    build_method,
-    build_problem_type,
-    choices,
-    compose,
-    config_errors,
-    key_names,
-    resolved,
-    unknown_key,
-    with_local_policy,
-)
-from colonnade.config.composition import Composition, large_from
-from colonnade.config.resuming import with_its_preset
-from colonnade.config.unused import NO_TREE, PARTS, is_for_a_tree, may_branch
+from colonnade.config.building import PARTS, build_method, build_problem_type, parameters
+from colonnade.config.composition import Composition, compose
+from colonnade.config.loading import Config
+from colonnade.config.nodes import key_names, unknown_key
+from colonnade.config.policies import option_for
+from colonnade.config.presets import is_file, preset_names
+from colonnade.config.unused import NO_TREE, is_for_a_tree, may_branch
 from colonnade.errors import ConfigError, did_you_mean, notice, require, require_choice
 from colonnade.evaluation.worker import NamedMethod
 from colonnade.policies.kinds import LEARNED_GROUPS
@@ -79,6 +67,14 @@ class MethodConfig:
         """The settings, followed by those for large instances if the preset has any."""
         return [self.settings, *([self.settings["large"]] if self.settings.get("large") else [])]
 
+    def with_policies(self, place: Callable[[str, Config], Config]) -> "MethodConfig":
+        """Returns a copy in which `place(group, node)` replaces the node of each part that takes a policy."""
+        own, *large = (
+            each | {group: place(group, each[group]) for group in self.learned_groups if "policy" in each[group]}
+            for each in self.sizes
+        )
+        return replace(self, settings=own | ({"large": large[0]} if large else {}))
+
     @property
     def learned_groups(self) -> list[str]:
         """The groups whose part takes a policy, such as `selector`."""
@@ -103,7 +99,8 @@ class MethodConfig:
         if (group := self.untrained_group) and "policy" in settings[group]:
             parts = learned_parts(method)
             require(group in parts, "Colonnade knows the untrained weights only of its own learned parts")
-            method = replace(method, **{group: parts[group].untrained(self.one_of[1] if self.one_of else seed)})
+            fresh: Config = {group: parts[group].untrained(self.one_of[1] if self.one_of else seed)}
+            method = replace(method, **fresh)
         if hang_limit is None and method.time_limit is not None:
             hang_limit = 2 * method.time_limit + 10
         return NamedMethod(self.name, problem_type, method, seed, hang_limit, one_of=self.one_of)
@@ -124,8 +121,11 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
     Raises:
         ConfigError: a name or key is unknown, or a setting would reach no method.
     """
+    if job.stored is not None:
+        return _stored_methods(job.stored.methods, selectors)
     shared, known = _job_keys(job), _known_methods(job, selectors)
     names = _listed(job, list(selectors))
+    known |= {name: _Keys({"preset": name}) for name in filter(is_file, names) if name not in known}
     blank = [name for name in names if name not in known and name.removesuffix(_UNTRAINED) in known]
     known |= {name: known[name.removesuffix(_UNTRAINED)] for name in blank}
     for name in names:
@@ -144,9 +144,7 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
                 require(learned, f"{name.removesuffix(_UNTRAINED)} has no part with a policy")
                 settings["untrained"] = True
             keys = (*job.keys, *known[name].choices, *known[name].values)
-            found.append(
-                MethodConfig(name, with_its_preset(settings, keys, job.config, name), selectors.get(name), keys)
-            )
+            found.append(MethodConfig(name, settings, selectors.get(name), keys))
     _require_used(job.config, shared, found)
     for key in dict.fromkeys(key for each in found for key in filter(is_for_a_tree, each.keys)):
         if not any(key in each.keys and may_branch(each.settings["integer"]) for each in found):
@@ -164,21 +162,40 @@ def baseline(config: Config, found: list[MethodConfig]) -> str:
     return "greedy_m" if "greedy_m" in names else (simple or names)[0]
 
 
+def to_store(method: MethodConfig) -> Config:
+    """Returns the settings that a resume needs. A selector object is left out, since the user gives it again."""
+    return method.settings if method.selector is None else _with_selector(method.settings, {"object": True})
+
+
+def _stored_methods(stored: Mapping[str, Config], selectors: Mapping[str, Selector]) -> list[MethodConfig]:
+    objects = {name for name, settings in stored.items() if settings["selector"].get("object")}
+    began = f"selector objects named {', '.join(sorted(objects))}" if objects else "no selector object"
+    require(objects == set(selectors), f"resume=true, but the job began with {began}: give selectors= as it was")
+    return [
+        MethodConfig(name, _with_selector(own, _described(selectors[name])), selectors[name])
+        if name in objects
+        else MethodConfig(name, own)
+        for name, own in stored.items()
+    ]
+
+
+def _with_selector(settings: Config, node: Config) -> Config:
+    large = {"large": _with_selector(settings["large"], node)} if "large" in settings else {}
+    return settings | {"selector": node} | large
+
+
 def _job_keys(job: Composition) -> _Keys:
-    keys = _Keys()
-    for override in OverridesParser.create().parse_overrides(list(job.keys)):
-        name = override.key_or_group
-        if override.is_delete() or name.startswith("hydra") or job.loader.repository.group_exists(name):
-            left, _, option = str(override.input_line).partition("=")
-            keys.choices[left] = option
-        else:
-            keys.values[name] = override.value()
-    return keys
+    groups = [key.partition("=") for key in job.keys if job.files.chooses(key)]
+    return _Keys({group: option for group, _, option in groups}, job.values)
 
 
 def _known_methods(job: Composition, selectors: Mapping[str, Selector]) -> dict[str, _Keys]:
     # Where two groups have an option of one name, such as `none`, the earlier group gets it.
-    options = [(group, name) for group in _NAMING_GROUPS[::-1] for name in job.loader.get_group_options(group)]
+    options = [
+        (group, name)
+        for group in _NAMING_GROUPS[::-1]
+        for name in (preset_names(job.files) if group == "preset" else job.files.options(group))
+    ]
     known = {name: _Keys({group: name}) for group, name in options}
     for name in selectors:
         require(isinstance(name, str) and name, f"selectors: a name must be text, not {name!r}")
@@ -190,7 +207,11 @@ def _known_methods(job: Composition, selectors: Mapping[str, Selector]) -> dict[
         with naming(name):
             own = _defined(definition)
             require(name not in selectors or "selector" not in own.choices, "its selector is the object you gave")
-        known[str(name)] = known.get(str(name), _Keys()) | own
+            own = known.get(str(name), _Keys()) | own
+            for group in LEARNED_GROUPS:
+                if (policy := own.values.get(f"{group}.policy")) and group not in own.choices and not job.sets(group):
+                    own |= _Keys({group: option_for(group, str(policy))})
+        known[str(name)] = own
     return known
 
 
@@ -213,7 +234,7 @@ def _defined(definition: object, prefix: str = "") -> _Keys:
 def _listed(job: Composition, objects: list[str]) -> list[str]:
     methods = job.config["methods"]
     if methods is None:
-        methods = [job.choices["selector"], *job.config["define"], "greedy_m", "diverse_m"]
+        methods = [*_own_methods(job), *job.config["define"], "greedy_m", "diverse_m"]
     methods = methods if isinstance(methods, list) else [methods]
     named = (methods or objects) and not any(isinstance(name, dict | list) for name in methods)
     require(named, "methods must be a list of names, such as methods=[greedy_m,diverse_m]")
@@ -221,32 +242,38 @@ def _listed(job: Composition, objects: list[str]) -> list[str]:
     return [name for name in objects if name not in names] + names
 
 
+def _own_methods(job: Composition) -> Iterator[str]:
+    """Yields the job's selector, or the option that runs its policy, and that of any other part with a policy."""
+    for group in LEARNED_GROUPS:
+        policy = job.config[group].get("policy")
+        if policy and "policy" not in job.files.option(group, job.choices[group]):
+            yield option_for(group, str(policy))
+        elif group == "selector":
+            yield job.choices[group]
+
+
 def _settings(job: Composition, shared: _Keys, own: _Keys, selector: Selector | None) -> Config:
     chosen = (shared | own).choices
     overrides = [f"{group}={option}" if option else group for group, option in chosen.items()]
-    config = compose(job.command, overrides, job.loader)
+    composed = compose(job.command, overrides, job.config_dir)
     one_column = {"selector.k": 1} if own.choices.get("selector") in _ONE_COLUMN else {}
-    with config_errors():
-        # The method's part may lack a key that the job's part has. It is added here, and weeded out below.
-        for key, value in (shared.values | one_column).items():
-            OmegaConf.update(config, key, value, force_add=True)
-        names = key_names(config)
-        for key, value in own.values.items():
-            require(key in names, unknown_key(key, names))
-            OmegaConf.update(config, key, value)
-    plain = resolved(config)
+    # The method's part may lack a key that the job's part has. It is added here, and removed below.
+    composed = composed.with_values(shared.values | one_column)
+    names = list(key_names(composed.template))
+    for key in own.values:
+        require(key in names, unknown_key(key, names))
+    plain = composed.with_values(own.values).config
     settings = {key: plain[key] for key in _METHOD_KEYS if key in plain}
     settings |= {part: _applicable(settings[part]) for part in PARTS}
     for part in PARTS:
         for name in sorted(plain[part].keys() - settings[part].keys() - job.config[part].keys()):
             if f"{part}.{name}" not in one_column and "size" not in own.choices:
-                notice(f"{part}.{name} has no effect on {part}={choices(config)[part]}, which takes no such key")
+                notice(f"{part}.{name} has no effect on {part}={composed.choices[part]}, which takes no such key")
     for part, name in _part_keys(own):
         require(name in settings[part], f"its {part} has no setting {part}.{name}")
     if selector is not None:
         settings["selector"] = _described(selector)
-    settings |= {part: with_local_policy(settings[part]) for part in PARTS}
-    if large_from(job.loader, choices(config)) is not None:
+    if composed.large_from is not None:
         settings["large"] = _settings(job, shared, own | _Keys({"size": "large"}), selector)
     return settings
 
@@ -260,7 +287,7 @@ def _applicable(node: Config) -> Config:
     """Returns the part's config without the settings that its class does not take."""
     if "_target_" not in node:
         return {}
-    if (accepted := accepted_keys(node)) is None:
+    if (accepted := parameters(node)) is None:
         return {key: value for key, value in node.items() if (key, value) not in _FOR_LEARNED.items()}
     return {key: value for key, value in node.items() if key in accepted or key.startswith("_")}
 
@@ -283,7 +310,7 @@ def _require_used(config: Config, shared: _Keys, found: list[MethodConfig]) -> N
     from_files = {(part, name) for part in PARTS for name in config[part].keys() - _applicable(config[part]).keys()}
     for part, name in sorted(asked | from_files - {("selector", key) for key in _FOR_LEARNED}):
         known = [key for own in configured if "object" not in own[part] for key in own[part]]
-        advice = ": name its selector, as in selector=ppo" if name == "policy" else did_you_mean(name, known)
+        advice = ": add its selector to methods" if name == "policy" else did_you_mean(name, known)
         if name not in known:
             message = f"{part}.{name} applies to none of the methods ({', '.join(each.name for each in found)}){advice}"
             require((part, name) not in asked, message)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from colonnade.cg.problem import ProblemType
-from colonnade.config.compose import Config
 from colonnade.config.datasets import load_sources, stream_of
 from colonnade.config.identity import identity
+from colonnade.config.loading import Config
 from colonnade.config.splits import file_digest, names_in, source_identity
 from colonnade.errors import ColonnadeError, ConfigError, notice, require, require_choice
 from colonnade.evaluation.worker import Instance, NamedMethod

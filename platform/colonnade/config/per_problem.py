@@ -5,8 +5,8 @@ from pathlib import Path
 
 from colonnade.cg.method import Method, Run, Watcher
 from colonnade.cg.problem import Problem
-from colonnade.config.compose import build_method
-from colonnade.config.composition import Composition
+from colonnade.config.building import build_method
+from colonnade.config.composition import Composition, compose
 from colonnade.config.problems import with_problem
 
 
@@ -30,7 +30,7 @@ class _Presets:
         return self.built[key]
 
     def _composition(self, problem: str) -> Composition:
-        return Composition.of("method", with_problem(self.keys, problem, self.config_dir), self.config_dir)
+        return compose("method", with_problem(self.keys, problem, self.config_dir), self.config_dir)
 
 
 @dataclass(frozen=True, repr=False)

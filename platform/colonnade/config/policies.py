@@ -4,7 +4,7 @@ import re
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from colonnade.errors import InputError
+from colonnade.errors import InputError, require
 from colonnade.policies.folder import Policy
 from colonnade.policies.kinds import Part
 from colonnade.storage import below, subfolders
@@ -32,6 +32,13 @@ def part_of(reference: str) -> Part:
         if not seeds:
             raise
     return Policy.read(below(reference, f"seeds/{seeds[0]}")).part
+
+
+def option_for(group: str, reference: str) -> str:
+    """Returns the group's option that runs the policy. Raises ConfigError if the policy is another kind of part."""
+    part = part_of(reference)
+    require(part.group == group, f"{reference} holds a {part.group} policy: give it as {part.group}.policy")
+    return part.option
 
 
 def keys_to_use(policy: Policy, place: str) -> list[str]:

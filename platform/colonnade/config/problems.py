@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
 
 from colonnade.cg.problem import Problem
-from colonnade.config.compose import CONFIG_FOLDER, Config, build_problem_type
-from colonnade.config.composition import Composition
-from colonnade.config.datasets import read_files
-from colonnade.config.overrides import key_of, quote_paths
-from colonnade.errors import InputError, notice, require
+from colonnade.config.building import PARTS, build_problem_type
+from colonnade.config.composition import Composition, compose
+from colonnade.config.datasets import read_files, read_instance
+from colonnade.config.keys import key_of, require_well_formed, typed_text, value_of
+from colonnade.config.loading import CONFIG_FOLDER, Config
+from colonnade.errors import ConfigError, InputError, notice, require
 from colonnade.problems.detect import BUILT_IN, ambiguity, detect, fitting_problems
 from colonnade.problems.in_memory import InMemory, build, remember_file
 from colonnade.source import Source, user_path
@@ -70,14 +68,13 @@ def _files_in_use(given: dict[str, str]) -> Iterator[Source]:
         entries, count = _value(given.get(key)), _value(given.get(limit))
         for entry in filter(None, entries if isinstance(entries, list) else [entries]):
             with suppress(InputError):
-                for source in islice(read_files(str(entry)), max(count, 0) if isinstance(count, int) else None):
-                    yield replace(source, encoding=encoding and str(encoding))
+                yield from islice(read_files(str(entry), encoding), max(count, 0) if isinstance(count, int) else None)
 
 
 def _value(override: str | None) -> Any:
     """Returns the value that an override sets, or None if there is no override or it is malformed."""
-    with suppress(HydraException):
-        return override and OverridesParser.create().parse_overrides(quote_paths([override]))[0].value()
+    with suppress(ConfigError):
+        return override and value_of(override, {})
     return None
 
 
@@ -104,25 +101,37 @@ def load_problem(
     Raises:
         ColonnadeError: the instance or a key is at fault.
     """
-    first = composition_for(command, instance, keys, config_dir)
+    keys = _with_problem_of(instance, keys, config_dir)
+    try:
+        first = compose(command, keys, config_dir)
+    except ConfigError:  # a key may suit only the parts that the preset chooses for large instances
+        sizing = compose(command, [key for key in keys if key_of(key).partition(".")[0] not in PARTS], config_dir)
+        if sizing.large_from is None or len(_build(instance, sizing).rows) < sizing.large_from:
+            raise
+        first = compose(command, [*keys, "size=large"], config_dir)
     problem = _build(instance, first)
     final = first.for_rows(len(problem.rows))
     return final, problem if final.config["problem"] == first.config["problem"] else _build(instance, final)
 
 
-def composition_for(
-    command: str, instance: Source | InMemory, keys: Sequence[str], config_dir: str | Path | None
-) -> Composition:
+def read_with_keys(path: str | Path, keys: Sequence[str]) -> Source:
+    """Reads an instance file in the `encoding` that the keys name."""
+    require_well_formed(keys)
+    return read_instance(path, typed_text(keys, "encoding"))
+
+
+def _with_problem_of(instance: Source | InMemory, keys: Sequence[str], config_dir: str | Path | None) -> list[str]:
+    require_well_formed(keys)
     if isinstance(instance, InMemory):
-        return Composition.of(command, with_problem(keys, instance.kind, config_dir), config_dir)
-    return Composition.of(command, keys if _names_problem(keys) else [f"problem={detect(instance)}", *keys], config_dir)
+        return with_problem(keys, instance.kind, config_dir)
+    return [*keys] if _names_problem(keys) else [f"problem={detect(instance)}", *keys]
 
 
 def remember(problem: Problem, source: Source, composition: Composition) -> None:
     """Notes what the user fixed in loading a built-in problem, so that a later preset changes only the rest."""
     if (kind := composition.choices["problem"]) not in BUILT_IN:
         return
-    settings, plain = composition.config["problem"], Composition.of("method", [f"problem={kind}"]).config["problem"]
+    settings, plain = composition.config["problem"], compose("method", [f"problem={kind}"]).config["problem"]
     given = {
         key: value for key, value in settings.items() if value != plain.get(key) or composition.sets(f"problem.{key}")
     }

@@ -1,111 +1,178 @@
-"""Resuming a job that an earlier release began, although keys, classes and presets have changed since."""
+"""A job's config as it is stored in the job's folder, and the way back from there."""
 
-import inspect
-from collections.abc import Callable, Sequence
-from copy import deepcopy
-from functools import cache
+import glob
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import hydra
-from omegaconf import OmegaConf
+from colonnade.config import migration
+from colonnade.config.annotations import input_paths
+from colonnade.config.composition import Composition, Stored, compose
+from colonnade.config.keys import key_of, require_well_formed, typed_text, value_of
+from colonnade.config.loading import Config, ConfigFiles
+from colonnade.config.nodes import interpolations, merged, put, resolved
+from colonnade.config.problems import with_problem_of_data
+from colonnade.config.trust import code_in, named_code
+from colonnade.config.unused import OPEN_SECTIONS
+from colonnade.errors import ConfigError, InputError, require
+from colonnade.settings import validate
+from colonnade.source import user_path
+from colonnade.storage import is_remote, local_folder
+from colonnade.storage.mirror import Mirror
+from colonnade.storage.store import Store
+from colonnade.tracking.record import FILE_NAME, JobRecord, Recipe, changed_setting
 
-from colonnade.config.compose import compose
-from colonnade.config.moved import with_present_names
-from colonnade.errors import notice
-from colonnade.storage import local_folder
-from colonnade.tracking.record import FILE_NAME, FORMAT_VERSION, JobRecord, commit
-
-Node = dict[str, Any]
-
-_NO_DEFAULT: Any = inspect.Parameter.empty
-_PRESET_KEYS = ("preset", "problem", "selector", "stabilizer", "elimination", "branching", "pool_size", "large")
+_NOT_RESTORED = ("out", "resume", "cluster", "fingerprint")
+"""They describe one start of a job. A stored folder must not choose the host that a job connects to."""
 
 
-def upgraded(command: str, stored: Node, config: Node) -> Node:
-    """The stored config as this release would have written it.
+def job_of(command: str, keys: Sequence[str], config_dir: str | Path | None = None) -> Composition:
+    """The job that a command with these keys runs: the stored one after `resume=true`, and else a new one.
 
-    Moved classes get their present paths. A key that `config` has and the job lacks gets its default, since a new
-    key's default is always what was done before the key existed. Any other value of it then counts as a change.
+    Raises:
+        ColonnadeError: a key is at fault, or the stored job is damaged or would run code that is not trusted.
     """
+    require_well_formed(keys)
+    trust = next((value_of(key, {}) for key in reversed(keys) if key_of(key) == "trust"), False)
+    validate("trust", trust, bool)
+    keys = [key for key in keys if key_of(key) != "trust"]
+    out, resume = typed_text(keys, "out"), (typed_text(keys, "resume") or "").lower() == "true"
+    if resume and out and (stored := _stored_job(command, out, keys, config_dir, trust)):
+        return stored
+    given = {*map(key_of, keys)}
+    require(not (resume and out) or given - {"out", "resume"}, f"resume=true, but there is no job in {out}")
+    job = compose(command, with_problem_of_data(keys), config_dir)
+    if job.config.get("resume") is True and job.config["out"]:  # a file may give these two as well
+        return _stored_job(command, job.config["out"], keys, config_dir, trust) or job
+    return job
 
-    def command_default(path: tuple[str, ...]) -> Any:
-        if path[:2] == ("fingerprint", "methods"):  # below its name, a method has the keys of the command
-            path = path[3:]
-        value = OmegaConf.select(_bare_config(command), ".".join(path), default=_NO_DEFAULT) if path else _NO_DEFAULT
-        return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
 
-    return _filled(with_present_names(stored), config, (), command_default)
+def recipe_of(job: Composition, methods: dict[str, Config]) -> Recipe:
+    """What a job stores beside its config."""
+    links = {name: node for name, node in interpolations(job.template).items() if name not in _NOT_RESTORED}
+    keys = [key for key in job.keys if key_of(key).partition(".")[0] not in _NOT_RESTORED]
+    return Recipe(
+        keys, job.choices, links, job.variants, methods, str(Path.cwd()), job.config_dir and str(job.config_dir)
+    )
 
 
-def with_its_preset(settings: Node, keys: Sequence[str], job: Node, method: str | None = None) -> Node:
-    """The settings with the problem and the parts that the job to resume had, if another release began it.
+def stored_code(config: Config, recipe: Recipe) -> set[str]:
+    """The code that a resume of this job would run."""
+    settings = {key: value for key, value in config.items() if key not in _NOT_RESTORED}
+    return set(code_in([settings, recipe.interpolations, recipe.variants, recipe.methods]))
 
-    Measured presets and a problem's defaults change between releases, and one job must not mix two meanings of them.
 
-    Args:
-        settings: today's config of the job, of one of its trials, or of one of its methods.
-        keys: the overrides that gave `settings`. What they name is left as it is.
-        job: the job's config, for `out` and `resume`.
-        method: the name of the evaluation's method, if `settings` is a method's.
-    """
-    if job.get("resume") is not True or not job.get("out"):
-        return settings
-    with local_folder(job["out"], FILE_NAME, "methods.yaml") as folder:
+def _stored_job(
+    command: str, out: str, keys: Sequence[str], config_dir: str | Path | None, trust: bool
+) -> Composition | None:
+    with local_folder(out, FILE_NAME, *migration.FILES) as folder:
+        if is_remote(out) and not (folder / FILE_NAME).is_file():  # the store was down whenever the job ran
+            folder = Mirror(Store(out), command).folder
         if not (folder / FILE_NAME).is_file():
-            return settings
+            return None
         record = JobRecord.read(folder)
-    stored = record.config if method is None else record.config.get("fingerprint", {}).get("methods", {}).get(method)
-    same_release = (record.format_version, record.commit) == (FORMAT_VERSION, commit())
-    if same_release or not stored or stored["preset"]["name"] != settings["preset"]["name"]:
-        return settings
+        require(record.command == command, f"{out} holds a job of `colonnade {record.command}`, not of {command}")
+        try:
+            record, files = migration.migrated(record, folder, keys, config_dir), ConfigFiles(config_dir)
+            if trust and config_dir is None and Path(own := record.recipe.config_dir or "").is_absolute():
+                files = ConfigFiles(own) if Path(own).is_dir() else files
+            code = [] if trust else sorted(stored_code(record.config, record.recipe) - named_code(files, _typed(keys)))
+            if code:
+                raise ConfigError(
+                    f"the job in {out} would run code that is not Colonnade's: {', '.join(code)}. "
+                    "Give the --config-dir that names it, or add trust=true if you trust the folder's author"
+                )
+            return _restored(record, out, keys, files)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(str(folder / FILE_NAME), f"the job record is damaged ({error!r})") from None
 
-    stored = with_present_names(stored)
-    changeable = ("problem",) if settings["preset"]["name"] == "paper" else _PRESET_KEYS
-    kept = {key: deepcopy(value) for key, value in settings.items() if key not in changeable}
-    kept |= {key: deepcopy(stored[key]) for key in changeable if key in stored}
+
+def _restored(record: JobRecord, out: str, keys: Sequence[str], files: ConfigFiles) -> Composition:
+    recipe, values = record.recipe, [key for key in keys if not files.chooses(key)]
+    defaults = compose(record.command).config
+    began = _relocated(_filled(record.config, defaults), recipe.working_folder)
+    config = {key: value for key, value in began.items() if key not in _NOT_RESTORED}
+    template = _linked(config | {"out": out, "resume": True, "cluster": defaults["cluster"]}, recipe.interpolations)
     for key in keys:
-        path = key.partition("=")[0].lstrip("+~").split(".")
-        if path != ["preset"] and (
-            path != ["problem"] or kept["problem"]["_target_"] != settings["problem"]["_target_"]
-        ):
-            _copy(path, settings, kept)
-    if "policy" in kept["selector"] and "policy" in settings["selector"]:
-        kept["selector"]["policy"] = settings["selector"]["policy"]
-    if kept != settings and method is None:
-        notice("Another release began this job. It keeps the problem and preset settings that it began with.")
-    return kept
+        if key not in values:
+            _choose(key, template, record, files)
+    typed = {key_of(key): value_of(key, template) for key in values}
+    variants = {name: _relocated(own, recipe.working_folder) for name, own in recipe.variants.items()}
+    method = compose("method").config
+    methods = {name: _relocated(_filled(own, method), recipe.working_folder) for name, own in recipe.methods.items()}
+    keys = (*(key for key in recipe.keys if key not in keys), *keys)
+    job = Composition(record.command, keys, files, template, recipe.choices, typed, variants=variants)
+    return replace(job, stored=Stored(began, methods)).with_values(typed)
 
 
-@cache
-def _bare_config(command: str) -> Any:
-    return compose(command, [])
+def _typed(keys: Sequence[str]) -> dict[str, Any]:
+    named = {}
+    for key in keys:
+        with suppress(ConfigError):  # a path that only its setting's type makes readable
+            named[key_of(key)] = value_of(key, {})
+    return named
 
 
-def _copy(path: list[str], source: Node, target: Node) -> None:
-    key, *below = path
-    if below and isinstance(source.get(key), dict) and isinstance(target.get(key), dict):
-        _copy(below, source[key], target[key])
-    elif key in source:
-        target[key] = source[key]
-
-
-def _filled(stored: Node, config: Node, path: tuple[str, ...], default_at: Callable[[tuple[str, ...]], Any]) -> Node:
+def _filled(stored: Config, defaults: Config, above: str = "") -> Config:
+    """The stored config with the defaults of keys that were added since. A class has its own defaults."""
     filled = dict(stored)
-    for key, value in config.items():
-        if key not in stored:
-            # Only a class that today's job names is imported, never one that a file alone names.
-            default = _class_default(config, key) if stored.get("_target_") == config.get("_target_") else _NO_DEFAULT
-            if default is _NO_DEFAULT or isinstance(value, dict):
-                default = default_at((*path, key))
-            if default is not _NO_DEFAULT:
-                filled[key] = default
-        elif isinstance(value, dict) and isinstance(stored[key], dict):
-            filled[key] = _filled(stored[key], value, (*path, key), default_at)
+    for name, default in defaults.items():
+        if name not in stored:
+            filled[name] = default
+        elif isinstance(default, dict) and f"{above}{name}" not in (*OPEN_SECTIONS, "datasets"):
+            is_part = not default or not stored[name] or "_target_" in default | stored[name]
+            filled[name] = stored[name] if is_part else _filled(stored[name], default, f"{above}{name}.")
     return filled
 
 
-def _class_default(node: Node, key: str) -> Any:
-    try:
-        return inspect.signature(hydra.utils.get_object(node["_target_"])).parameters[key].default
-    except (KeyError, ImportError, ValueError, TypeError):
-        return _NO_DEFAULT
+def _linked(config: Config, links: Config, path: tuple[str, ...] = ()) -> Config:
+    """The config with each stored interpolation that still gives its stored value."""
+    for name, link in links.items():
+        if isinstance(link, dict):
+            config = _linked(config, link, (*path, name))
+            continue
+        for key in reversed((*path, name)):
+            link = {key: link}
+        with suppress(ConfigError):
+            if resolved(candidate := merged(config, link)) == resolved(config):
+                config = candidate
+    return config
+
+
+def _choose(key: str, template: Config, record: JobRecord, files: ConfigFiles) -> None:
+    """Checks that a key names the option that the job began with. Only `resources` may change."""
+    group, option = key_of(key), typed_text([key], key_of(key))
+    if group == "resources":
+        put(template, group, compose(record.command, [key], files.own).config[group])
+    elif record.recipe.choices.get(group) == option:
+        return
+    elif record.format_version >= 3:
+        raise ConfigError(changed_setting(group, option, record.recipe.choices.get(group, "unset")))
+    else:
+        migration.require_same_option(group, option, template, files)
+
+
+def _relocated(config: Config, folder: str | None) -> Config:
+    """The config with its relative paths made absolute, if the job began in another folder and they are there."""
+    if folder is None or folder == str(Path.cwd()):
+        return config
+    places = {}
+    for key, text in input_paths(config):
+        if "://" in text or key.startswith("sweep.") or text in config.get("datasets", {}):
+            continue
+        if os.path.exists(path := Path(folder) / user_path(text)):  # noqa: PTH110 (Path.exists can raise)
+            places[key, text] = str(path)
+        elif glob.glob(pattern := str(Path(glob.escape(folder)) / user_path(text)), recursive=True):  # noqa: PTH207
+            places[key, text] = pattern
+
+    def moved(node: Any, key: str) -> Any:
+        if isinstance(node, dict):
+            return {name: moved(value, f"{key}.{name}" if key else name) for name, value in node.items()}
+        if isinstance(node, list):
+            return [moved(value, key) for value in node]
+        return places.get((key, node), node)
+
+    return dict(moved(config, ""))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from colonnade.config.compose import Config
+from colonnade.config.loading import Config
 from colonnade.config.methods import MethodConfig, naming
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.evaluation.worker import seed_name

@@ -12,7 +12,7 @@ from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem, ProblemType
 from colonnade.cg.result import Status
 from colonnade.cg.state import State
-from colonnade.config.compose import build_method, build_problem_type, instantiate
+from colonnade.config.building import build_method, build_problem_type, instantiate
 from colonnade.config.curricula import arrange
 from colonnade.config.splits import Known, file_digest, files_of, names_in, source_identity, split
 from colonnade.errors import ConfigError, notice, require

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 
@@ -10,38 +11,49 @@ import yaml
 from colonnade.cg.parts import Selector
 from colonnade.cluster.connection import ClusterSettings, connect
 from colonnade.cluster.modules import class_path
-from colonnade.config.compose import Config
+from colonnade.config.building import with_local_policy
 from colonnade.config.composition import Composition
 from colonnade.config.fairness import fairness_warnings, policies_of, record_key, recorded
 from colonnade.config.instances import fingerprint, load_instances, require_accepted
-from colonnade.config.methods import baseline, method_configs
+from colonnade.config.loading import Config
+from colonnade.config.methods import baseline, method_configs, to_store
 from colonnade.config.overlap import checked_instances
 from colonnade.config.problems import require_settable
-from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.config.seeds import for_each_seed
 from colonnade.config.splits import names_in
 from colonnade.config.unused import without_unused_sets
-from colonnade.errors import notice, require
+from colonnade.errors import InputError, notice, require
 from colonnade.evaluation.report import Summary, log_summary, show_summary, write_report
 from colonnade.evaluation.run import evaluate
 from colonnade.jobs.finished import Finished
+from colonnade.jobs.folder import open_folder
 from colonnade.output import write_atomically
+from colonnade.policies.folder import Policy
 from colonnade.policies.kinds import LEARNED_GROUPS
 from colonnade.problems.in_memory import InMemory
 from colonnade.settings import Count, Natural, validate
 from colonnade.terminal import say
-from colonnade.tracking import Job, commit, open_job
+from colonnade.tracking import Job, commit
+from colonnade.tracking.registry import policy_digest
+
+_MAY_CHANGE = ("baseline", "hang_limit", *(f"{group}.policy" for group in LEARNED_GROUPS))
 
 
 def run(
     job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[str, Selector] | None = None
 ) -> Finished:
     """Solves every instance with every method, and writes the report."""
-    config = with_its_preset(job.config, job.keys, job.config)
-    if problems and not job.sets("data") and config["data"] == f"{job.choices['problem']}_normal":
+    config = job.config
+    if (
+        problems
+        and job.stored is None
+        and not job.sets("data")
+        and config["data"] == f"{job.choices['problem']}_normal"
+    ):
         config = config | {"data": []}
     _check(job, config)
-    configs = method_configs(job, selectors or {})
+    named = method_configs(job, selectors or {})
+    configs = [each.with_policies(partial(_policy_here, job, each.name)) for each in named]
     reference = baseline(config, configs)
     seeded = {each.name: for_each_seed(each) for each in configs}
     built = {name: [each.build(config["hang_limit"]) for each in own] for name, own in seeded.items()}
@@ -68,16 +80,16 @@ def run(
     ]
     instances, overlaps = checked_instances(config, instances, trained)
 
-    # A resume must meet the same files, policies and method settings, wherever these were defined.
+    # A resume must meet the same instances, policies and selector objects.
     seeds = {name: [each.one_of[1] for each in own if each.one_of] for name, own in seeded.items()}
     settings = {each.name: recorded(each, seeds[each.name], policies[each.name]) for each in configs}
-    prints = {"data": fingerprint(instances), "methods": {name: _movable(own) for name, own in settings.items()}}
+    prints = {"data": fingerprint(instances), "methods": {name: _fingerprint(own) for name, own in settings.items()}}
     own_code = [class_path(each.content) for each in problems]
     own_code += [name for own in policies.values() for each in chain(*own[0].values()) for name in each.imports]
     on_ray = partial(connect, config | {"methods": settings}, own_code=own_code)
 
     record = without_unused_sets(config) | {"fingerprint": prints}
-    with open_job("evaluate", record, name=job.name, may_change=("baseline", "hang_limit"), upgrade=upgraded) as opened:
+    with open_folder(job, record, _MAY_CHANGE, {each.name: to_store(each) for each in named}) as opened:
         write_atomically(opened.folder / "methods.yaml", yaml.safe_dump(settings, sort_keys=False))
         results = evaluate(opened, methods, instances, config["workers"], on_ray)
         data = names_in(config["data"]) + ([f"{len(problems)} given in Python"] if problems else [])
@@ -95,13 +107,23 @@ def _check(job: Composition, config: Config) -> None:
         notice("split has no effect, since data names no generated set")
 
 
-def _movable(settings: Config) -> Config:
-    """Returns the settings without the paths of policies. A policy is known by its digest, so its folder may move."""
-    parts = [group for group in LEARNED_GROUPS if record_key(group) in settings]
-    moved = settings | {part: settings[part] | {"policy": None} for part in parts}
-    if large := settings.get("large"):
-        moved["large"] = large | {part: large[part] | {"policy": None} for part in parts if "policy" in large[part]}
-    return moved
+def _policy_here(job: Composition, method: str, group: str, node: Config) -> Config:
+    """Returns a part's node with a folder for a policy from the registry.
+
+    A policy is known by its digest. So on a resume, the job's `GROUP.policy` stands in for a policy with that digest.
+    """
+    if job.stored is not None and (given := job.config[group].get("policy")):
+        began = job.stored.config["fingerprint"]["methods"][method].get(record_key(group), {})
+        with suppress(InputError):
+            if policy_digest(Policy.read(given)) == began.get("digest"):
+                return node | {"policy": given}
+    return with_local_policy(node)
+
+
+def _fingerprint(settings: Config) -> Config:
+    """Returns what identifies a method's policies and its selector object."""
+    found = {key: settings[key] for key in ("seeds", *map(record_key, LEARNED_GROUPS)) if key in settings}
+    return found | ({"selector": settings["selector"]} if settings["selector"].get("object") else {})
 
 
 def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Config]) -> None:

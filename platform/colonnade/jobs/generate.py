@@ -1,6 +1,6 @@
 """`colonnade generate`: write a generated set as files."""
 
-from colonnade.config.compose import build_problem_type
+from colonnade.config.building import build_problem_type
 from colonnade.config.composition import Composition
 from colonnade.config.datasets import generated_set
 from colonnade.errors import require_choice

@@ -11,8 +11,8 @@ from colonnade.cg.outcome import Outcome
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import HasReading, Plan, Problem, Reading
 from colonnade.cg.result import Round
-from colonnade.config.compose import build_method
-from colonnade.config.overrides import key_of
+from colonnade.config.building import build_method
+from colonnade.config.keys import key_of
 from colonnade.config.problems import load_problem
 from colonnade.errors import require
 from colonnade.output import plain_data

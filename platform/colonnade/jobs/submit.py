@@ -8,25 +8,24 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from colonnade.cluster.credentials import own_credentials
 from colonnade.cluster.modules import own_modules
-from colonnade.config.compose import compose, config_errors, new_loader, unresolved
+from colonnade.config.composition import compose
 from colonnade.config.job_file import (
     JobFile,
     copy,
-    named_inputs,
     named_paths,
     pack_files,
     pack_package,
     require_sendable,
 )
-from colonnade.config.unused import check_keys
+from colonnade.config.keys import key_of
+from colonnade.config.loading import read_yaml
+from colonnade.config.nodes import resolved
 from colonnade.errors import ColonnadeError, InputError, notice, require
 from colonnade.jobs.submitted import Origin
 from colonnade.policies.folder import DESCRIPTION, Policy
-from colonnade.source import Source, user_path
+from colonnade.source import user_path
 from colonnade.storage import check_address, is_remote
 from colonnade.tracking import commit, store_uri
 from colonnade.tracking.registry import resolve_policy
@@ -42,12 +41,10 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     Raises:
         ConfigError: a key or a file is wrong. It is checked here, so that the job does not fail after a long wait.
     """
-    loader = new_loader(config_dir)
-    config = compose(job.command, job.keys, loader)
-    check_keys(job.command, job.keys, loader, config)  # the job's log will show the notes
-    with config_errors():
-        out, plain = config.get("out"), unresolved(config)
-    require(out is not None or not config.get("resume"), "resume=true needs out=FOLDER, the folder of the job")
+    # Interpolations are left to the head, whose environment they may read. The job's log will show the notes.
+    plain = compose(job.command, [key for key in job.keys if key_of(key) != "trust"], config_dir).template
+    out = plain["out"] if "${" not in str(plain["out"]) else resolved(plain)["out"]
+    require(out is not None or not plain.get("resume"), "resume=true needs out=FOLDER, the folder of the job")
     if out is not None and not is_remote(out):
         user_path(out)  # refuses an unknown scheme
 
@@ -55,15 +52,15 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     work.mkdir()
     (work / "colonnade-job.txt").write_text(name)  # Ray refuses an empty folder, and shares equal ones between jobs
     pack_files([*job.files, *named_paths(plain)], work)
-    with config_errors():  # evaluate's methods can take any of the user's own options
-        files = [] if config_dir is None else sorted(user_path(config_dir).glob("*/**/*.yaml"))
-        options = [yaml.safe_load(Source.read(file).text()) for file in files]
+    # An evaluation's methods can take any of the user's own options.
+    options = [] if config_dir is None else [*map(read_yaml, sorted(user_path(config_dir).glob("*/**/*.yaml")))]
+    addresses = {*_addresses([plain | {"out": None}, *options])}
     root = os.environ.get(ROOT_VARIABLE)
-    for address in filter(is_remote, (out, root, *named_inputs([plain, *options]))):
+    for address in filter(is_remote, (out, root, *addresses)):
         check_address(str(address))  # one that holds a key must not reach the job's log
     # A policy's file must not be able to make the submitter send a module that the user did not ask for.
     trusted = re.search(r"trust'?[=:] ?true", str([job.keys, plain, options]), re.IGNORECASE)
-    for module in own_modules([plain, *options], _policy_imports(work, [plain, *options]) if trusted else ()):
+    for module in own_modules([plain, *options], _policy_imports(work, addresses) if trusted else ()):
         copy(module, work / module.name)
     arguments = [job.command, *job.keys]
     if config_dir is not None:
@@ -95,12 +92,21 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
     }
 
 
-def _policy_imports(work: Path, config: object) -> Iterator[str]:
+def _addresses(node: object) -> Iterator[str]:
+    """Yields the values that name a place in an object store or in the registry."""
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _addresses(child)
+    elif isinstance(node, str) and (is_remote(node) or node.startswith("models:")):
+        yield node
+
+
+def _policy_imports(work: Path, addresses: set[str]) -> Iterator[str]:
     """Yields the classes that the job's policies name, such as the user's own encoder."""
     for description in work.rglob(DESCRIPTION):
         with suppress(InputError):  # the job will tell, if it is a policy at all
             yield from Policy.read(description.parent).imports
-    for name in {name for name in named_inputs(config) if is_remote(name) or name.startswith("models:")}:
+    for name in addresses:
         try:
             yield from Policy.read(name if is_remote(name) else resolve_policy(name)).imports
         except InputError:

@@ -93,6 +93,5 @@ if __name__ == "__main__":
     out, store = origin.destinations(os.environ)
     place = f"{out} on {socket.gethostname()}" if isinstance(out, Path) else out
     print(f"Results go to {place}, and to MLflow at {shown(store)}", flush=True)
-    quoted = str(out).replace("'", "\\'")
-    command = [sys.executable, "-m", "colonnade", *sys.argv[1:], f"out='{quoted}'"]
+    command = [sys.executable, "-m", "colonnade", *sys.argv[1:], f"out={out}"]
     os.execve(sys.executable, command, origin.driver_environment(os.environ, store))

@@ -1,37 +1,36 @@
 """The work of `colonnade sweep`."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
-from omegaconf import DictConfig, OmegaConf
-
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import Config, build_problem_type, choices, compose, resolved
+from colonnade.config.building import build_problem_type
 from colonnade.config.composition import Composition
-from colonnade.config.resuming import upgraded, with_its_preset
+from colonnade.config.loading import Config
 from colonnade.config.splits import source_identity
 from colonnade.config.training import plan_training
-from colonnade.config.unused import without_unused_sets
+from colonnade.config.unused import require_known, without_unused_sets
+from colonnade.config.variants import is_group, option_keys, swept_options
 from colonnade.errors import ColonnadeError, ConfigError, notice, require, require_choice
 from colonnade.jobs.finished import Finished
+from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.policies.folder import Policy
 from colonnade.sweeps.ranking import show_ranking, trial_row
 from colonnade.sweeps.settings import SweepSettings
-from colonnade.sweeps.space import Setting, overrides
+from colonnade.sweeps.space import Setting
 from colonnade.sweeps.study import Study
 from colonnade.sweeps.trials import Trial, read_files, write_files
 from colonnade.sweeps.worker import TrialInput
 from colonnade.terminal import say
-from colonnade.tracking import Job, commit, open_job
+from colonnade.tracking import Job, commit
 from colonnade.tracking.aliases import ValidationScore
 from colonnade.tracking.registry import policy_reference, register_policy, registration
 from colonnade.training.algorithm import Resources
 from colonnade.training.driver import TrainingPlan
 
 _MAY_CHANGE = ("sweep.trials", "sweep.model")
-_MOST_COMPOSED = 16
 _INCOMPARABLE = (
     "this value changes what is validated, so the trials could not be ranked. "
     "Name the same instances for all with validation.data=..., or run one sweep for each value"
@@ -40,38 +39,23 @@ _INCOMPARABLE = (
 
 @dataclass(frozen=True)
 class TrialPlanner:
-    """Turns a setting into a trial's input. Hydra composes it, so groups can be swept and interpolations follow."""
+    """Turns a setting into a trial's input. Interpolations follow the setting's values."""
 
     job: Composition
     settings: SweepSettings
-    _composed: dict[tuple[str, ...], DictConfig] = field(default_factory=dict, init=False, repr=False)
+
+    def trial(self, setting: Setting, seed: int) -> Composition:
+        values = {key.lstrip("+"): value for key, value in setting.items() if not is_group(key, self.job)}
+        trial = self.job.variant(option_keys(setting, self.job))
+        for key in setting.keys() & values.keys():
+            require_known(f"{key}=", "sweep", trial.template, trial.choices, trial.files)
+        # The trials run side by side, so each samples and learns in its own process.
+        return trial.with_values(values | {"workers": 0, "resources.learners": 0, "seed": seed})
 
     def config(self, setting: Setting, seed: int) -> Config:
-        # The trials run side by side, so each samples and learns in its own process.
-        alone = ["workers=0", "resources.learners=0", f"seed={seed}"]
-        keys = [*self.job.keys, *overrides(setting), *alone]
-        config = with_its_preset(resolved(self._compose(keys, setting | {"seed": seed})), keys, self.job.config)
-        del config["sweep"]
+        config = {key: value for key, value in self.trial(setting, seed).config.items() if key != "sweep"}
         require_choice("sweep.baseline", self.settings.baseline, config["validation"]["baselines"])
         return config
-
-    def _compose(self, keys: list[str], setting: Setting) -> DictConfig:
-        """Composing is most of the driver's work. So trials that differ only in numbers share it."""
-        is_group = self.job.loader.repository.group_exists
-        numbers = {
-            key: value
-            for key, value in setting.items()
-            if isinstance(value, int | float) and not is_group(key.partition("@")[0])
-        }
-        kind = (*numbers, *overrides({key: value for key, value in setting.items() if key not in numbers}))
-        if kind in self._composed:
-            for key, value in numbers.items():
-                OmegaConf.update(self._composed[kind], key.lstrip("+"), value)
-        else:
-            if len(self._composed) == _MOST_COMPOSED:
-                self._composed.popitem()
-            self._composed[kind] = compose(self.job.command, keys, self.job.loader)
-        return self._composed[kind]
 
     def work(self, setting: Setting) -> TrialInput:
         plans = [plan_training(self.config(setting, seed)) for seed in self.settings.seeds]
@@ -119,7 +103,7 @@ def _baseline(plan: TrainingPlan, settings: SweepSettings) -> float:
 
 def run(composition: Composition) -> Finished:
     """Runs the trials, and registers the best policy."""
-    config = with_its_preset(composition.config, composition.keys, composition.config)
+    config = composition.config
     settings = SweepSettings.from_config(config)
     unread = [*settings.space.keys, *(("sweep.grace", "sweep.reduction") if settings.stopping == "none" else ())]
     for key in filter(composition.sets, unread):
@@ -129,6 +113,7 @@ def run(composition: Composition) -> Finished:
     policy_reference(model)
     each = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])
     require(each.learners <= 1, "a sweep's trial has one learner: use workers=N to run N trials at once")
+    composition = composition.with_variants(swept_options(config["sweep"]["space"], composition))
     planner = TrialPlanner(composition, settings)
     (configs, files, unswept), count = planner.check(), settings.trial_count()
     record = without_unused_sets(config) | ({"fingerprint": {"data": files}} if files else {})
@@ -137,11 +122,9 @@ def run(composition: Composition) -> Finished:
     # Ray comes first, so that a cluster that is too small leaves no folder behind.
     with (
         connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus, at_once, elastic=True)),
-        open_job("sweep", record, name=composition.name, may_change=_MAY_CHANGE, upgrade=upgraded) as job,
+        open_folder(composition, record, _MAY_CHANGE) as job,
     ):
-        # Each trial reads the job's record. From the local copy, it need not wait for an object store that is down.
-        local = replace(composition, config=composition.config | {"out": str(job.folder)})
-        study = Study(job, settings, count, TrialPlanner(local, settings).work, partial(_baseline, unswept, settings))
+        study = Study(job, settings, count, planner.work, partial(_baseline, unswept, settings))
         over = sum(trial.is_over for trial in study.records.trials)
         say(f"Sweep in {job.output.place()}: {over} trials done, {study.remaining} to run, {at_once} at a time")
         if study.remaining:
@@ -159,9 +142,7 @@ def run(composition: Composition) -> Finished:
     policy, place = Policy.read(job.folder / "policy"), job.output.place("policy")
     say(f"Best: {best.name}. Its policy is in {place}")
     say(registration(job.store, policy, model, score))
-    keys = [*composition.keys, *overrides(best.setting)]
-    chosen = replace(composition, choices=choices(compose(composition.command, keys, composition.loader)))
-    say("\n".join(next_commands(chosen, planner.config(best.setting, settings.seeds[0]), policy, place)))
+    say("\n".join(next_commands(planner.trial(best.setting, settings.seeds[0]), policy, place)))
     return Finished(job.folder, [trial_row(trial, settings) for trial in study.records.ranking()])
 
 

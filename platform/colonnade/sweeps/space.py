@@ -8,8 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hydra.core.override_parser.types import Quote, QuotedString
-
 from colonnade.cluster.hooks import quiet
 from colonnade.errors import ConfigError, require
 
@@ -165,21 +163,6 @@ def _dimension(key: str, leaf: object) -> Choices | Interval:
     require(scale != "log" or low > 0, f"{name}: a log range must start above 0, unlike {leaf}")
     require(scale != "int" or (low.is_integer() and high.is_integer()), f"{name}: {leaf} needs whole numbers")
     return Interval(low, high, scale)
-
-
-def overrides(setting: Setting) -> list[str]:
-    """Returns the setting as `key=value` overrides."""
-    return [f"{key}={_literal(value)}" for key, value in setting.items()]
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, list):
-        return f"[{','.join(map(_literal, value))}]"
-    if isinstance(value, dict):
-        return "{" + ",".join(f"{key}:{_literal(inner)}" for key, inner in value.items()) + "}"
-    if isinstance(value, str):
-        return QuotedString(value, Quote.single).with_quotes()
-    return repr(value) if isinstance(value, float) else json.dumps(value)
 
 
 def describe(setting: Setting) -> str:

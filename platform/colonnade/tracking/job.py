@@ -4,9 +4,8 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,19 +18,18 @@ from colonnade.storage import is_remote
 from colonnade.storage.mirror import open_output
 from colonnade.tracking.delivery import Delivery
 from colonnade.tracking.journal import Entry, Journal, read_journal
-from colonnade.tracking.record import JobRecord, commit, settings
+from colonnade.tracking.record import JobRecord, Recipe, changes, commit, settings
 from colonnade.tracking.spool import JOB_KEY, Spool
 from colonnade.tracking.store import sqlite_file, store_uri
 
 Ending = Literal["FINISHED", "FAILED", "KILLED"]
-Upgrade = Callable[[str, dict[str, Any], dict[str, Any]], dict[str, Any]]
-"""From a command, a job's stored config and today's, to the stored one as this release would have written it."""
 
 VERSION_TAG = "colonnade.version"
 
 _STORE_SECONDS, _EXIT_SECONDS = 0.7, 1.0
 """How long an interrupted job waits for its object store, and for the store and MLflow together."""
-_ALWAYS_FREE = ("out", "resume", "workers", "cluster")
+_OF_ONE_START = ("out", "resume", "cluster")
+_ALWAYS_FREE = (*_OF_ONE_START, "workers")
 _NOT_PARAMETERS = ("out", "resume", "fingerprint")
 
 
@@ -147,7 +145,9 @@ def open_job(
     *,
     name: str | None = None,
     may_change: Collection[str] = (),
-    upgrade: Upgrade | None = None,
+    recipe: Recipe | None = None,
+    began: dict[str, Any] | None = None,
+    trust: bool = False,
 ) -> Iterator[Job]:
     """Makes the folder `out` and the job's run, or with `resume` continues both.
 
@@ -157,7 +157,9 @@ def open_job(
     Args:
         name: the run's name; by default the folder's.
         may_change: the dotted keys that a resume may change, besides `workers` and `cluster`.
-        upgrade: is applied to the stored config before a resume compares it with `config`.
+        recipe: what a new job stores beside its config.
+        began: the stored config in the present format, which a resume compares with `config`.
+        trust: the command that resumes the job needs `trust=true`.
 
     Raises:
         ColonnadeError: the folder is taken or in use, or holds another job than the one to resume.
@@ -168,11 +170,11 @@ def open_job(
         output = stack.enter_context(open_output(config.get("out"), command, config.get("resume", False)))
         folder, out = output.folder, output.place()
         resumed = any(contents(folder))
-        record = JobRecord.read(folder) if resumed else _new_record(command, config, folder)
+        record = JobRecord.read(folder) if resumed else _new_record(command, config, recipe or Recipe(), folder)
         require(record.command == command, f"{out} holds a job of `colonnade {record.command}`, not of {command}")
-        if resumed and upgrade is not None:
-            record = replace(record, config=upgrade(command, record.config, config))
-        changes = record.changes(config, (*_ALWAYS_FREE, *may_change))
+        changed = changes(began or record.config, config, (*_ALWAYS_FREE, *may_change)) if resumed else {}
+        if kept := {key: value for key, value in changed.items() if key.partition(".")[0] not in _OF_ONE_START}:
+            record.with_settings(kept).write(folder)
 
         # On another machine, a stored job finds no SQLite file of its own.
         began_on = sqlite_file(record.store or "")
@@ -188,14 +190,14 @@ def open_job(
         params = {key: value for key, value in settings(config).items() if key.partition(".")[0] not in _NOT_PARAMETERS}
         job._open(name or folder.name, params, job=record.id, attempt=attempt, experiment=experiment)
         tags = {"mlflow.source.name": f"colonnade {command}", "mlflow.source.git.commit": record.commit, "out": out}
-        tags |= {f"resumed.{key}": _as_text(value) for key, value in changes.items() if key in params}
+        tags |= {f"resumed.{key}": _as_text(value) for key, value in changed.items() if key in params}
         if commit() != record.commit:
             tags["resumed.commit"] = commit()
         job.tag({key: value for key, value in tags.items() if value is not None})
         write_atomically(folder / "config.yaml", yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False))
         job.artifact(folder / "config.yaml")
 
-        with _delivering(job, attempt, resume_command(command, out)):
+        with _delivering(job, attempt, resume_command(command, out) + " trust=true" * trust):
             job.seconds = time.perf_counter() - started
             yield job
 
@@ -247,9 +249,9 @@ def _is_disk_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in DISK_FULL
 
 
-def _new_record(command: str, config: dict[str, Any], folder: Path) -> JobRecord:
+def _new_record(command: str, config: dict[str, Any], recipe: Recipe, folder: Path) -> JobRecord:
     store = store_uri()
-    record = JobRecord(command, uuid.uuid4().hex, commit(), store if sqlite_file(store) else None, config)
+    record = JobRecord(command, uuid.uuid4().hex, commit(), store if sqlite_file(store) else None, config, recipe)
     record.write(folder)
     return record
 

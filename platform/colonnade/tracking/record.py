@@ -5,29 +5,53 @@ import os
 import subprocess
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from functools import cache
+from copy import deepcopy
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, reduce
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from colonnade import __version__
 from colonnade.errors import ConfigError, InputError
 from colonnade.output import write_atomically
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "job.json"
 _UNSET = object()
 
 
 @dataclass(frozen=True)
+class Recipe:
+    """What a resume needs beside the job's config.
+
+    Attributes:
+        keys: what the user typed. They are for messages, and are never composed again.
+        choices: the option of each config group.
+        interpolations: the config's interpolations as text. Each seed and trial fills them in afresh.
+        variants: the sections of the config that change with each choice of the groups that a sweep varies.
+        methods: the settings of each method of an evaluation.
+        working_folder: where the config's relative paths start.
+        config_dir: the user's config folder. Only a resume with `trust=true` reads it.
+    """
+
+    keys: list[str] = field(default_factory=list)
+    choices: dict[str, str] = field(default_factory=dict)
+    interpolations: dict[str, Any] = field(default_factory=dict)
+    variants: dict[str, dict[str, Any]] = field(default_factory=dict)
+    methods: dict[str, dict[str, Any]] = field(default_factory=dict)
+    working_folder: str | None = None
+    config_dir: str | None = None
+
+
+@dataclass(frozen=True)
 class JobRecord:
-    """The content of job.json.
+    """The content of job.json. config/migration.py brings older formats up to date.
 
     Attributes:
         id: what the job's MLflow runs are found by.
         store: the SQLite store it began on. Other addresses may hold a password, and are not kept.
+        version: of the Colonnade that began it.
     """
 
     command: str
@@ -35,6 +59,8 @@ class JobRecord:
     commit: str | None
     store: str | None
     config: dict[str, Any]
+    recipe: Recipe = field(default_factory=Recipe)
+    version: str | None = __version__
     format_version: int = FORMAT_VERSION
 
     def write(self, folder: Path) -> None:
@@ -50,40 +76,40 @@ class JobRecord:
             if version > FORMAT_VERSION:
                 cause = f"its format version is {version}, and this Colonnade reads up to {FORMAT_VERSION}: upgrade it"
                 raise InputError(str(path), cause)
-            record = cls(**content)
-            if version == 1:
-                _spell_out_methods(record.config, folder)
-            return record
+            return cls(**{"version": None} | content | {"recipe": Recipe(**content.get("recipe", {}))})
         except OSError as error:
             raise InputError(str(path), f"there is no job to resume: {error.strerror}") from None
-        except (ValueError, KeyError, TypeError, AttributeError, yaml.YAMLError) as error:
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(str(path), f"the job record is damaged ({error})") from None
 
-    def changes(self, config: dict[str, Any], may_change: Collection[str]) -> dict[str, Any]:
-        """The settings in which the config differs from the job's.
-
-        Raises:
-            ConfigError: one of them is neither in `may_change` nor below a key in it.
-        """
-        before, now = settings(self.config), settings(config)
-        changed = [key for key in before | now if before.get(key, _UNSET) != now.get(key, _UNSET)]
-        for key in changed:
-            if not any(f"{key}.".startswith(f"{free}.") for free in may_change):
-                was, asked = (json.dumps(side[key]) if key in side else "unset" for side in (before, now))
-                raise ConfigError(
-                    f"resume=true, but {key} is {asked} and the job began with {was}: "
-                    "repeat the job's own settings, or start a new job in another folder"
-                )
-        return {key: now.get(key) for key in changed}
+    def with_settings(self, values: dict[str, Any]) -> "JobRecord":
+        """A copy with other values at these dotted keys of its config."""
+        config = deepcopy(self.config)
+        for key, value in values.items():
+            *sections, name = key.split(".")
+            reduce(lambda node, section: node.setdefault(section, {}), sections, config)[name] = value
+        return replace(self, config=config)
 
 
-def _spell_out_methods(config: dict[str, Any], folder: Path) -> None:
-    """Version 1 kept only a hash of each method of an evaluation, which a new key would change."""
-    methods = config.get("fingerprint", {}).get("methods")
-    if methods and all(isinstance(each, str) for each in methods.values()):
-        for name, own in yaml.safe_load((folder / "methods.yaml").read_bytes()).items():
-            # A policy counts by its digest, so that its folder may move.
-            methods[name] = own | {"selector": own["selector"] | {"policy": None}} if "policy" in own else own
+def changes(before: dict[str, Any], now: dict[str, Any], may_change: Collection[str]) -> dict[str, Any]:
+    """The settings in which a resumed job's config differs from the one that it had.
+
+    Raises:
+        ConfigError: one of them is neither in `may_change` nor below a key in it.
+    """
+    before, now = settings(before), settings(now)
+    changed = [key for key in before | now if before.get(key, _UNSET) != now.get(key, _UNSET)]
+    for key in changed:
+        if not any(f"{key}.".startswith(f"{free}.") for free in may_change):
+            asked, was = (json.dumps(side[key]) if key in side else "unset" for side in (now, before))
+            raise ConfigError(changed_setting(key, asked, was))
+    return {key: now.get(key) for key in changed}
+
+
+def changed_setting(key: str, asked: object, was: object) -> str:
+    """The message for a setting that a resume may not change."""
+    remedy = "bring back what the job began with" if key.startswith("fingerprint.") else "leave that key out"
+    return f"resume=true, but {key} is {asked} and the job began with {was}: {remedy}, or start a new job"
 
 
 def settings(config: dict[str, Any]) -> dict[str, Any]:

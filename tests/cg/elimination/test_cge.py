@@ -8,7 +8,8 @@ from colonnade.cg.integer import Exact
 from colonnade.cg.method import Method
 from colonnade.cg.result import Status
 from colonnade.cg.stabilizers import Smoothing
-from colonnade.config.compose import build_method, compose, resolved
+from colonnade.config.building import build_method
+from colonnade.config.composition import compose
 from colonnade.errors import ConfigError
 from colonnade.problems.spp import SetPartitioningType
 from colonnade.selectors.heuristics import All, Greedy, Random
@@ -83,7 +84,7 @@ def test_columns_are_eliminated_and_the_start_is_put_back():
 @pytest.mark.parametrize("algorithm", [1, 2])
 def test_with_every_selector_the_run_ends_at_the_true_lp(selector, algorithm):
     keys = ["preset=paper", "elimination=cge", f"elimination.algorithm={algorithm}", f"selector={selector}"]
-    method = build_method(resolved(compose("solve", keys)))
+    method = build_method(compose("solve", keys).config)
     for problem in (unit_costs(0), *(case.problem(1) for case in LISTED)):
         result = method.run(problem).result()
         truth = optimum(problem.rows, problem.listed_columns())

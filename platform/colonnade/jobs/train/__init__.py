@@ -3,11 +3,9 @@
 from pathlib import Path
 
 from colonnade.config.composition import Composition
-from colonnade.config.resuming import with_its_preset
 from colonnade.jobs.train import one, seeds
 
 
 def run(composition: Composition) -> Path:
     """Returns the folder of the best policy. With `seeds` it returns the job's folder, which stands for them all."""
-    config = with_its_preset(composition.config, composition.keys, composition.config)
-    return (one if config.get("seeds") is None else seeds).run(composition, config)
+    return (one if composition.config["seeds"] is None else seeds).run(composition)

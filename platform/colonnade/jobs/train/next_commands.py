@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from colonnade.cg.method import OPTIONAL_PARTS
-from colonnade.config.compose import Config
-from colonnade.config.composition import Composition
+from colonnade.config.composition import Composition, compose
 from colonnade.config.policies import as_text, keys_to_use
 from colonnade.config.splits import names_in
+from colonnade.errors import ConfigError
 from colonnade.policies.folder import Policy
 
 _GROUPS = ("problem", "preset", "size", "pricer", "selector", *OPTIONAL_PARTS)
@@ -16,38 +16,43 @@ _VALUES = ("encoding", "pool_size", "ties")
 _LIMITS = ("time_limit", "iteration_limit", "early_stop")
 
 
-def next_commands(job: Composition, config: Config, policy: Policy, place: str, seeds: str | None = None) -> list[str]:
+def next_commands(job: Composition, policy: Policy, place: str, seeds: str | None = None) -> list[str]:
     """Returns the lines to print after a training.
 
     Args:
-        job, config: the training's choices of groups, and its config.
+        job: the training.
         place: where the policy is stored.
         seeds: the folder with the policies of all seeds, if there are several.
     """
+    try:
+        use, test = _solve_command(job, policy, place), _evaluate_command(job, policy, seeds or place)
+    except ConfigError:  # a resumed job names options of a config folder that is not given
+        return [f"To use the policy, give --config-dir and: {shlex.join(keys_to_use(policy, place))}"]
     lines = {
-        "Use the best" if seeds else "Use it": _solve_command(job, config, policy, place),
-        "Test all seeds" if seeds else "Test it": _evaluate_command(job, config, policy, seeds or place),
+        "Use the best" if seeds else "Use it": use,
+        "Test all seeds" if seeds else "Test it": test,
         "See the curves": "colonnade ui",
     }
     return [f"{label + ':':15} {command}" for label, command in lines.items()]
 
 
-def _solve_command(job: Composition, config: Config, policy: Policy, place: str) -> str:
+def _solve_command(job: Composition, policy: Policy, place: str) -> str:
     """Returns the command that solves a file with the policy. It leaves out the limits of the training."""
-    keys = _loop_keys(job, config, policy, _VALUES)
+    keys = _loop_keys(job, policy, _VALUES)
     return _command(job, ["solve", "FILE"], [*keys, *keys_to_use(policy, place)])
 
 
-def _evaluate_command(job: Composition, config: Config, policy: Policy, place: str) -> str:
+def _evaluate_command(job: Composition, policy: Policy, place: str) -> str:
     """Returns the command that tests the policy on `test.data`, or else on the test split of the generated sets.
 
     After a training on files alone, the word TEST_FILES stands for the instances that the user must name.
     """
+    config = job.config
     names = names_in(config["test"]["data"]) or [
         each for each in names_in(config["data"]) if each in config["datasets"]
     ]
     data = names or ["TEST_FILES"]
-    keys = _loop_keys(job, config, policy, (*_VALUES, *_LIMITS), shares_k=True)
+    keys = _loop_keys(job, policy, (*_VALUES, *_LIMITS), shares_k=True)
     known = _composed(job, "evaluate", []).config["datasets"]
     for name in (name for name in names if name in config["datasets"]):
         keys += _changes(f"datasets.{name}", known.get(name, ...), config["datasets"][name])
@@ -58,14 +63,12 @@ def _evaluate_command(job: Composition, config: Config, policy: Policy, place: s
     return _command(job, ["evaluate"], [*keys, *keys_to_use(policy, place)])
 
 
-def _loop_keys(
-    job: Composition, config: Config, policy: Policy, values: tuple[str, ...], shares_k: bool = False
-) -> list[str]:
+def _loop_keys(job: Composition, policy: Policy, values: tuple[str, ...], shares_k: bool = False) -> list[str]:
     """Returns the keys that repeat the training's method, whether the user or an experiment chose it.
 
     With `shares_k`, the baselines also take as many columns a round as the policy does.
     """
-    group, option = policy.part
+    config, (group, option) = job.config, policy.part
     unused = (group, "integer", *(() if group == "branching" else ("branching", "cuts")))
     groups = [each for each in _GROUPS if each not in unused and each in job.choices]
     keys = [f"{each}={as_text(job.choices[each])}" for each in groups if each in ("problem", "preset")]
@@ -92,14 +95,10 @@ def _changes(key: str, default: Any, wanted: Any) -> Iterator[str]:
         yield f"{'+' if default is ... else ''}{key}={as_text(wanted)}"
 
 
-def _config_dir(job: Composition) -> str | None:
-    return next((source.path for source in job.loader.get_sources() if source.provider == "command-line"), None)
-
-
 def _composed(job: Composition, command: str, keys: list[str]) -> Composition:
-    return Composition.of(command, keys, _config_dir(job))
+    return compose(command, keys, job.config_dir)
 
 
 def _command(job: Composition, words: list[str], keys: list[str]) -> str:
-    folder = ["--config-dir", own] if (own := _config_dir(job)) else []
+    folder = ["--config-dir", str(job.config_dir)] if job.config_dir else []
     return shlex.join(["colonnade", *words, *folder, *keys])

@@ -6,26 +6,26 @@ from dataclasses import asdict
 from pathlib import Path
 
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import Config
 from colonnade.config.composition import Composition
-from colonnade.config.resuming import upgraded
 from colonnade.config.training import plan_training
+from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
 from colonnade.terminal import progress_bar, say, show_table
-from colonnade.tracking import Job, commit, open_job
+from colonnade.tracking import Job, commit
 from colonnade.training import checkpoint
 from colonnade.training.driver import CHECKPOINT, POLICY, Trainer
 from colonnade.training.validation import SECONDS, UNSOLVED, Score
 
 
-def run(composition: Composition, config: Config) -> Path:
+def run(composition: Composition) -> Path:
     """Returns the folder of the best policy."""
+    config = composition.config
     plan = plan_training(config)
     record = job_record(config, plan)
     with (
         connect(config, Needs(**asdict(plan.resources))),
-        open_job("train", record, name=composition.name, may_change=MAY_CHANGE, upgrade=upgraded) as job,
+        open_folder(composition, record, MAY_CHANGE) as job,
     ):
         started = time.perf_counter()
         say(f"Training for {plan.steps:,} steps in {job.output.place()}")
@@ -38,7 +38,7 @@ def run(composition: Composition, config: Config) -> Path:
         job.log(best_metrics(trainer.best.steps, trainer.best.metrics))
         job.log({"speed/tracking_share": job.seconds / (time.perf_counter() - started)})
         _summarise(trainer)
-        say("\n".join(next_commands(composition, config, trainer.best.policy, job.output.place(POLICY))))
+        say("\n".join(next_commands(composition, trainer.best.policy, job.output.place(POLICY))))
     return job.folder / POLICY
 
 

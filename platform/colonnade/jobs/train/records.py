@@ -1,6 +1,6 @@
 """What a training records and prints, whether it has one seed or several."""
 
-from colonnade.config.compose import Config
+from colonnade.config.loading import Config
 from colonnade.config.unused import without_unused_sets
 from colonnade.training.branching.validation import NODES
 from colonnade.training.driver import TrainingPlan

@@ -6,55 +6,49 @@ from functools import partial
 from pathlib import Path
 
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.compose import Config, compose, resolved
 from colonnade.config.composition import Composition
-from colonnade.config.resuming import upgraded, with_its_preset
 from colonnade.config.seeds import FOLDER, checked_seeds
 from colonnade.config.training import plan_training
 from colonnade.errors import notice
+from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
 from colonnade.policies.folder import Policy
 from colonnade.settings import Natural, validate
 from colonnade.sweeps.trials import read_files, write_files
 from colonnade.terminal import progress_bar, say, show_table
-from colonnade.tracking import Job, commit, open_job
+from colonnade.tracking import Job, commit
 from colonnade.training.checkpoint import FILE_NAME
 from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
 from colonnade.training.seeds import Files, train_seeds
 from colonnade.training.validation import UNSOLVED, WORK
 
 
-def run(composition: Composition, config: Config) -> Path:
+def run(composition: Composition) -> Path:
     """The workers are shared among the seeds that train at one time. Returns the job's folder."""
+    config = composition.config
     seeds = checked_seeds(config["seeds"])
     validate("workers", config["workers"], Natural)
     if composition.sets("seed"):
         notice("seed has no effect, since seeds is given")
     at_once = min(config["workers"], len(seeds))
     share = config["workers"] // max(at_once, 1)
-    plans = {seed: _plan(composition, seed, workers=share if share > 1 else 0) for seed in seeds}
+    workers = share if share > 1 else 0
+    plans = {seed: plan_training(composition.with_values({"seed": seed, "workers": workers}).config) for seed in seeds}
     first = plans[seeds[0]]
     trainers = max(at_once, 1)
     needs = Needs(at_once * share, trainers * first.resources.learners, trainers * first.resources.gpus, at_once)
     record = job_record(config, first)
     with (
         connect(config, needs),
-        open_job("train", record, name=composition.name, may_change=MAY_CHANGE, upgrade=upgraded) as job,
+        open_folder(composition, record, MAY_CHANGE) as job,
     ):
         verb = "Resuming" if job.resumed else "Training"
         say(f"{verb} seeds {seeds} for {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
         _train(job, plans, at_once)
         best = _conclude(job, {seed: Policy.read(_folder(job, seed)) for seed in seeds})
-        say("\n".join(next_commands(composition, config, best, job.output.place(POLICY), job.output.place())))
+        say("\n".join(next_commands(composition, best, job.output.place(POLICY), job.output.place())))
     return job.folder
-
-
-def _plan(composition: Composition, seed: int, workers: int) -> TrainingPlan:
-    """Hydra composes it afresh, so that a key can refer to ${seed}."""
-    keys = [*composition.keys, f"seed={seed}", f"workers={workers}"]
-    config = resolved(compose(composition.command, keys, composition.loader))
-    return plan_training(with_its_preset(config, keys, composition.config))
 
 
 def _folder(job: Job, seed: int) -> Path:

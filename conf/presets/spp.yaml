@@ -1,0 +1,8 @@
+tuned:
+  selector: all
+  pool_size: 100
+  problem.pool: spread
+  large:
+    from_rows: 160
+    pool_size: 300
+    stabilizer: boxstep

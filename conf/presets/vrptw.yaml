@@ -1,0 +1,8 @@
+tuned:
+  selector: all
+  pool_size: 50
+  stabilizer: boxstep
+  elimination: age
+  elimination.keep: 4.0
+  integer=branch: {diving_share: 0} # the tree's own rounding finds better plans than dives
+  problem: {start: heuristic, pool: diverse, warm_start: true}

@@ -1,8 +1,0 @@
-# @package _global_
-preset:
-  selector: all
-  elimination: age
-  keep: 4.0
-pool_size: 25
-problem:
-  start: heuristic

@@ -1,7 +1,0 @@
-# @package _global_
-preset:
-  selector: all
-pool_size: 300
-problem:
-  pool: diverse
-  start: flow
