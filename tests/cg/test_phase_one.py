@@ -63,7 +63,7 @@ def test_an_unbounded_lp_has_no_value_and_no_plan():
 
 def test_every_column_of_phase_one_is_chosen_and_counted():
     run, rounds = ColumnGeneration(ASSIGNMENT.problem(0)), 0
-    assert not run.state.solution.feasible
+    assert not run.state.solution.feasible and run.state.first_objective == run.state.solution.objective
     while not run.finished:
         state = run.state
         assert len(state.columns) == len(state.solution.values) == rounds

@@ -180,6 +180,8 @@ class ColumnGeneration:
             if self._phase_one is not None:
                 if (candidates := self._phase_one.candidates()) is not None:
                     progress.solved(candidates.solution)
+                    if not self.trace:  # policies and rewards measure progress against the first state's value
+                        progress.first_objective = candidates.solution.objective
                     return candidates
                 self._phase_one = None
                 self.master.clear_box()

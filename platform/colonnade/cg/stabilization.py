@@ -31,10 +31,10 @@ class Stabilization:
             self._rule = stabilizer.start(problem, master)
             hooks = HasWarmUp, HasPrepareMaster, HasObserve
             check_members(self._rule, "what a stabiliser's start returns", DualRule, hooks)
-            if offers(self._rule, HasWarmUp):
-                self._rule.warm_up(price)
         self._active = self._rule
         """The rule, or None while it is suspended."""
+        if offers(self._rule, HasWarmUp):
+            self._rule.warm_up(price)
 
     def prepare_master(self) -> None:
         if self._active is not None and offers(self._active, HasPrepareMaster):

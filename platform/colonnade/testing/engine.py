@@ -84,7 +84,7 @@ def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
             require(valid, f"price gives the lower bound {pricing.lower_bound:g}, above the LP's value {value:g}")
         if offers(problem, HasPlans):
             _check_plans(problem, known, value)
-            if offers(problem, HasBranching):
+            if offers(run.problem, HasBranching):
                 _check_tree(run, Incumbent(problem, run.master.tolerance))
 
 
@@ -160,7 +160,8 @@ def _check_plans(problem: HasPlans, columns: Columns, lp_value: float) -> None:
     if step := problem.objective_step:
         multiples = columns.costs / step
         require(np.allclose(multiples, multiples.round(), rtol=0, atol=1e-6), "a cost is no multiple of objective_step")
-    if offers(problem, HasIncumbent) and (incumbent := problem.incumbent()) is not None:
+    incumbent = problem.incumbent() if offers(problem, HasIncumbent) else None
+    if incumbent is not None:
         cost, most = problem.check(problem.plan(*incumbent)), float(incumbent[0].costs @ incumbent[1])
         require(cost <= most + _slack(most), f"check gives {cost:g} for columns that cost {most:g}")
         require(cost >= lp_value - _slack(lp_value), f"a plan costs {cost:g}, less than the LP's value {lp_value:g}")

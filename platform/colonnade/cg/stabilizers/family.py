@@ -52,15 +52,16 @@ class Family(Boxstep):
         return FamilyRule(self, problem, master, self._projection(problem))
 
     def _projection(self, problem: Problem) -> Projection:
+        name = problem.name
         if not offers(problem, HasFamilies):
             raise ConfigError(
-                f"stabilizer=family: {problem.name} has no families. They need columns that stay valid and get "
+                f"stabilizer=family: {name} has no families. They need columns that stay valid and get "
                 "cheaper when rows are left out, as in sscflp and vrptw. Use stabilizer=boxstep or smoothing"
             )
         if not self.wide:
             return lambda columns, inside, _: problem.project(columns, inside)
         if not offers(problem, HasWideFamilies):
-            raise ConfigError(f"stabilizer.wide=true: {problem.name} has only families of subsets")
+            raise ConfigError(f"stabilizer.wide=true: {name} has only families of subsets")
         return problem.project_wide
 
 

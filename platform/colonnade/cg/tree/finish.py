@@ -89,11 +89,12 @@ class Auto(Dive):
 
     def finish(self, run: Run, deadline: float = math.inf) -> IntegerSolution | None:
         seconds, workers = self.default_seconds, self.workers
+        problem = run.problem
         if not offers(run.problem, HasPlans):
             return None
-        if lists_columns(run.problem) is not None:
+        if lists_columns(problem) is not None:
             return Exact(default_seconds=seconds, workers=workers).finish(run, deadline)
-        if not offers(run.problem, HasBranching):
+        if not offers(problem, HasBranching):
             return super().finish(run, deadline)
         return Branch(default_seconds=seconds, workers=workers, dives=self.dives, diving_share=0.5).finish(
             run, deadline
