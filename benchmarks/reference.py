@@ -15,7 +15,7 @@ def main() -> None:
     solvers = {name: configured(f"problem={name}", "integer=none", *keys) for name, keys in SETTINGS.items()}
     errors = defaultdict(list)
     with (data_folder() / "reference.csv").open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["quantity"] == "lp_bound"]
+        rows = [row for row in csv.DictReader(file) if row["quantity"] == "lp_bound" and row["problem"] in SETTINGS]
     for row in rows:
         kind, method = solvers[row["problem"]]
         result = method.run(kind.load(read_instance(data_folder() / row["file"]))).result()
