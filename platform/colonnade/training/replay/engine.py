@@ -7,11 +7,10 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from ray.rllib.algorithms import Algorithm, AlgorithmConfig
+from ray.rllib.algorithms import Algorithm
 from ray.rllib.core import DEFAULT_MODULE_ID
 from ray.rllib.core.learner.torch.torch_learner import TorchLearner
 from ray.rllib.core.rl_module.rl_module import RLModuleSpec
-from ray.rllib.execution.rollout_ops import synchronous_parallel_sample
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 from torch import Tensor
 
@@ -20,7 +19,9 @@ from colonnade.training.algorithm import Resources, Task
 from colonnade.training.replay.buffer import ReplayBuffer, transitions
 from colonnade.training.replay.module import LOSS, TRANSITIONS, ScoringModule
 from colonnade.training.replay.settings import ReplaySettings
-from colonnade.training.rllib.engine import NoLogFolder, RllibEngine
+from colonnade.training.rllib.engine import RllibEngine
+from colonnade.training.rllib.learners import ReservingConfig
+from colonnade.training.rllib.private import NoLogFolder, sample_episodes
 
 
 class _Learner(TorchLearner):
@@ -33,7 +34,7 @@ class _Learner(TorchLearner):
         module.target.load_state_dict(module.network.state_dict())
 
 
-class _Config(AlgorithmConfig):
+class _Config(ReservingConfig):
     def get_default_rl_module_spec(self) -> RLModuleSpec:
         return RLModuleSpec(module_class=ScoringModule)
 
@@ -47,13 +48,7 @@ class _Replay(NoLogFolder, Algorithm):
 
     def training_step(self) -> None:
         with self.metrics.log_time(("timers", "env_runner_sampling_timer")):
-            episodes, metrics = synchronous_parallel_sample(
-                worker_set=self.env_runner_group,
-                max_env_steps=self.settings.batch,
-                sample_timeout_s=self.config.sample_timeout_s,
-                _uses_new_env_runners=True,
-                _return_metrics=True,
-            )
+            episodes, metrics = sample_episodes(self, self.settings.batch)
         if not episodes:
             return
         self.metrics.aggregate(metrics, key="env_runners")

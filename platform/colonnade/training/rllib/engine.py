@@ -17,13 +17,12 @@ import gymnasium
 import numpy as np
 import ray
 import torch
-from ray.rllib.algorithms import AlgorithmConfig
 from ray.rllib.core import DEFAULT_MODULE_ID
 
 from colonnade.errors import ColonnadeError, notice
 from colonnade.policies.folder import Policy, Weights
 from colonnade.training.algorithm import Resources, Task
-from colonnade.training.rllib.learners import LearnerWatch, reserved
+from colonnade.training.rllib.learners import LearnerWatch, ReservingConfig, reserved
 from colonnade.training.rllib.runner import RunnerEnvironment, WatchedEnvRunner
 from colonnade.training.settings import GradientSettings
 
@@ -39,13 +38,6 @@ _SAMPLED = "num_env_steps_sampled_lifetime"
 _TIMERS = {"env_runner_sampling_timer": "speed/sampling_seconds", "learner_update_timer": "speed/learning_seconds"}
 
 
-class NoLogFolder:
-    """A mixin that keeps an Algorithm from leaving an empty folder in ~/ray_results."""
-
-    def _setup_logdir(self) -> None:
-        self._logdir = ""
-
-
 class RllibEngine:
     """Drives an RLlib algorithm whose module keeps its weights in the attribute `network`.
 
@@ -57,7 +49,7 @@ class RllibEngine:
 
     def __init__(
         self,
-        config: AlgorithmConfig,
+        config: ReservingConfig,
         settings: GradientSettings,
         make_environment: Callable[[], gymnasium.Env[Any, Any]],
         task: Task,
@@ -97,7 +89,8 @@ class RllibEngine:
         )
         config.callbacks(on_env_runners_recreated=_tell_progress)
         config.debugging(seed=task.seed, log_level="ERROR", log_sys_usage=False)
-        with warnings.catch_warnings(action="ignore"), reserved(config), _without_false_alarm():
+        with warnings.catch_warnings(action="ignore"), reserved(config) as group, _without_false_alarm():
+            config.learner_placement = group
             self.algorithm = config.build_algo()
         for timer in _TIMERS:  # RLlib would make each a slow moving average
             self.algorithm.metrics.log_value(("timers", timer), 0.0, reduce="mean", window=1)
@@ -181,10 +174,10 @@ class RllibEngine:
         assert self._watch is not None
         notice("A learner has died. All learners start again from the last update.")
         self._watch.close()
-        algorithm = self.algorithm
-        with reserved(algorithm.config):
-            spec = algorithm.learner_group._module_spec
-            algorithm.learner_group = algorithm.config.build_learner_group(rl_module_spec=spec)
+        algorithm, config = self.algorithm, self.algorithm.config
+        spec = config.get_multi_rl_module_spec(spaces=algorithm.spaces, inference_only=False)
+        with reserved(config) as group:
+            algorithm.learner_group = config.build_learner_group(rl_module_spec=spec, placement_group=group)
         self._watch = LearnerWatch(algorithm.learner_group)
         self._load(self._last_state["rl_module"][DEFAULT_MODULE_ID], optimizer=_plain(self._last_state["optimizer"]))
         self._sampled = int(algorithm.metrics.peek(("env_runners", _SAMPLED), default=0))  # nothing learned from these

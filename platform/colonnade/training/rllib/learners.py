@@ -4,29 +4,39 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partialmethod
 from typing import Any
-from unittest.mock import patch
 
 import ray
-from ray.core.generated.gcs_pb2 import ActorTableData
 from ray.rllib.algorithms import AlgorithmConfig
 
 from colonnade.errors import ColonnadeError, notice
+from colonnade.training.rllib.private import end_learners, is_dead, learner_actors
 
 _PATIENCE_SECONDS = 600
 _ANSWER_SECONDS = 5
 
 
+class ReservingConfig(AlgorithmConfig):
+    """A config whose learners start in a placement group that was reserved before the env runners started.
+
+    Otherwise the env runners could take the CPUs beside the GPUs.
+    """
+
+    learner_placement: Any = None
+
+    def build_learner_group(self, **options: Any) -> Any:
+        return super().build_learner_group(**{"placement_group": self.learner_placement, **options})
+
+
 @contextmanager
-def reserved(config: AlgorithmConfig) -> Iterator[None]:
-    """Learners that are built inside have their room first. Else env runners could take the CPUs beside the GPUs.
+def reserved(config: AlgorithmConfig) -> Iterator[Any]:
+    """Reserves a placement group for the remote learners that are built inside. Without any, it gives None.
 
     Raises:
         ColonnadeError: the cluster has had no room for a long time.
     """
     if not config.num_learners:
-        yield
+        yield None
         return
     group = ray.util.placement_group([{"CPU": 1, "GPU": config.num_gpus_per_learner}] * config.num_learners)
     try:
@@ -37,9 +47,7 @@ def reserved(config: AlgorithmConfig) -> Iterator[None]:
             if time.monotonic() > deadline:
                 advice = "add a node or ask for fewer, then continue with resume=true"
                 raise ColonnadeError(f"there has been no room for the learners for {_PATIENCE_SECONDS} s: {advice}")
-        inside = partialmethod(AlgorithmConfig.build_learner_group, placement_group=group)
-        with patch.object(AlgorithmConfig, "build_learner_group", inside):
-            yield
+        yield group
     except BaseException:  # otherwise the learners release it when they shut down
         ray.util.remove_placement_group(group)
         raise
@@ -49,7 +57,7 @@ class LearnerWatch:
     """Ends all the learners when one dies. The others would wait half an hour for its gradients."""
 
     def __init__(self, learners: Any) -> None:
-        self._learners, self._actors = learners, list(learners._workers)
+        self._learners, self._actors = learners, learner_actors(learners)
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
@@ -66,11 +74,11 @@ class LearnerWatch:
         """Ends the learners, without waiting for any that is out of reach."""
         self._closed.set()
         self._thread.join()
-        self._learners._backend_executor.shutdown(graceful_termination=False)
+        end_learners(self._learners)
 
     def _watch(self) -> None:
         while not self._closed.wait(1) and ray.is_initialized():
-            if any(actor._get_local_state() == ActorTableData.DEAD for actor in self._actors):
+            if any(map(is_dead, self._actors)):
                 for actor in self._actors:
                     ray.kill(actor)
                 return

@@ -15,7 +15,9 @@ from torch import Tensor
 
 from colonnade.policies.folder import Policy, Weights
 from colonnade.training.algorithm import Resources, Task
-from colonnade.training.rllib.engine import NoLogFolder, RllibEngine
+from colonnade.training.rllib.engine import RllibEngine
+from colonnade.training.rllib.learners import ReservingConfig
+from colonnade.training.rllib.private import NoLogFolder
 from colonnade.training.settings import PpoSettings
 
 _GRAPHS_AT_ONCE = 128
@@ -60,6 +62,10 @@ class _Learner(PPOTorchLearner):
         return super().compute_loss_for_module(batch=batch, **others)
 
 
+class _Config(ReservingConfig, PPOConfig):
+    pass
+
+
 class _Algorithm(NoLogFolder, PPO):
     pass
 
@@ -83,7 +89,7 @@ class PpoEngine(RllibEngine):
         whole_episodes: bool = False,
     ) -> None:
         self._warm_start, learners = warm_start, max(resources.learners, 1)
-        config = PPOConfig(algo_class=_Algorithm)
+        config = _Config(algo_class=_Algorithm)
         config.rl_module(rl_module_spec=RLModuleSpec(module_class=module, model_config=model_config))
         config.learners(learner_class=learner)
         if whole_episodes:
