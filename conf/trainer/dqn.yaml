@@ -14,6 +14,6 @@ trainer:
   environments: 32 # on each worker
   gamma: 0.9 # discount
   epsilon: 0.05 # the chance of a random pick
-  capacity: 20000 # of the replay buffer
+  capacity: 20000 # of the replay buffer, which starts empty after a resume
   improving_only: true # mask the candidates that do not improve the master
   look_ahead: 0.0 # the weight of a second loss, on what each candidate alone would take off the objective

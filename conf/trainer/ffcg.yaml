@@ -13,7 +13,7 @@ trainer:
   environments: 32 # on each worker
   gamma: 0.9 # discount
   epsilon: 0.05 # the chance of a random pick
-  capacity: 20000 # of the replay buffer
+  capacity: 20000 # of the replay buffer, which starts empty after a resume
   improving_only: true # mask the candidates that do not improve the master
   margin: 0.0 # go on picking while a column's Q is within this many beta of STOP's
   least: 1 # the trained policy makes this many picks before it may stop

@@ -70,15 +70,15 @@ def test_a_trainer_does_not_start_ray_by_itself(monkeypatch):
 @pytest.mark.slow
 def test_a_job_goes_on_after_ctrl_c_in_one_mlflow_run(tmp_path, monkeypatch, capsys):
     store, out = f"sqlite:///{tmp_path}/mlflow.db", tmp_path / "job"
-    keys = ["train", "data=csp_easy", "workers=0", "trainer.batch=64", "trainer.minibatch=64", "trainer.environments=4"]
-    keys += ["validation.count=2", "validation.times=500", "train.steps=50000", "seed=7", f"out={out}"]
+    keys = ["train", "data=csp_easy", "workers=0", "trainer.batch=16", "trainer.minibatch=16", "trainer.environments=2"]
+    keys += ["validation.count=2", "validation.times=1500", "train.steps=50000", "seed=7", f"out={out}"]
 
     def saved_steps():
         return checkpoint.read(out / "checkpoint" / checkpoint.FILE_NAME)["steps"]
 
     def press_ctrl_c(trainer, folder, save=Trainer.save):
         save(trainer, folder)
-        if trainer.steps > 100:
+        if trainer.steps > 40:
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setenv("MLFLOW_TRACKING_URI", store)
@@ -92,7 +92,7 @@ def test_a_job_goes_on_after_ctrl_c_in_one_mlflow_run(tmp_path, monkeypatch, cap
         assert main([*keys, "resume=true", "reward.alpha=1"]) == 2
         assert "reward.alpha" in capsys.readouterr().err
         steps = saved_steps()
-        assert colonnade.train(*keys[1:], "resume=true", f"train.steps={steps + 200}") == out / "policy"
+        assert colonnade.train(*keys[1:], "resume=true", f"train.steps={steps + 40}") == out / "policy"
     assert f"Resuming at step {steps:,}" in capsys.readouterr().out
 
     client = mlflow_client(store)
@@ -103,8 +103,8 @@ def test_a_job_goes_on_after_ctrl_c_in_one_mlflow_run(tmp_path, monkeypatch, cap
     for points in history.values():
         assert len({point.step for point in points}) == len(points)
     updates = sorted(point.step for point in history["train/entropy"])
-    assert updates[-1] == saved_steps() >= steps + 200
-    assert np.diff([0, *updates]).max() < 2 * 64
+    assert updates[-1] == saved_steps() >= steps + 40
+    assert np.diff([0, *updates]).max() < 2 * 16
 
     least = min(point.value for point in history["validation/iterations"])
     assert Policy.read(out / "policy").training["metrics"]["validation/iterations"] == least

@@ -188,12 +188,11 @@ def cluster(examples, on_path):
 @pytest.mark.parametrize(
     "keys",
     [
-        pytest.param("trainer=ppo reward=time_saved workers=1", marks=pytest.mark.slow),
+        pytest.param("trainer=imitation workers=1", marks=pytest.mark.slow),
         "trainer=ppo reward=time_saved",
         "trainer=dqn reward=time_saved",
         "trainer=ffcg",
         "trainer=gnn reward=time_saved",
-        "trainer=imitation",
     ],
 )
 def test_own_parts_train_resume_and_solve(cluster, config, keys, tmp_path, monkeypatch):

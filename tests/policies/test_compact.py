@@ -1,6 +1,5 @@
 """The compact policy against dense arithmetic, and as a selector."""
 
-import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,7 +12,16 @@ from hypothesis import strategies as st
 import colonnade
 from colonnade.cg.method import Method
 from colonnade.errors import ColonnadeError
-from colonnade.policies.compact import FEATURES, SHAPE, CompactPolicy, Offer, Rule, cost_unit, first_weights, lateness
+from colonnade.policies.compact import (
+    FEATURES,
+    SHAPE,
+    CompactPolicy,
+    PickInputs,
+    Rule,
+    cost_unit,
+    first_weights,
+    lateness,
+)
 from colonnade.policies.compiled.compact import MASTER_FEATURES
 from colonnade.selectors.compact import Compact
 from tests.cg.listed import Listed
@@ -63,7 +71,7 @@ def test_master_features():
         "slack": shares @ (state.solution.values @ master > rhs + 1e-6),
     }
     assert tuple(expected) == MASTER_FEATURES
-    found = Offer.of(state, guess=True).features
+    found = PickInputs.of(state, guess=True).features
     for name, values in zip(MASTER_FEATURES, found.T, strict=True):
         np.testing.assert_allclose(values, expected[name], atol=1e-9, err_msg=name)
 
@@ -72,7 +80,7 @@ def dense_scores(policy, state, picks):
     """Every candidate's score after these picks, worked out afresh."""
     rows, unit, duals = state.problem.rows, cost_unit(state), state.solution.duals
     whole = state.pool.dense(len(rows))
-    pool, own = whole * ~rows.is_convexity, Offer.of(state, guess=True).features
+    pool, own = whole * ~rows.is_convexity, PickInputs.of(state, guess=True).features
     touches, covered = pool != 0, (pool[picks] != 0).any(0)
     sizes, excess = np.abs(duals) + 1e-3 * unit, np.maximum(duals - state.dual_averages[1], 0)
     gains = -state.pool_reduced_costs / max(-state.pool_reduced_costs.min(), 1e-9)
@@ -150,12 +158,16 @@ def test_k_replaces_the_policys_own():
     assert max(line.columns_added for line in trace) == 12
 
 
-@pytest.mark.parametrize("name", ["compact", "ppo", "ffcg"])
-def test_a_shipped_policy_solves_at_once_without_torch_or_ray(name, tmp_path):
-    (tmp_path / "orders.txt").write_text("4\n100\n45 97\n36 610\n31 395\n14 211\n")
-    program = (
-        f"import sys; from colonnade.cli import main; main(['solve', 'orders.txt', '--json', 'selector={name}', "
-        "'preset=paper', 'integer=none']); assert not {'torch', 'ray'} & sys.modules.keys()"
-    )
-    shown = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert json.loads(shown.stdout)["lp_objective"] == pytest.approx(452.25)  # Chvátal's example
+def test_shipped_policies_and_the_environment_need_neither_torch_nor_ray():
+    program = """
+import sys, gymnasium, colonnade
+orders = colonnade.cutting_stock([45, 36, 31, 14], [97, 610, 395, 211], 100)
+for name in ("compact", "ppo", "ffcg"):
+    print(colonnade.solve(orders, f"selector={name}", "preset=paper", "integer=none").lp_objective)
+colonnade.method("branching=learned").branching.policy_for("spp")
+environment = gymnasium.make("colonnade.training:ColumnSelection-v0", instances=[orders])
+environment.reset(seed=0), environment.step(0)
+assert not {"torch", "ray"} & sys.modules.keys()
+"""
+    shown = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert [*map(float, shown.stdout.split())] == pytest.approx([452.25] * 3)  # Chvátal's example

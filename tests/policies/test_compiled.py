@@ -7,7 +7,7 @@ import torch
 from colonnade.policies.actions import Picks, Subsets
 from colonnade.policies.compiled.networks import CompiledActor, CompiledScorer
 from colonnade.policies.features import FeatureSet
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.networks.actor_critic import CLIP, MASKED
 from colonnade.policies.shapes import Architecture, ScorerShape
 from tests.policies.samples import cutting_stock, rounds
@@ -39,7 +39,7 @@ def shaken(network, features, shape):
     for parameter in network.requires_grad_(False).parameters():
         parameter += 0.1 * torch.randn_like(parameter)
     weights = {name: tensor.numpy() for name, tensor in network.state_dict().items()}
-    return Store(Policy("any", "any", features, shape.described(), {}, weights))
+    return WeightReader(Policy("any", "any", features, shape.described(), {}, weights))
 
 
 @pytest.mark.parametrize("shape", ACTORS)

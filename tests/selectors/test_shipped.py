@@ -14,13 +14,13 @@ from colonnade.config.composition import compose
 from colonnade.config.datasets import generated_set
 from colonnade.config.policies import keys_to_use
 from colonnade.config.splits import names_in
-from colonnade.policies.compact import Offer, Rule
+from colonnade.policies.compact import PickInputs, Rule
 from colonnade.policies.compiled.networks import CompiledPicker
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.compact import Compact
 from colonnade.selectors.heuristics import Greedy
-from colonnade.selectors.learned import SHIPPED, WITHDRAWN
+from colonnade.selectors.learned import SHIPPED, WITHDRAWN, learned_parts
 from colonnade.training.branching.validation import TreeValidation
 from colonnade.training.work import WorkPrices
 from tests.training.jobs import plan_of
@@ -124,14 +124,14 @@ def test_the_branching_rule_needs_fewer_nodes_than_its_untrained_self():
 @pytest.mark.parametrize("name", ["gnn_gcp", "gnn_scp"])
 def test_the_graph_network_of_gnn_favours_the_columns_that_end_with_small_reduced_costs(name):
     policy, (method, problems) = Policy.read(SHIPPED / name), loop(name)
-    network = CompiledPicker(PickerShape(**policy.network), policy.features, Store(policy))
+    network = CompiledPicker(PickerShape(**policy.network), policy.features, WeightReader(policy))
     run, states, rule = method.start(problems[0]), [], Rule(**policy.actions)
     while not run.finished:
         states.append(run.state)
         run.add(Greedy(50).choose(run.state))
     correlations = [
         np.corrcoef(
-            network.corrections(policy.features.observe(state), Offer.of(state, rule.guess, rule.lookahead)),
+            network.corrections(policy.features.observe(state), PickInputs.of(state, rule.guess, rule.lookahead)),
             state.pool.reduced_costs(run.solution.duals),
         )[0, 1]
         for state in states[:5]
@@ -165,3 +165,14 @@ def test_a_policy_that_is_gone_is_named_and_never_replaced_by_another():
 
 def test_the_untrained_compact_rule_needs_no_shipped_policy():
     assert Compact().untrained().policy_for("gcp").actions["k"] == 5
+
+
+@pytest.mark.parametrize("name", ["ppo_csp", "dqn_csp", "gnn_scp", "branching_spp"])
+def test_an_untrained_network_has_the_same_shape_and_its_weights_follow_the_seed(name):
+    (part,) = learned_parts(loop(name)[0]).values()
+    first, again, other = (part.untrained(seed).policy.weights for seed in (1, 1, 2))
+    assert {key: each.shape for key, each in first.items()} == {
+        k: each.shape for k, each in part.policy.weights.items()
+    }
+    assert all(np.array_equal(first[key], again[key]) for key in first)
+    assert not all(np.array_equal(first[key], other[key]) for key in first)

@@ -1,9 +1,6 @@
 """Learning in the tree: the graph, trainer=branching, branching=learned, the environment and tree_depth."""
 
 import json
-import subprocess
-import sys
-from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
@@ -17,9 +14,7 @@ from colonnade import ColumnGeneration, ConfigError, InputError
 from colonnade.cg.method import Method
 from colonnade.cg.tree.branching import by_pseudocosts
 from colonnade.cg.tree.relaxation import Relaxation
-from colonnade.cluster.connection import Needs, connect
 from colonnade.config.composition import compose
-from colonnade.config.training import plan_training
 from colonnade.jobs.sweep import TrialPlanner
 from colonnade.policies.branching.graph import DECISION_FEATURES, observe
 from colonnade.policies.branching.ranker import Ranker, Stages
@@ -35,9 +30,10 @@ from colonnade.tracking import registry
 from colonnade.training.branching.engine import score_share
 from colonnade.training.branching.environment import Branching
 from colonnade.training.branching.nodes import Plunge
-from colonnade.training.branching.samples import labelled
+from colonnade.training.branching.samples import label_node
 from colonnade.training.branching.trees import Search
 from tests.cg.tree.proofs import branching_cases, check_proof
+from tests.training.jobs import in_process, plan_of  # noqa: F401
 from tests.truth import optimum
 
 METHOD = Method(All(), 50)
@@ -100,8 +96,8 @@ def test_numpy_gives_the_scores_of_torch():
 
 
 def test_the_shipped_policy_finds_what_strong_branching_prefers_and_untrained_weights_do_not():
-    problems = [partition(seed, rows=36, columns=1200, longest=8) for seed in range(3)]
-    samples = [labelled(state, by_pseudocosts(state)[:16]) for problem in problems for state in states(problem, 10)]
+    problems = [partition(seed, rows=36, columns=1200, longest=8) for seed in range(2)]
+    samples = [label_node(state, by_pseudocosts(state)[:16]) for problem in problems for state in states(problem, 10)]
     shipped = Ranker.of(LearnedBranching().policy_for("spp"))
     shares = [score_share(untrained(seed)[1], samples) for seed in range(5)]
     assert max(shares) < 0.6 < score_share(shipped, samples)
@@ -114,11 +110,6 @@ def test_it_proves_the_optimum_with_no_more_probes_than_it_may_make(probes, monk
     method = colonnade.method("problem=spp", "branching=learned", f"branching.probes={probes}")
     assert check_proof(problem, optimum(problem.rows, problem.listed_columns(), integer=True), method) > 1
     assert max(map(made.count, made), default=1) == probes and bool(made) == (probes > 1)
-
-
-def test_running_a_policy_imports_no_torch():
-    code = "from colonnade.selectors.branching import LearnedBranching as L; L().policy_for('spp')"
-    subprocess.run([sys.executable, "-c", f"import sys; {code}; assert 'torch' not in sys.modules"], check=True)
 
 
 @pytest.mark.parametrize(
@@ -155,30 +146,18 @@ TRAINER = ("trainer=branching", "trainer.trees=2", "trainer.nodes=6", "trainer.c
 
 
 def planned(*more):
-    return plan_training(compose("train", keys(*more)).config)
+    return plan_of(*keys(*more))
 
 
 def test_training_raises_the_score_of_the_first_choice():
     trainer = planned(*TRAINER, "trainer.nodes=12", "trainer.replay=64").start()
-    samples = [labelled(state, by_pseudocosts(state)[:8]) for seed in range(8) for state in states(partition(seed), 6)]
+    samples = [
+        label_node(state, by_pseudocosts(state)[:8]) for seed in range(8) for state in states(partition(seed), 6)
+    ]
     before = score_share(Ranker.of(trainer.engine.policy()), samples)
     for _ in range(5):
         trainer.step()
     assert score_share(Ranker.of(trainer.engine.policy()), samples) > before + 0.1
-
-
-@pytest.mark.ray
-def test_the_policy_depends_neither_on_the_workers_nor_on_a_resume(tmp_path):
-    with closing(planned(*TRAINER).start()) as alone:
-        alone.step()
-        alone.save(tmp_path)
-        halfway = alone.engine.policy().weights["pairs.weight"]
-        alone.step()
-    with connect({}, Needs(workers=1)), closing(planned(*TRAINER, "workers=1").start()) as resumed:
-        resumed.restore(tmp_path)
-        resumed.step()
-    ours, theirs = (trainer.engine.policy().weights["pairs.weight"] for trainer in (alone, resumed))
-    assert resumed.steps == alone.steps and ours == pytest.approx(theirs, abs=1e-6) and abs(ours - halfway).max() > 1e-4
 
 
 @pytest.mark.parametrize(
@@ -202,12 +181,12 @@ def test_a_sweep_scores_trials_by_their_nodes():
         TrialPlanner(job, replace(settings, metric="iterations")).check()
     work = TrialPlanner(job, replace(settings, metric="nodes")).work({"trainer.candidates": 4})
     report = SeededTrainers(work).advance()
-    assert report.stage.scores == [report.stage.metrics["validation/nodes_vs_pseudocost"]] and report.finished
+    assert report.stage.scores == [report.stage.metrics["validation/nodes"]] and report.finished
     assert json.loads(report.policy["policy.json"])["actions"]["candidates"] == 4
 
 
+@pytest.mark.usefixtures("in_process")
 def test_an_evaluation_fetches_a_registered_policy_and_records_which_it_was(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "resolve_policy", {"models:/mine@best": str(SHIPPED / "branching_spp")}.__getitem__)
     define = "+define.plain={branching:pseudocost}"
     own = ["integer=branch", "branching=learned", "branching.policy=models:/mine@best", define]

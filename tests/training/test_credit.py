@@ -19,10 +19,13 @@ from colonnade.training.ffcg.reward import SetReward, StillImproving
 from colonnade.training.imitation.algorithm import ExpertTeacher
 from colonnade.training.replay.buffer import ReplayBuffer, transitions
 from colonnade.training.replay.environment import ColumnPicking
-from colonnade.training.replay.look_ahead import LookAhead
+from colonnade.training.replay.trial_master import TrialMaster
 from colonnade.training.rewards import Reward
 from tests.cg.listed import Listed
+from tests.examples.case import ASSIGNMENT
 from tests.policies.samples import cutting_stock
+from tests.problems.cases import all_cases
+from tests.truth import optimum
 
 
 def four_rows():
@@ -66,7 +69,7 @@ def test_columns_that_help_only_together_share_alike():
 
 
 def test_a_candidate_still_improves_unless_a_pick_serves_its_row_as_cheaply():
-    look_ahead, state, seen = LookAhead(), four_rows().state, set()
+    look_ahead, state, seen = TrialMaster(), four_rows().state, set()
     for iteration in range(40):  # it seeds the picks
         look_ahead.move_to(replace(state, iteration=iteration))
         credits = StillImproving().credit(look_ahead, [0])[1]
@@ -98,6 +101,19 @@ def test_looking_ahead_leaves_the_run_as_it_would_have_been(teacher):
 def environment(problem, teacher):
     task = Task(problem.name, [problem], Method(Greedy(), pool_size=9), 1, FeatureSet().of(problem), seed=0)
     return ColumnPicking(task, Picks(9), teacher)
+
+
+@pytest.mark.parametrize("case", [*all_cases(), ASSIGNMENT], ids=str)
+def test_every_teacher_gives_finite_credits_on_every_problem_and_reaches_its_optimum(case):
+    problem = next(each for each in map(case.problem, range(20)) if not ColumnGeneration(each).finished)
+    teachers = SetTeacher(SetReward()), SetTeacher(StillImproving()), StepTeacher(Reward(), look_ahead=True)
+    for teacher in (*teachers, ExpertTeacher(MilpExpert(2))):
+        env, terminated = environment(problem, teacher), False
+        env.reset(seed=0)
+        while not terminated:
+            observation, reward, terminated, _, _ = env.step(np.eye(9, dtype=int)[0])
+            assert np.isfinite([reward, *observation["credits"]]).all()
+        assert env.run.result().lp_objective == pytest.approx(optimum(problem.rows, case.all_columns(problem)))
 
 
 def test_a_masked_pick_is_refused():

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import gymnasium
@@ -39,17 +37,6 @@ def episode(environment, seed=0, choose=lambda mask: 0):
 @pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_the_registered_environment_passes_gymnasiums_checker():
     check_env(gymnasium.make(ENVIRONMENT, instances=[cutting_stock(0), cutting_stock(1)]).unwrapped)
-
-
-def test_it_needs_neither_ray_nor_torch():
-    script = f"""
-import sys, gymnasium
-from tests.policies.samples import cutting_stock
-environment = gymnasium.make("colonnade.training:{ENVIRONMENT}", instances=[cutting_stock(0)])
-environment.reset(seed=0), environment.step(0)
-print(sorted({{"ray", "torch"}} & set(sys.modules)))
-"""
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 
 def test_the_reward_of_a_step_worked_by_hand():

@@ -8,16 +8,15 @@ import pytest
 
 from colonnade import ColumnGeneration, ConfigError
 from colonnade.cg.method import Method
-from colonnade.cluster.connection import Needs, connect
-from colonnade.config.composition import compose
-from colonnade.config.training import plan_training
 from colonnade.policies.features import FeatureSet
+from colonnade.policies.folder import Policy
 from colonnade.selectors.heuristics import All, Greedy
 from colonnade.training.algorithm import Resources, Task
 from colonnade.training.compact.algorithm import CompactAlgorithm
 from colonnade.training.curricula import Listed as Given
 from colonnade.training.work import WorkPrices
 from tests.cg.listed import Listed
+from tests.training.jobs import plan_of
 
 
 def mirage(rng):
@@ -67,21 +66,7 @@ def test_work_counts_what_the_master_did():
 
 def planned(*keys):
     small = ["data=csp_easy", "validation.count=2", "trainer.instances=3", "trainer.pairs=1", "train.steps=1000"]
-    return plan_training(compose("train", ["trainer=compact", *small, *keys]).config)
-
-
-@pytest.mark.ray
-def test_the_policy_depends_neither_on_the_workers_nor_on_a_resume(tmp_path):
-    with closing(planned("workers=0").start()) as alone:
-        alone.step()
-        alone.save(tmp_path)
-        halfway = alone.engine.policy().weights["weights"]
-        alone.step()
-    with connect({}, Needs(workers=2)), closing(planned("workers=2").start()) as resumed:
-        resumed.restore(tmp_path)
-        resumed.step()
-    ours, theirs = (trainer.engine.policy().weights["weights"] for trainer in (alone, resumed))
-    assert resumed.steps == alone.steps and (ours == theirs).all() and (ours != halfway).any()
+    return plan_of("trainer=compact", *small, *keys)
 
 
 def test_against_work_checkpoints_are_chosen_by_work():
@@ -101,3 +86,19 @@ def test_against_work_checkpoints_are_chosen_by_work():
 def test_a_setting_that_cannot_work_is_refused(key, message):
     with pytest.raises(ConfigError, match=message):
         planned(key)
+
+
+def test_the_exported_policy_is_the_one_that_validated_best(tmp_path, monkeypatch):
+    scores = iter([(9.0, 0), (7.0, 0), (3.0, 1), (8.0, 0)])
+    with closing(planned("workers=0").start()) as trainer:
+        names = "validation/iterations", "validation/unsolved"
+        monkeypatch.setattr(trainer.validation, "compare", lambda _: dict(zip(names, next(scores), strict=True)))
+        seen = []
+        for _ in range(4):
+            trainer.step()
+            trainer.validate()
+            seen.append((trainer.steps, trainer.engine.policy().weights["weights"]))
+        trainer.export(tmp_path, commit="abc")
+    policy = Policy.read(tmp_path)
+    assert [np.array_equal(policy.weights["weights"], weights) for _, weights in seen] == [False, True, False, False]
+    assert (policy.training["steps"], policy.training["commit"]) == (seen[1][0], "abc")

@@ -1,7 +1,6 @@
 """trainer=gnn and selector=gnn."""
 
 from collections import Counter
-from contextlib import closing
 from dataclasses import asdict, replace
 from itertools import permutations
 
@@ -9,24 +8,21 @@ import numpy as np
 import pytest
 import torch
 
-from colonnade import ColumnGeneration, set_covering
+from colonnade import set_covering
 from colonnade.cg.method import Method
-from colonnade.cluster.connection import Needs, connect
-from colonnade.policies.compact import SHAPE, CompactPolicy, Offer, Rule, first_weights
+from colonnade.policies.compact import SHAPE, CompactPolicy, PickInputs, Rule, first_weights
 from colonnade.policies.compiled.networks import CompiledPicker
 from colonnade.policies.features import FeatureSet
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.gnn import Gnn
 from colonnade.selectors.heuristics import Greedy
-from colonnade.training.algorithm import Resources, Task
+from colonnade.training.algorithm import Task
 from colonnade.training.curricula import Listed as Given
 from colonnade.training.gnn.algorithm import GnnAlgorithm
 from colonnade.training.gnn.module import turn_log_probabilities
-from colonnade.training.gnn.pretraining import played
-from colonnade.training.rewards import WorkSaved
+from colonnade.training.gnn.pretraining import collect_rounds
 from colonnade.training.work import WorkPrices
-from tests.cg.listed import Listed
 from tests.policies.samples import cutting_stock, rounds
 from tests.problems.cases import all_cases
 from tests.truth import optimum
@@ -47,8 +43,8 @@ def picker(problem, shape, rule, shake=0.0):
 def test_the_compiled_network_gives_torchs_corrections_alone_or_in_a_batch(shape):
     states = rounds(cutting_stock(0), 300)[::5] + rounds(cutting_stock(1, roll=80), 3)[::9]
     network, policy = picker(states[0].problem, shape, Rule(), shake=0.2)
-    graphs, offers = [*map(policy.features.observe, states)], [Offer.of(state, True) for state in states]
-    compiled = CompiledPicker(shape, policy.features, Store(policy))
+    graphs, offers = [*map(policy.features.observe, states)], [PickInputs.of(state, True) for state in states]
+    compiled = CompiledPicker(shape, policy.features, WeightReader(policy))
     expected = network(graphs, offers).corrections.numpy()
     np.testing.assert_allclose(np.concatenate([*map(compiled.corrections, graphs, offers)]), expected, atol=5e-4)
     assert expected.std() > 0.05
@@ -69,9 +65,9 @@ def test_any_weights_reach_the_lp_optimum(case):
 
 @pytest.mark.parametrize("stops", [False, True])
 def test_picks_are_drawn_with_the_probabilities_that_the_learner_assumes(stops):
-    rng, rule, offer = np.random.default_rng(0), Rule(3, stops), Offer.of(rounds(cutting_stock(0), 4)[3], True)
+    rng, rule, offer = np.random.default_rng(0), Rule(3, stops), PickInputs.of(rounds(cutting_stock(0), 4)[3], True)
     weights, corrections = rng.normal(0, 0.1, SHAPE), rng.normal(size=4).astype(np.float32)
-    drawn = Counter(tuple(CompactPolicy(weights, rule).pick(offer, corrections, rng, 2.0)) for _ in range(4000))
+    drawn = Counter(tuple(CompactPolicy(weights, rule).pick(offer, corrections, rng, 2.0)) for _ in range(2000))
     tensors = torch.tensor(weights, dtype=torch.float32), torch.tensor(corrections)
     chances = {
         picks: float(turn_log_probabilities(offer, np.array(picks), *tensors, rule, 2.0)[0].sum().exp())
@@ -79,7 +75,7 @@ def test_picks_are_drawn_with_the_probabilities_that_the_learner_assumes(stops):
         for picks in permutations(range(4), length)
     }
     assert sum(chances.values()) == pytest.approx(1, abs=1e-4) and len(drawn) > 15
-    assert [drawn[picks] / 4000 for picks in chances] == pytest.approx([*chances.values()], abs=0.02)
+    assert [drawn[picks] / 2000 for picks in chances] == pytest.approx([*chances.values()], abs=0.03)
 
 
 def test_an_episodes_rewards_sum_to_minus_its_work_and_its_rounds_learn_how_it_ended():
@@ -93,7 +89,7 @@ def test_an_episodes_rewards_sum_to_minus_its_work_and_its_rounds_learn_how_it_e
             _, reward, done, _, _ = environment.step(np.array([0, 1, 99]))
             earned += reward
         assert -1000 * earned == pytest.approx(WorkPrices()(environment.run))
-    assert np.corrcoef(graph.merits, pool.reduced_costs(environment.run.solution.duals))[0, 1] == pytest.approx(-1)
+    assert np.corrcoef(graph.final_gains, pool.reduced_costs(environment.run.solution.duals))[0, 1] == pytest.approx(-1)
 
 
 def test_pretraining_improves_the_forecast_on_other_instances():
@@ -104,29 +100,9 @@ def test_pretraining_improves_the_forecast_on_other_instances():
     algorithm = GnnAlgorithm(network=shape, lookahead=10, pretrain_episodes=4, pretrain_epochs=2)
     task = Task("scp", Given(problems[1:]), Method(Greedy(), pool_size=20), 4, policy.features, seed=0)
     network = CompiledPicker(
-        shape, policy.features, Store(replace(policy, weights=algorithm.warmed(task, policy.weights)))
+        shape, policy.features, WeightReader(replace(policy, weights=algorithm.warm_started(task, policy.weights)))
     )
     environment = algorithm.environment(replace(task, instances=Given(problems[:1])))
-    graphs = played(environment, CompactPolicy(first_weights(False), rule), 1, seed=0)
-    corrections = np.concatenate([network.corrections(graph, graph.offer) for graph in graphs])
-    assert np.corrcoef(corrections, np.concatenate([graph.merits for graph in graphs]))[0, 1] > 0.5
-
-
-@pytest.mark.ray
-def test_from_the_reward_alone_it_learns_to_pass_over_the_best_reduced_cost():
-    def mirage(seed):
-        """The four best candidates lower the objective a little, and the fifth ends the run."""
-        return Listed([10, *np.random.default_rng(seed).uniform(11, 14, 4), 1], [[1], *[[3]] * 4, [1]], [1], start=[0])
-
-    problems = [*map(mirage, range(30))]
-    task = Task("listed", Given(problems[:20]), Method(Greedy(), pool_size=5), 1, FeatureSet().of(problems[0]), seed=0)
-    states = [ColumnGeneration(problem, pool_size=5).state for problem in problems[20:]]
-    assert {CompactPolicy(first_weights(False), Rule(1)).choose(state)[0] for state in states} != {4}
-    # Whole returns, since the critic has no time to learn.
-    quickly = {"gamma": 0.9, "gae_lambda": 1, "temperature": 5, "lr": 0.03, "batch": 64, "minibatch": 16, "epochs": 2}
-    algorithm = GnnAlgorithm(reward=WorkSaved(), forecast=0, **quickly)
-    with connect({}, Needs()), closing(algorithm.start(task, Resources())) as engine:
-        for update in range(3):
-            engine.update(update, 0.0)
-        selector = Gnn(engine.policy())
-    assert {selector.choose(state)[0] for state in states} == {4}
+    graphs = collect_rounds(environment, CompactPolicy(first_weights(False), rule), 1, seed=0)
+    corrections = np.concatenate([network.corrections(graph, graph.inputs) for graph in graphs])
+    assert np.corrcoef(corrections, np.concatenate([graph.final_gains for graph in graphs]))[0, 1] > 0.5

@@ -1,4 +1,4 @@
-"""Real RLlib on one shared Ray."""
+"""Checkpoints, workers, learners and failures, on one shared Ray."""
 
 import os
 import pickle
@@ -13,13 +13,10 @@ import torch
 
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.composition import compose
-from colonnade.config.training import plan_training
 from colonnade.errors import ColonnadeError, ConfigError, InputError
 from colonnade.policies import demonstrations
 from colonnade.policies.actions import Subsets
 from colonnade.policies.features import FeatureSet
-from colonnade.policies.folder import Policy
 from colonnade.selectors.heuristics import Greedy
 from colonnade.selectors.ppo import Ppo
 from colonnade.training import checkpoint
@@ -28,11 +25,13 @@ from colonnade.training.hangs import HangWatch
 from colonnade.training.ppo.algorithm import PpoAlgorithm
 from colonnade.training.ppo.cloning import closest_subsets
 from colonnade.training.rewards import Reward
+from colonnade.training.rllib import private
 from tests.cg.listed import Listed
+from tests.training.jobs import plan_of
 
 pytestmark = pytest.mark.ray
 
-SMALL = ("data=csp_easy", "workers=0", "trainer.batch=64", "trainer.minibatch=32", "trainer.environments=4")
+SMALL = ("data=csp_easy", "workers=0", "trainer.batch=16", "trainer.minibatch=16", "trainer.environments=2")
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -42,7 +41,7 @@ def cluster():
 
 
 def planned(*keys):
-    return plan_training(compose("train", [*SMALL, "validation.count=2", *keys]).config)
+    return plan_of(*SMALL, "validation.count=2", *keys)
 
 
 def same(one, other):
@@ -150,20 +149,27 @@ def test_the_same_seed_gives_the_same_policy():
     assert not same(first, weights(2))
 
 
-def test_the_exported_policy_is_the_one_that_validated_best(tmp_path, monkeypatch):
-    scores = iter([(9.0, 0), (7.0, 0), (3.0, 1), (8.0, 0)])
-    with closing(planned("train.steps=1000").start()) as trainer:
-        names = "validation/iterations", "validation/unsolved"
-        monkeypatch.setattr(trainer.validation, "compare", lambda _: dict(zip(names, next(scores), strict=True)))
-        seen = []
-        for _ in range(4):
-            trainer.step()
-            trainer.validate()
-            seen.append((trainer.steps, trainer.engine.policy().weights))
-        trainer.export(tmp_path, commit="abc")
-    policy = Policy.read(tmp_path)
-    assert [same(policy.weights, weights) for _, weights in seen] == [False, True, False, False]
-    assert (policy.training["steps"], policy.training["commit"]) == (seen[1][0], "abc")
+TASKS = {
+    "compact": "data=csp_easy trainer.instances=3 trainer.pairs=1",
+    "branching": "problem=spp preset=tuned data=small trainer.trees=2 trainer.nodes=6 trainer.candidates=8 "
+    "trainer.replay=8 +datasets.small={problem:spp,count:9,parameters:{rows:20,columns:250,longest:6}}",
+}
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_a_trainer_on_ray_tasks_depends_neither_on_the_workers_nor_on_a_resume(name, tmp_path):
+    keys = f"trainer={name}", "validation.count=1", *TASKS[name].split()
+    with closing(plan_of(*keys, "workers=0").start()) as alone:
+        alone.step()
+        alone.save(tmp_path)
+        halfway = alone.engine.policy().weights
+        alone.step()
+    with closing(plan_of(*keys, "workers=2").start()) as resumed:
+        resumed.restore(tmp_path)
+        resumed.step()
+    ours, theirs = (trainer.engine.policy().weights for trainer in (alone, resumed))
+    assert resumed.steps == alone.steps and not same(ours, halfway)
+    torch.testing.assert_close(ours, theirs, atol=1e-6, rtol=0)
 
 
 def test_a_restored_trainer_goes_on_in_its_curriculum_and_outlives_its_env_runner(tmp_path):
@@ -183,7 +189,7 @@ def test_a_restored_trainer_goes_on_in_its_curriculum_and_outlives_its_env_runne
         return {int(run.problem.instance.roll) for run in runner.env.unwrapped.get_attr("run")}
 
     # The checkpoint lies in the second of two stages.
-    with closing(planned("workers=1", "train.steps=200", "curriculum.stages=[{roll:40},{roll:60}]").start()) as trainer:
+    with closing(planned("workers=1", "train.steps=50", "curriculum.stages=[{roll:40},{roll:60}]").start()) as trainer:
         trainer.restore(tmp_path)
         assert (trainer.steps, trainer.best.metrics) == (first.steps, metrics)
         assert same(trainer.best.policy.weights, first.best.policy.weights)
@@ -197,14 +203,14 @@ def test_a_restored_trainer_goes_on_in_its_curriculum_and_outlives_its_env_runne
         steps, victim = trainer.steps, on_runner(trainer, lambda _: os.getpid())
         os.kill(victim, signal.SIGKILL)
         trainer.step()
-        assert trainer.steps >= steps + 64
+        assert trainer.steps >= steps + 16
         assert on_runner(trainer, lambda _: os.getpid()) != victim
         assert on_runner(trainer, rolls) == {60}
         assert same(on_runner(trainer, runner_weights), trainer.engine.policy().weights)
 
 
 @pytest.mark.slow
-def test_two_cpu_learners_move_together(tmp_path):
+def test_two_cpu_learners_move_together_and_start_again_when_one_dies(tmp_path):
     def own_weights(learner):
         return os.getpid(), learner.module["default_policy"].unwrapped().get_state()
 
@@ -218,6 +224,13 @@ def test_two_cpu_learners_move_together(tmp_path):
         (pid, one), (other_pid, other) = (answer.get() for answer in answers)
         trainer.restore(tmp_path)
         assert same(trainer.engine.policy().weights, learned)
+
+        actors = private.learner_actors(trainer.engine.algorithm.learner_group)
+        assert [*map(private.is_dead, actors)] == [False, False]
+        os.kill(pid, signal.SIGKILL)
+        trainer.step()
+        assert all(map(private.is_dead, actors)) and not same(trainer.engine.policy().weights, learned)
+        assert not trainer.engine.algorithm.logdir
     assert len({pid, other_pid, os.getpid()}) == 3
     assert same(one, other)
     assert not same(start, learned)

@@ -1,4 +1,4 @@
-"""What `curriculum=` configures: the order in which a training meets its instances."""
+"""Building the source of a training's episodes from `data` and `curriculum`."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -32,7 +32,7 @@ class _Files:
 
 
 def arrange(entries: list[Entry], problem_type: ProblemType, stages: Any = None, shuffled: bool = False) -> Instances:
-    """The training instances. See conf/curriculum/none.yaml for `stages` and `shuffled`.
+    """Returns the source of the training instances. See conf/curriculum/none.yaml for `stages` and `shuffled`.
 
     Raises:
         ConfigError: the stages do not suit the data.
@@ -67,7 +67,7 @@ def _staged(entries: list[Entry], stages: Any) -> list[list[Entry]]:
 
 
 def _mixed(entries: list[Entry], problem_type: ProblemType) -> Mixture:
-    """Each generated set is one part, and all files together are another."""
+    """Returns a mixture in which each generated set is one part, and all files together are another."""
     parts: list[Instances] = [_Generated(entry) for entry in entries if isinstance(entry, GeneratedSet)]
     if files := files_of(entries):
         parts.append(_Files(problem_type, [known.source for known in files]))

@@ -1,4 +1,4 @@
-"""From the config of `colonnade train` to a plan that can start in any process of a cluster."""
+"""Turning the config of `colonnade train` into a plan that can start in any process of a cluster."""
 
 import inspect
 import re
@@ -25,7 +25,7 @@ from colonnade.source import Source
 from colonnade.training.algorithm import Algorithm, Resources, Task
 from colonnade.training.branching.nodes import NodeType, Plunge
 from colonnade.training.driver import TrainingPlan
-from colonnade.training.environment import running
+from colonnade.training.environment import start_run
 from colonnade.training.hangs import HangWatch
 
 _NO_SELECTOR = {"selector": {TARGET: "colonnade.selectors.heuristics.All"}, "integer": None}
@@ -34,13 +34,13 @@ _GROUPS = ("network", "encoder", "reward", "own_features")
 
 
 def plan_training(config: dict[str, Any]) -> TrainingPlan:
-    """Checks every setting and reads every file, without Ray.
+    """Returns the plan of a training. It checks every setting and reads every file, without Ray.
 
     Raises:
         ColonnadeError: a setting or a file is at fault.
     """
     modules = frozenset(re.split("[.:]", name)[0] for name in targets(config)) - {"colonnade"}
-    hangs = HangWatch(config.get("hang_limit", HangWatch.hang_limit), modules)
+    hangs = HangWatch(config["hang_limit"], modules)
     with hangs.watching():
         return _plan(config, hangs)
 
@@ -75,7 +75,7 @@ def _plan(config: dict[str, Any], hangs: HangWatch) -> TrainingPlan:
     features = feature_set.of(example)
     if own := config.get("own_features"):
         require(network is not None, "own_features: this trainer has no network, and sees only its fixed features")
-        features = _with_own(features, own, running(method, instances, np.random.default_rng(0)).state, network)
+        features = _with_own(features, own, start_run(method, instances, np.random.default_rng(0)).state, network)
     if network is None and feature_set != FeatureSet():
         notice("features.set and features.graph have no effect: this trainer has no network")
     task = Task(example.name, instances, method, config["preset"]["k"], features, config["seed"], seen, hangs)
@@ -124,7 +124,7 @@ def _is_infeasible(problem: Problem, method: Method) -> bool:
 
 
 def _algorithm(config: dict[str, Any]) -> Algorithm:
-    """The trainer, with the network, encoder and reward of their own groups."""
+    """Builds the trainer, with the network, encoder and reward from their own config groups."""
     for group in _GROUPS:
         if (node := config.get(group)) and TARGET not in node:
             notice(f"{', '.join(f'{group}.{key}' for key in node)} has no effect: no {group} is chosen")
@@ -143,7 +143,7 @@ def _algorithm(config: dict[str, Any]) -> Algorithm:
 
 
 def _reward(node: dict[str, Any]) -> Any:
-    """An object to call, or a function whose keys follow its first three arguments."""
+    """Builds the reward: an object to call, or a function that takes its keys after its first three arguments."""
     if TARGET not in node:
         return None
     target = instantiate({TARGET: node[TARGET], "_partial_": True}, "reward").func
@@ -168,7 +168,7 @@ def _with_own(features: Features, node: dict[str, Any], state: State, network: A
 
 
 def _record(config: dict[str, Any], part: str) -> dict[str, Any]:
-    """The config less what has no bearing on the policy."""
+    """Returns the config without the keys that have no effect on the policy."""
     record = {key: value for key, value in config.items() if key not in (*_UNRECORDED, part)}
     used = names_in(config["data"]) + names_in(config["validation"]["data"])
     return record | {"datasets": {name: entry for name, entry in config["datasets"].items() if name in used}}

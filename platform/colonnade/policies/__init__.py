@@ -1,1 +1,1 @@
-"""What a learned selector sees, the networks that score it, and the folder that stores one."""
+"""The features that a policy sees, its networks, and the folder that stores it."""

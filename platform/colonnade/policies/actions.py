@@ -1,4 +1,4 @@
-"""What a policy may choose in a round."""
+"""The actions that a policy may take in a round."""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ MAX_POOL = 200
 
 @dataclass(frozen=True)
 class Subsets(Settings):
-    """The actions of Yuan, Fang and Song: the best candidate and any k - 1 others. Number 0 is the k best."""
+    """The actions of Yuan, Fang and Song: the best candidate and any k - 1 others. Action 0 takes the k best."""
 
     pool_size: Count = 10
     k: Count = 5
@@ -42,18 +42,18 @@ class Subsets(Settings):
         return np.array([(0, *others) for others in combinations(range(1, self.pool_size), self.k - 1)])
 
     def mask(self, candidates: int | IntArray) -> BoolArray:
-        """Which subsets a pool of this length offers. A pool shorter than k offers only the first: all of it."""
+        """Returns which subsets a pool of this length allows. A pool shorter than k allows only the first."""
         return self.members[:, -1] < np.maximum(candidates, self.k)[..., None]
 
     def chosen(self, action: int, candidates: int) -> IntArray:
-        """The subset's positions, less any beyond the pool."""
+        """Returns the subset's positions, without any that lie beyond the pool."""
         members = self.members[action]
         return members[members < candidates]
 
 
 @dataclass(frozen=True)
 class Picks(Settings):
-    """Which candidates a policy that scores them one by one may pick, and how it stops.
+    """The settings of a policy that scores candidates one by one: which it may pick, and when it stops.
 
     Attributes:
         improving_only: mask the candidates that do not improve the master.
@@ -69,7 +69,7 @@ class Picks(Settings):
     best_first: bool = False
 
     def allowed(self, state: State) -> BoolArray:
-        """One flag for each candidate. The first is always allowed."""
+        """Returns whether each candidate may be picked. The first always may."""
         flags = state.pool_reduced_costs < (-state.tolerance if self.improving_only else np.inf)
         flags[0] = True
         return flags

@@ -1,4 +1,4 @@
-"""The compact policy: a hundred weights that pick columns one at a time, on any problem."""
+"""The compact policy: a linear rule of 99 weights that picks columns one at a time, on any problem."""
 
 import math
 from dataclasses import asdict, dataclass
@@ -16,7 +16,7 @@ from colonnade.policies.compiled import compact as compact_kernels
 from colonnade.policies.compiled.compact import CONTEXTS, MASTER_FEATURES, PICK_FEATURES
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.named import row_uses
-from colonnade.policies.folder import DESCRIPTION, Policy, Store, settings
+from colonnade.policies.folder import DESCRIPTION, Policy, WeightReader, parse_settings
 from colonnade.settings import Count, Natural, Settings
 
 KIND = "compact"
@@ -28,7 +28,7 @@ _NO_NOISE = np.empty((0, 0))
 
 @dataclass(frozen=True)
 class Rule(Settings):
-    """How a compact policy acts.
+    """The settings with which a compact policy picks.
 
     Attributes:
         k: the most columns it takes in a round.
@@ -47,17 +47,17 @@ class Rule(Settings):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Offer:
-    """A round's pool, with all that the picks depend on.
+class PickInputs:
+    """A round's pool, with everything that the compact policy's picks depend on.
 
     Attributes:
-        leaders: the candidates that may be picked first: those that improve the master.
+        improving: the candidates that may be picked first: those that improve the master.
         features: [candidate, MASTER_FEATURES].
     """
 
     pool: Columns
     reduced_costs: FloatArray
-    leaders: BoolArray
+    improving: BoolArray
     duals: FloatArray
     mean_duals: FloatArray
     convexity: BoolArray
@@ -66,7 +66,7 @@ class Offer:
     lateness: float
 
     @classmethod
-    def of(cls, state: State, guess: bool, lookahead: int = 0) -> "Offer":
+    def of(cls, state: State, guess: bool, lookahead: int = 0) -> "PickInputs":
         pool, reduced_costs, duals, rows = (
             state.pool,
             state.pool_reduced_costs,
@@ -80,41 +80,41 @@ class Offer:
         )
         if lookahead:
             features[:, _ESTIMATE] = _ESTIMATE_SCALE / unit * estimated_reduced_costs(state, lookahead)
-        leaders = reduced_costs < -state.tolerance
-        leaders[0] = True
-        return cls(pool, reduced_costs, leaders, duals, steadier[0][1], convexity, features, unit, lateness(state))
+        improving = reduced_costs < -state.tolerance
+        improving[0] = True
+        return cls(pool, reduced_costs, improving, duals, steadier[0][1], convexity, features, unit, lateness(state))
 
     @classmethod
-    def blank(cls) -> "Offer":
-        """One candidate in one row."""
+    def blank(cls) -> "PickInputs":
+        """Returns the inputs for one candidate in one row."""
         pool, features = Columns.from_dense([1.0], [[1.0]]), np.zeros((1, len(MASTER_FEATURES)))
         one = np.ones(1)
         return cls(pool, -one, one > 0, one, one, one < 0, features, 1.0, 0.0)
 
     def open(self, picks: IntArray, turns: int) -> BoolArray:
-        """[turn, candidate]: whether it could be picked, when these picks were made."""
+        """Returns, for each turn and candidate, whether it could be picked when these picks were made."""
         picked_in = np.full(len(self.pool), turns)
         picked_in[picks] = np.arange(len(picks))
         flags = np.arange(turns)[:, None] <= picked_in
-        flags[0] = self.leaders
+        flags[0] = self.improving
         return flags
 
     def standard_features(self) -> Matrix:
-        """The features as the linear rule weighs them."""
+        """Returns the features standardised within the pool, as the linear rule weighs them."""
         return compact_kernels.standard_features(self.features)
 
     def pick_features(self, picks: IntArray, turns: int) -> Matrix:
-        """[turn, candidate, PICK_FEATURES], when these picks were made."""
-        return compact_kernels.pick_features(_arrays(self.pool), self.ledger(), picks, turns)
+        """Returns the table [turn, candidate, PICK_FEATURES] as it stood when these picks were made."""
+        return compact_kernels.pick_features(_arrays(self.pool), self.overlaps(), picks, turns)
 
-    def ledger(self) -> compact_kernels.Ledger:
+    def overlaps(self) -> compact_kernels.Overlaps:
         duals = self.duals, self.mean_duals
-        return compact_kernels.open_ledger(_arrays(self.pool), self.reduced_costs, *duals, self.convexity, self.unit)
+        return compact_kernels.start_overlaps(_arrays(self.pool), self.reduced_costs, *duals, self.convexity, self.unit)
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """What a stored table of weights has along its axes. A feature that it lacks has the weight 0."""
+    """The names along the axes of a stored table of weights. A feature that it lacks has the weight 0."""
 
     contexts: list[str]
     features: list[str]
@@ -127,21 +127,21 @@ class _Layout:
 
 @dataclass(frozen=True, eq=False)
 class CompactPolicy:
-    """`weights` is [context, feature]."""
+    """A linear rule that scores and picks candidates. `weights` has the shape [context, feature]."""
 
     weights: FloatArray
     rule: Rule
 
     @classmethod
     def of(cls, policy: Policy) -> "CompactPolicy":
-        """Raises InputError if the description or the weights are damaged."""
-        file, store = f"{policy.origin}/{DESCRIPTION}", Store(policy)
-        layout = settings(_Layout, policy.network, file, "network")
+        """Reads a stored policy. Raises InputError if its description or its weights are damaged."""
+        file, reader = f"{policy.origin}/{DESCRIPTION}", WeightReader(policy)
+        layout = parse_settings(_Layout, policy.network, file, "network")
         places = np.ix_([*map(CONTEXTS.index, layout.contexts)], [*map(FEATURES.index, layout.features)])
         weights = np.zeros(SHAPE)
-        weights[places] = store.take("weights", len(layout.contexts), len(layout.features))
-        store.finish()
-        return cls(weights, settings(Rule, policy.actions, file, "actions"))
+        weights[places] = reader.take("weights", len(layout.contexts), len(layout.features))
+        reader.finish()
+        return cls(weights, parse_settings(Rule, policy.actions, file, "actions"))
 
     def stored(self, problem: str) -> Policy:
         layout, weights = _Layout([*CONTEXTS], [*FEATURES]), {"weights": self.weights.astype(np.float32)}
@@ -150,24 +150,24 @@ class CompactPolicy:
     def choose(self, state: State) -> IntArray:
         if self.rule.takes_all(len(state.pool)):
             return np.arange(len(state.pool))
-        return self.pick(Offer.of(state, self.rule.guess, self.rule.lookahead))
+        return self.pick(PickInputs.of(state, self.rule.guess, self.rule.lookahead))
 
     def pick(
         self,
-        offer: Offer,
+        inputs: PickInputs,
         corrections: Matrix | None = None,
         rng: np.random.Generator | None = None,
         temperature: float = 1.0,
     ) -> IntArray:
-        """The picks in turn, with `corrections` added to the scores. With `rng` they are drawn at random."""
-        rule, count, noise = self.rule, len(offer.pool), _NO_NOISE
-        scores = compact_kernels.master_scores(offer.features, self.weights, offer.lateness)
+        """Returns the picks in their order. `corrections` are added to the scores, and `rng` makes the picks random."""
+        rule, count, noise = self.rule, len(inputs.pool), _NO_NOISE
+        scores = compact_kernels.master_scores(inputs.features, self.weights, inputs.lateness)
         if corrections is not None:
             scores[:, 0] += corrections
         if rng is not None:  # the greatest of scores plus Gumbel noise is a draw from their softmax
             noise = np.hstack((rng.gumbel(0, temperature, (rule.k, count)), rng.logistic(0, temperature, (rule.k, 1))))
-        pool = _arrays(offer.pool), offer.ledger(), offer.leaders
-        return compact_kernels.pick(*pool, scores, self.weights, offer.lateness, rule.k, rule.stops, noise)
+        pool = _arrays(inputs.pool), inputs.overlaps(), inputs.improving
+        return compact_kernels.pick(*pool, scores, self.weights, inputs.lateness, rule.k, rule.stops, noise)
 
 
 def _arrays(pool: Columns) -> compact_kernels.Pool:
@@ -175,7 +175,7 @@ def _arrays(pool: Columns) -> compact_kernels.Pool:
 
 
 def _dual_guess(state: State) -> FloatArray:
-    """The long average stands in where the problem has no guess."""
+    """Returns the problem's guess of the duals, or their slow moving average if it has no guess."""
     if "dual guess" not in state.memo:
         problem = state.problem
         state.memo["dual guess"] = np.array(problem.dual_guess(), np.float64) if offers(problem, HasDualGuess) else None
@@ -184,7 +184,7 @@ def _dual_guess(state: State) -> FloatArray:
 
 
 def cost_unit(state: State) -> float:
-    """The mean cost of the columns in the first round that asks."""
+    """Returns the run's unit of cost, which is the mean cost of the columns at the first call."""
     if "cost unit" not in state.memo:
         state.memo["cost unit"] = float(np.abs(np.concatenate((state.columns.costs, state.pool.costs))).mean()) or 1.0
     unit: float = state.memo["cost unit"]
@@ -192,14 +192,14 @@ def cost_unit(state: State) -> float:
 
 
 def lateness(state: State) -> float:
-    """From -1 while the gap between the bounds is half the objective or more, to 1 once it is half a per cent."""
+    """Returns how far the run has come: -1 at a gap of 50% or more between the bounds, and 1 at 0.5% or less."""
     objective = state.solution.objective
     gap = abs(objective - state.lower_bound) / (abs(objective) or 1.0)
     return -math.log10(20 * min(max(gap, 0.005), 0.5))
 
 
 def first_weights(stops: bool, lookahead: int = 0) -> FloatArray:
-    """Where a search starts: take columns that gain at many duals, lie in empty rows and overlap little."""
+    """Returns the untrained weights. They favour columns that gain at several duals, in uncrowded and new rows."""
     weights = np.zeros(SHAPE)
     good = dict.fromkeys(("gain", "improving", "gain_left"), 0.3)
     bad = dict.fromkeys(("mean_reduced_cost", "guessed_reduced_cost", "crowding", "contention", "cover_depth"), -0.4)

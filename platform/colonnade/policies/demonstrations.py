@@ -39,7 +39,7 @@ class Demonstrations(NamedTuple):
 
 
 def file_name(first: int) -> str:
-    """The name of the file whose first decision has this number."""
+    """Returns the name of the file whose first decision has this number."""
     return f"{first:09d}.safetensors"
 
 

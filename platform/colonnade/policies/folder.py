@@ -30,7 +30,7 @@ _FIELDS = {"kind": str, "problem": str, "features": dict, "network": dict, "acti
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A policy folder's content.
+    """The content of a policy folder.
 
     Attributes:
         kind: the trainer that made it, which decides its `part` and what `network` and `actions` hold.
@@ -70,7 +70,7 @@ class Policy:
         return [*dict.fromkeys(targets([self.network, self.features and self.features.own]))]
 
     def files(self) -> dict[str, bytes]:
-        """The folder's files, in the order in which to write them."""
+        """Returns the folder's files, in the order in which to write them."""
         description = {"format": FORMAT, **{key: getattr(self, key) for key in _FIELDS}}
         description["features"] = {} if self.features is None else self.features.described()
         return {
@@ -80,7 +80,7 @@ class Policy:
 
     @classmethod
     def read(cls, folder: str | Path) -> "Policy":
-        """Also takes the path of either file, or a training job's folder. Each may be in an object store.
+        """Reads a policy folder, either of its files or a training's folder, on disk or in an object store.
 
         Raises:
             InputError: a file is missing or damaged, or in a newer format.
@@ -92,14 +92,14 @@ class Policy:
             description = _parse(source)
             features = description["features"]
             description["features"] = (
-                settings(Features.from_description, features, source.path, "features") if features else None
+                parse_settings(Features.from_description, features, source.path, "features") if features else None
             )
             weights = _read_weights(Source.read(folder / WEIGHTS))
         return cls(**description, weights=weights, origin=address or str(folder))
 
 
-class Store:
-    """Hands out a policy's weights. Raises InputError for one that is missing, surplus or of another shape."""
+class WeightReader:
+    """Gives out a policy's weights by name. Raises InputError for one that is missing, surplus or of another shape."""
 
     def __init__(self, policy: Policy) -> None:
         self._left, self._file = dict(policy.weights), f"{policy.origin}/{WEIGHTS}"
@@ -111,14 +111,14 @@ class Store:
         return np.array(values, np.float32, order="C")
 
     def finish(self, spare: str | tuple[str, ...] = ()) -> None:
-        """Only weights whose names start with `spare` may be left."""
+        """Checks that every weight has been taken, apart from those whose names start with `spare`."""
         for name in sorted(self._left):
             if not name.startswith(spare):
                 raise InputError(self._file, f"{name} does not fit {DESCRIPTION}")
 
 
-def settings(kind: Callable[..., T], values: dict[str, Any], file: str, key: str) -> T:
-    """One part of a description as its validated dataclass. Raises InputError if it is none."""
+def parse_settings(kind: Callable[..., T], values: dict[str, Any], file: str, key: str) -> T:
+    """Turns one part of a description into its validated dataclass. Raises InputError if it does not fit."""
     try:
         return kind(**values)
     except MissingClass:

@@ -14,7 +14,7 @@ PARTS = {
     **{kind: Part("selector", kind) for kind in ("ppo", "gnn", "dqn", "ffcg", "imitation", "compact")},
     "branching": Part("branching", "learned"),
 }
-"""By a policy's `kind`, which is the name of its trainer."""
+"""The part for each `kind` of policy. The kind is the name of its trainer."""
 
 LEARNED_GROUPS = tuple(dict.fromkeys(part.group for part in PARTS.values()))
 """The groups that can hold a policy. Each is also an attribute of a `Method`."""

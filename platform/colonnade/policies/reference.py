@@ -1,4 +1,4 @@
-"""How a policy names a user's own class: an encoder, a set of features or a network's shape."""
+"""References by name to a user's own class, such as an encoder, a set of features or a network's shape."""
 
 import pkgutil
 from collections.abc import Iterator, Mapping
@@ -28,7 +28,7 @@ class Reference(dict[str, Any]):
 
     @classmethod
     def to(cls, target: type, **keys: Any) -> "Reference":
-        """A reference to a class that is at hand."""
+        """Returns a reference to a class that is already imported."""
         reference = cls({TARGET: f"{target.__module__}.{target.__qualname__}", **keys})
         reference._found[reference.name] = target
         return reference
@@ -38,7 +38,7 @@ class Reference(dict[str, Any]):
         return str(self[TARGET])
 
     def find(self, name: str) -> Any:
-        """Raises MissingClass if the name cannot be imported."""
+        """Imports the object of that name. Raises MissingClass if that fails."""
         if name not in self._found:
             try:
                 self._found[name] = pkgutil.resolve_name(name)
@@ -47,7 +47,7 @@ class Reference(dict[str, Any]):
         return self._found[name]
 
     def build(self, **arguments: Any) -> Any:
-        """A new object, made from these arguments and the keys. Raises ConfigError if the class refuses them."""
+        """Creates the object from these arguments and the keys. Raises ConfigError if the class refuses them."""
         try:
             return self._made(self | arguments)
         except ColonnadeError:
@@ -68,7 +68,7 @@ class Reference(dict[str, Any]):
 
 
 def targets(node: Any) -> Iterator[str]:
-    """Every name that building from this plain data would import."""
+    """Yields every name that building from this plain data would import."""
     if isinstance(node, dict) and TARGET in node:
         yield str(node[TARGET])
     if isinstance(node, dict | list):

@@ -1,4 +1,4 @@
-"""The settings of each kind of network: what `network=` names. Reading them needs no torch."""
+"""The settings of each kind of network, which `network=` chooses. Reading them needs no torch."""
 
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Annotated, Any, Self
@@ -22,10 +22,10 @@ Depth = Annotated[int, Range(least=1, most=16)]
 
 @dataclass(frozen=True)
 class Shape(Settings, section="network"):
-    """An encoder of rows and columns. Each subclass puts a head of its own on it.
+    """The settings of the encoder of rows and columns. Each subclass adds those of its own head.
 
     Attributes:
-        encoder: a user's own, in place of the stock one with its `graph_layers`.
+        encoder: a user's own, in place of the built-in one with its `graph_layers`.
     """
 
     width: Width = 32
@@ -49,7 +49,7 @@ class Shape(Settings, section="network"):
         return True
 
     def described(self) -> dict[str, Any]:
-        """As policy.json holds it. A subclass may build any network, so it is named."""
+        """Returns the form in which policy.json holds it. A user's subclass may build any network, so it is named."""
         description = {each.name: getattr(self, each.name) for each in fields(self)}
         if self.encoder is None:
             del description["encoder"]

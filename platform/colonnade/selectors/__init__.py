@@ -1,1 +1,1 @@
-"""Rules that pick columns from a pool."""
+"""The rules that pick columns from a pool, and the parts that a trained policy drives."""

@@ -1,4 +1,4 @@
-"""The one-step look-ahead of Morabit, Desaulniers and Lodi."""
+"""The MILP expert of Morabit, Desaulniers and Lodi, which looks one round ahead."""
 
 import math
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ class MilpExpert(Settings, section="selector"):
 
 
 def _add_master(solver: pywraplp.Solver, state: State) -> list[pywraplp.Variable]:
-    """The LP over the master's columns and the pool. Returns its variables."""
+    """Adds the LP over the master's columns and the pool to the solver, and returns its variables."""
     rows, columns = state.problem.rows, state.columns + state.pool
     constraints = [solver.Constraint(*limits) for limits in zip(rows.lower, rows.upper, strict=True)]
     amounts = [solver.NumVar(0.0, math.inf, "") for _ in range(len(columns))]
@@ -78,6 +78,6 @@ def _add_master(solver: pywraplp.Solver, state: State) -> list[pywraplp.Variable
 
 
 def _most_useful(rows: Rows, pool: Columns, j: int) -> float:
-    """An amount beyond which the column only overfills or breaks each of its rows."""
+    """Returns an upper bound on the column's useful amount: beyond it, each of its rows is overfilled or violated."""
     touched, values = pool.entries(j)
     return float(np.abs(rows.rhs[touched] / values).max(initial=1.0))

@@ -7,18 +7,18 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.state import State
-from colonnade.policies.compact import SHAPE, CompactPolicy, Offer, Rule, first_weights
+from colonnade.policies.compact import SHAPE, CompactPolicy, PickInputs, Rule, first_weights
 from colonnade.policies.compiled.networks import CompiledPicker
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.features.kernels import Matrix
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.learned import Learned, PolicySource, described
 from colonnade.settings import Count, validate
 
 
 class _Picker(Protocol):
-    def corrections(self, graph: Graph, offer: Offer) -> Matrix: ...
+    def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix: ...
 
 
 _Built = tuple[Features, CompactPolicy, _Picker]
@@ -42,18 +42,18 @@ class Gnn(Learned[_Built]):
         features, linear, picker = self._built(state.problem)
         if linear.rule.takes_all(len(state.pool)):
             return np.arange(len(state.pool))
-        offer = Offer.of(state, linear.rule.guess, linear.rule.lookahead)
-        return linear.pick(offer, picker.corrections(features.observe(state), offer))
+        inputs = PickInputs.of(state, linear.rule.guess, linear.rule.lookahead)
+        return linear.pick(inputs, picker.corrections(features.observe(state), inputs))
 
     def _build(self, policy: Policy) -> _Built:
         features, shape, rule = described(policy, PickerShape, Rule)
-        weights = Store(policy).take("linear", *SHAPE).astype(np.float64)
+        weights = WeightReader(policy).take("linear", *SHAPE).astype(np.float64)
         linear = CompactPolicy(weights, replace(rule, k=self.k or rule.k))
         if shape.stock:
-            return features, linear, CompiledPicker(shape, features, Store(policy))
-        from colonnade.policies.networks.eager import EagerPicker, loaded
+            return features, linear, CompiledPicker(shape, features, WeightReader(policy))
+        from colonnade.policies.networks.eager import EagerPicker, load_network
 
-        return features, linear, EagerPicker(loaded(lambda: shape.build(features), policy))
+        return features, linear, EagerPicker(load_network(lambda: shape.build(features), policy))
 
     def _untrained(self, policy: Policy, seed: int) -> Policy:
         from colonnade.policies.networks.eager import with_starting_weights

@@ -102,7 +102,7 @@ class Spread(Settings, section="selector"):
 
 
 def _unit_vectors(pool: Columns, ignored: BoolArray) -> Columns:
-    """The columns at no cost and with length 1 outside the ignored rows."""
+    """Returns the columns with zero cost, scaled to length 1 outside the ignored rows."""
     values = np.where(ignored[pool.rows], 0.0, pool.values)
     owners = np.repeat(np.arange(len(pool)), np.diff(pool.starts))
     lengths = np.sqrt(np.bincount(owners, values**2, len(pool))).clip(1e-9)
@@ -111,7 +111,7 @@ def _unit_vectors(pool: Columns, ignored: BoolArray) -> Columns:
 
 @cache
 def _subsets(size: int, k: int) -> FloatArray:
-    """A line of flags for each k positions that include the first."""
+    """Returns a line of flags for each subset of k positions that includes the first."""
     return np.array(
         [np.bincount((0, *others), minlength=size) for others in combinations(range(1, size), k - 1)], float
     )
@@ -134,7 +134,7 @@ def _first_least(values: FloatArray) -> int:
 
 @njit(cache=True)
 def _blocks(starts: IntArray, rows: IntArray, row_count: int, ignored: IntArray) -> IntArray:
-    """For each column in turn, the first block that holds none of its rows."""
+    """Puts each column in turn into the first block that holds none of its rows, and returns their blocks."""
     count = len(starts) - 1
     blocks = np.zeros(count, np.int64)
     covered = np.zeros((count, row_count), np.bool_)

@@ -10,7 +10,7 @@ from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.policies.features import Features
-from colonnade.policies.folder import DESCRIPTION, Policy, settings
+from colonnade.policies.folder import DESCRIPTION, Policy, parse_settings
 from colonnade.policies.kinds import LEARNED_GROUPS, PARTS, Part
 from colonnade.policies.shapes import Shape
 from colonnade.settings import PathText, validate
@@ -143,5 +143,5 @@ def described(policy: Policy, network: type[Network], actions: Callable[..., T])
     file = f"{policy.origin}/{DESCRIPTION}"
     if policy.features is None:
         raise InputError(file, "'features' is empty")
-    shape = settings(network.from_description, policy.network, file, "network")
-    return policy.features, shape, settings(actions, policy.actions, file, "actions")
+    shape = parse_settings(network.from_description, policy.network, file, "network")
+    return policy.features, shape, parse_settings(actions, policy.actions, file, "actions")

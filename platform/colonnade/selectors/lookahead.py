@@ -1,4 +1,4 @@
-"""An unlearned rule for wide pools: take the candidates that the master would use if it had them all."""
+"""An unlearned rule for wide pools, which takes the candidates that the master would use if it had them all."""
 
 from dataclasses import dataclass
 

@@ -10,7 +10,7 @@ from colonnade.cg.state import State
 from colonnade.policies.actions import Subsets
 from colonnade.policies.compiled.networks import CompiledActor
 from colonnade.policies.features import Features, Graph
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.shapes import Architecture
 from colonnade.selectors.learned import Learned, described
 
@@ -39,10 +39,10 @@ class Ppo(Learned[tuple[Features, Subsets, _Actor]]):
     def _build(self, policy: Policy) -> tuple[Features, Subsets, _Actor]:
         features, shape, subsets = described(policy, Architecture, Subsets)
         if shape.stock:
-            return features, subsets, CompiledActor(shape, features, subsets, Store(policy))
-        from colonnade.policies.networks.eager import EagerActor, loaded
+            return features, subsets, CompiledActor(shape, features, subsets, WeightReader(policy))
+        from colonnade.policies.networks.eager import EagerActor, load_network
 
-        return features, subsets, EagerActor(loaded(lambda: shape.build(features, subsets), policy))
+        return features, subsets, EagerActor(load_network(lambda: shape.build(features, subsets), policy))
 
     def _untrained(self, policy: Policy, seed: int) -> Policy:
         from colonnade.policies.networks.eager import with_starting_weights

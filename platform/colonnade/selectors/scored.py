@@ -11,7 +11,7 @@ from colonnade.policies.actions import Picks
 from colonnade.policies.compiled.networks import CompiledScorer
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.features.kernels import Matrix
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.shapes import ScorerShape
 from colonnade.selectors.learned import Learned, PolicySource, described
 from colonnade.settings import Count, validate
@@ -27,15 +27,15 @@ _Built = tuple[Features, Picks, _Scorer]
 
 
 class _Scored(Learned[_Built]):
-    """Scores a pool of any length."""
+    """The base of the selectors that score each candidate, in a pool of any length."""
 
     def _build(self, policy: Policy) -> _Built:
         features, shape, picks = described(policy, ScorerShape, Picks)
         if shape.stock:
-            return features, picks, CompiledScorer(shape, features, Store(policy))
-        from colonnade.policies.networks.eager import EagerScorer, loaded
+            return features, picks, CompiledScorer(shape, features, WeightReader(policy))
+        from colonnade.policies.networks.eager import EagerScorer, load_network
 
-        return features, picks, EagerScorer(loaded(lambda: shape.build(features), policy))
+        return features, picks, EagerScorer(load_network(lambda: shape.build(features), policy))
 
     def _untrained(self, policy: Policy, seed: int) -> Policy:
         from colonnade.policies.networks.eager import with_starting_weights
@@ -44,7 +44,7 @@ class _Scored(Learned[_Built]):
         return with_starting_weights(lambda: shape.build(features), policy, seed)
 
     def _ranked(self, state: State) -> tuple[IntArray, Matrix]:
-        """The allowed candidates, highest score first, and their scores."""
+        """Returns the allowed candidates, highest score first, and their scores."""
         features, picks, scorer = self._built(state.problem)
         allowed = np.flatnonzero(picks.allowed(state))
         gains = scorer.gains(features.observe(state))[allowed]

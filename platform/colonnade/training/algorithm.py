@@ -1,4 +1,4 @@
-"""What a learning algorithm must provide. Validation, checkpoints, tracking and export are the same for all."""
+"""The protocols of a learning algorithm. Validation, checkpoints, tracking and export are the same for all."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +16,7 @@ from colonnade.training.hangs import HangWatch
 
 @dataclass(frozen=True)
 class Resources:
-    """Where training runs. With no workers the driver samples, and with no learners it learns.
+    """The processes and GPUs of a training. With no workers the driver samples, and with no learners it learns.
 
     Attributes:
         gpus: the total: one for each learner, or a share of one for a lone learner.
@@ -60,7 +60,7 @@ class Task:
 
 
 class Engine(Protocol):
-    """An algorithm at work."""
+    """A running algorithm, which holds the weights and the workers."""
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         """Samples and learns once, after `steps` environment steps, which are the share `progress` of all.
@@ -71,11 +71,11 @@ class Engine(Protocol):
         ...
 
     def policy(self) -> Policy:
-        """A copy of the present policy."""
+        """Returns a copy of the present policy."""
         ...
 
     def state(self) -> dict[str, Any]:
-        """What `restore` needs, as tensors and plain data."""
+        """Returns what `restore` needs, as tensors and plain data."""
         ...
 
     def restore(self, state: dict[str, Any], steps: int) -> None: ...
@@ -84,20 +84,20 @@ class Engine(Protocol):
 
 
 @runtime_checkable
-class KeepsFiles(Protocol):
+class HasFiles(Protocol):
     """An engine with data that is too large to write again at every checkpoint."""
 
-    def keep(self, folder: Path) -> None:
+    def save_files(self, folder: Path) -> None:
         """Brings its files in the folder up to date. The checkpoint is written after them."""
         ...
 
-    def recall(self, folder: Path) -> None:
-        """Reads them back, after `restore`."""
+    def restore_files(self, folder: Path) -> None:
+        """Reads those files back. It is called after `restore`."""
         ...
 
 
 class Algorithm(Protocol):
-    """An algorithm with its settings: what `trainer=` names. It is a picklable dataclass that imports Ray to start.
+    """An algorithm with its settings, which `trainer=` chooses. It is a picklable dataclass.
 
     These members are optional:
 
@@ -113,11 +113,11 @@ class Algorithm(Protocol):
     """The config group of the part that it trains."""
 
     def check(self, task: Task, resources: Resources) -> None:
-        """Raises ConfigError, with the reason, if it cannot train so."""
+        """Raises ConfigError, with the reason, if it cannot train on this task with these resources."""
         ...
 
     def start(self, task: Task, resources: Resources) -> Engine: ...
 
     def selector(self, policy: Policy) -> Any:
-        """The policy as it is deployed, for `Validation.compare`."""
+        """Returns the part of a method that runs the policy, for `Validation.compare`."""
         ...

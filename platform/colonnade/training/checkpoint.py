@@ -22,7 +22,7 @@ def encode(state: dict[str, Any]) -> bytes:
 
 
 def read(path: Path) -> dict[str, Any]:
-    """Raises InputError for a file that is missing, damaged or in a newer format."""
+    """Reads a checkpoint. Raises InputError for a file that is missing, damaged or in a newer format."""
     import torch
 
     content = Source.read(path).data
@@ -39,7 +39,7 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def tensors(weights: Weights) -> dict[str, Any]:
-    """Weights in the form that a checkpoint can hold."""
+    """Turns weights into tensors, which a checkpoint can hold."""
     import torch
 
     return {name: torch.tensor(values) for name, values in weights.items()}

@@ -1,4 +1,4 @@
-"""Where episodes come from: lists, mixtures and curricula."""
+"""The sources of training instances: lists, mixtures and curricula."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from colonnade.cg.problem import Problem
 
 
 class Instances(Protocol):
-    """It is picklable, so that each env runner has its own."""
+    """A source of random instances. It is picklable, so that each env runner has its own copy."""
 
     def draw(self, rng: np.random.Generator) -> Problem: ...
 
@@ -34,12 +34,12 @@ class Mixture:
 
 
 class Curriculum(Mixture):
-    """Parts that an environment takes in turn, each for an equal share of the training."""
+    """A sequence of sources, each of which serves for an equal share of the training."""
 
     def stage(self, progress: float) -> int:
         return min(int(progress * len(self.parts)), len(self.parts) - 1)
 
 
 def at_stage(instances: Instances, progress: float) -> Instances:
-    """What to draw from when this share of the training is done."""
+    """Returns the source to draw from when this share of the training is done."""
     return instances.parts[instances.stage(progress)] if isinstance(instances, Curriculum) else instances

@@ -15,7 +15,7 @@ from colonnade.output import write_atomically
 from colonnade.policies.folder import Policy
 from colonnade.source import Source
 from colonnade.training import checkpoint
-from colonnade.training.algorithm import Algorithm, KeepsFiles, Resources, Task
+from colonnade.training.algorithm import Algorithm, HasFiles, Resources, Task
 from colonnade.training.curricula import Curriculum
 from colonnade.training.validation import Validation
 
@@ -48,7 +48,7 @@ class TrainingPlan:
 
     @property
     def fingerprint(self) -> str | None:
-        """Changes when a file is added, dropped or edited. None without files."""
+        """A digest of the files, which changes when one is added, dropped or edited. It is None without files."""
         return hashlib.sha256(" ".join(self.files).encode()).hexdigest()[:12] if self.files else None
 
     def validation(self) -> Validation:
@@ -58,7 +58,7 @@ class TrainingPlan:
         return getattr(self.algorithm, "validation", of_selectors)(problems, self.task.method, self.baselines)
 
     def start(self) -> "Trainer":
-        """Raises RuntimeError unless this process is connected to Ray."""
+        """Starts the training. Raises RuntimeError if it needs Ray and this process is not connected to one."""
         return Trainer(self)
 
 
@@ -72,7 +72,7 @@ class Best:
 
 
 class Trainer:
-    """Steps any algorithm.
+    """Runs the updates of any algorithm, validates its policy, and keeps the best one.
 
     Attributes:
         steps: the environment steps so far, resumes included.
@@ -98,7 +98,7 @@ class Trainer:
         return now > then or (self.finished and self.steps > self._validated)
 
     def step(self) -> dict[str, float]:
-        """One update. While every worker is down it waits for one to come back.
+        """Makes one update and returns its metrics. While every worker is down, it waits for one to come back.
 
         Raises:
             ColonnadeError: none did, or an instance or a setting made an episode fail.
@@ -139,9 +139,9 @@ class Trainer:
         _write(Path(folder), replace(self.best.policy, training=record).files())
 
     def save(self, folder: Path | str) -> None:
-        if isinstance(self.engine, KeepsFiles):
+        if isinstance(self.engine, HasFiles):
             Path(folder).mkdir(parents=True, exist_ok=True)
-            self.engine.keep(Path(folder))
+            self.engine.save_files(Path(folder))
         best = self.best and {"steps": self.best.steps, "metrics": self.best.metrics}
         state = {"steps": self.steps, "validated": self._validated, "engine": self.engine.state(), "best": best}
         if self.best:
@@ -149,7 +149,7 @@ class Trainer:
         _write(Path(folder), {checkpoint.FILE_NAME: checkpoint.encode(state)})
 
     def restore(self, folder: Path | str) -> None:
-        """Raises InputError for a checkpoint that is damaged, newer, or from another training."""
+        """Continues from a checkpoint. Raises InputError if that is damaged, newer, or from another training."""
         path = Path(folder) / checkpoint.FILE_NAME
         state = checkpoint.read(path)
         try:
@@ -160,14 +160,14 @@ class Trainer:
                 self.best = Best(**state["best"], policy=replace(self.engine.policy(), weights=weights))
         except (KeyError, RuntimeError, ValueError) as error:
             raise InputError(str(path), f"does not fit this training: {str(error).splitlines()[0]}") from None
-        if isinstance(self.engine, KeepsFiles):
-            self.engine.recall(Path(folder))
+        if isinstance(self.engine, HasFiles):
+            self.engine.restore_files(Path(folder))
 
     def close(self) -> None:
         self.engine.close()
 
     def _check_stages(self, stages: int, episode: float) -> None:
-        """A stage begins with an environment's next episode, so one that is shorter than an episode can be missed."""
+        """Gives a notice if a stage is shorter than an episode. It may then be skipped, since it begins at a reset."""
         environments = getattr(self.plan.algorithm, "environments", 1) * max(self.plan.resources.workers, 1)
         share = self.plan.steps // (stages * environments)
         if share < episode and not self._warned:

@@ -23,8 +23,8 @@ from colonnade.training.spaces import GraphSpace
 Observation = dict[str, Any]
 
 
-def running(method: Method, instances: Instances, rng: np.random.Generator, draws: int = 200) -> Run:
-    """A run at its first choice. Raises ConfigError if every instance drawn ends before that."""
+def start_run(method: Method, instances: Instances, rng: np.random.Generator, draws: int = 200) -> Run:
+    """Returns a run at its first choice. Raises ConfigError if every instance drawn ends before that."""
     for _ in range(draws):
         run = method.start(instances.draw(rng), int(rng.integers(2**32)) if method.ties == "random" else 0)
         if not run.finished:
@@ -34,11 +34,11 @@ def running(method: Method, instances: Instances, rng: np.random.Generator, draw
 
 
 def typical_reward(reward: RewardFunction, task: Task, rounds: int = 100) -> float:
-    """The mean size of a reward while the k best candidates are taken. Learning divides by it, so any unit will do."""
+    """Returns the mean size of a reward under the greedy rule. Rewards are divided by it, so their unit is free."""
     rng, reward = np.random.default_rng(task.seed), deepcopy(reward)
     sizes: list[float] = []
     while len(sizes) < rounds:
-        run = running(task.method, task.instances, rng)
+        run = start_run(task.method, task.instances, rng)
         while not run.finished:
             sizes.append(abs(rewarded(reward, run, np.arange(min(task.k, len(run.state.pool))))))
     return float(np.mean(sizes)) or 1.0
@@ -74,9 +74,9 @@ class Episodes(gymnasium.Env[Observation, Any]):
         super().reset(seed=seed)
         given = (options or {}).get("problem")
         if given is None:
-            self.run = running(self.method, at_stage(self.instances, self.progress), self.np_random)
+            self.run = start_run(self.method, at_stage(self.instances, self.progress), self.np_random)
         else:
-            self.run = running(self.method, Listed([given]), self.np_random, draws=1)
+            self.run = start_run(self.method, Listed([given]), self.np_random, draws=1)
         self._observation = self._observe(self.run)
         return self._observation, {}
 
@@ -93,7 +93,7 @@ class Episodes(gymnasium.Env[Observation, Any]):
         raise NotImplementedError
 
     def _play(self, run: ColumnGeneration, action: Any) -> tuple[float, Observation]:
-        """Moves the run on. Returns the reward, and anything that the next observation tells of this round."""
+        """Plays one round. Returns the reward, and any feedback on this round that the next observation carries."""
         raise NotImplementedError
 
 

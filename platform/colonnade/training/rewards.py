@@ -19,9 +19,9 @@ RewardFunction = Callable[[State, IntArray, ColumnGeneration], float]
 
 @dataclass(frozen=True)
 class Reward(Settings, section="reward"):
-    """-1 + α (fall of the objective) / (first objective) + β Σ (cosine distance of two chosen columns).
+    """The reward of Yuan, Fang and Song, with their weights as the defaults.
 
-    It is the reward of Yuan, Fang and Song, and the defaults are theirs.
+    It is -1 + α (fall of the objective) / (first objective) + β Σ (cosine distance of two chosen columns).
     """
 
     alpha: NonNegative = 300.0
@@ -36,7 +36,7 @@ class Reward(Settings, section="reward"):
 
 @dataclass
 class WorkSaved:
-    """Minus the work that a round caused, in thousands. A run's rewards sum to minus its work."""
+    """A reward of minus the work that a round caused, in thousands. A run's rewards sum to minus its work."""
 
     prices: WorkPrices = field(default_factory=WorkPrices)
     _spent: float = field(default=0.0, init=False, repr=False)
@@ -57,7 +57,7 @@ def _total_distance(state: State, chosen: IntArray) -> float:
 
 
 def rewarded(reward: RewardFunction, run: ColumnGeneration, chosen: IntArray) -> float:
-    """Moves the run on by this choice, and returns its reward. Raises ConfigError unless that is a finite number."""
+    """Adds the chosen columns, and returns the reward. Raises ConfigError unless that is a finite number."""
     state = run.state
     run.add(chosen)
     earned = reward(state, chosen, run)

@@ -15,15 +15,15 @@ from colonnade.training.checkpoint import FILE_NAME
 from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
 
 Files = dict[str, bytes]
-"""By their paths below a seed's folder."""
+"""The content of files, by their paths below a seed's folder."""
 
 _REPORT_SECONDS = 20.0
 _DEATHS_IN_A_ROW = 3
 
 
 @dataclass(frozen=True)
-class Report:
-    """What a seed has done since its last report.
+class SeedReport:
+    """The progress of one seed since its last report.
 
     Attributes:
         metrics: of each update and validation, with its step.
@@ -39,7 +39,7 @@ class Report:
 
 
 class SeedTrainer:
-    """One seed's trainer, which goes on from the given checkpoint, if there is one."""
+    """Trains one seed in a temporary folder. It continues from the given checkpoint, if there is one."""
 
     def __init__(self, plan: TrainingPlan, checkpoint: Files, commit: str | None) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="colonnade-seed-")
@@ -52,8 +52,8 @@ class SeedTrainer:
             self._trainer.restore(self._folder / CHECKPOINT)
         self._take_files()
 
-    def advance(self) -> Report:
-        """Trains until the next validation, or for so long that a checkpoint is due."""
+    def advance(self) -> SeedReport:
+        """Trains until the next validation, or until a checkpoint is due."""
         trainer, deadline, metrics, validation = self._trainer, time.monotonic() + _REPORT_SECONDS, [], None
         while not (trainer.finished or trainer.validation_due) and time.monotonic() < deadline:
             update = trainer.step()
@@ -64,14 +64,14 @@ class SeedTrainer:
         if validation or trainer.finished:
             trainer.export(self._folder / POLICY, self._commit)
         trainer.save(self._folder / CHECKPOINT)
-        return Report(trainer.steps, metrics, self._take_files(), validation, trainer.finished)
+        return SeedReport(trainer.steps, metrics, self._take_files(), validation, trainer.finished)
 
     def close(self) -> None:
         self._trainer.close()
         self._scratch.cleanup()
 
     def _take_files(self) -> Files:
-        """A trainer writes each file whole and never reads it again, so whatever is here is new."""
+        """Returns the files written since the last call, and deletes them. A trainer never reads them again."""
         paths = [path for path in self._folder.rglob("*") if path.is_file()]
         paths.sort(key=lambda path: (path.name == FILE_NAME, path.name == DESCRIPTION))
         files = {path.relative_to(self._folder).as_posix(): path.read_bytes() for path in paths}
@@ -82,8 +82,8 @@ class SeedTrainer:
 
 def train_seeds(
     plans: Mapping[int, TrainingPlan], checkpoint_of: Callable[[int], Files], at_once: int, commit: str | None
-) -> Generator[tuple[int, Report], None, None]:
-    """Each seed's reports as they come. With `at_once=0` the seeds train in this process, one after another.
+) -> Generator[tuple[int, SeedReport], None, None]:
+    """Yields each seed's reports as they come. With `at_once=0` the seeds train in this process, one after another.
 
     A seed whose actor dies starts again from `checkpoint_of(seed)`.
 
@@ -100,16 +100,16 @@ def train_seeds(
             yield seed, report
 
 
-class _Host:
-    """An actor that serves seed after seed, since importing RLlib can take longer than a short training."""
+class _SeedActor:
+    """An actor that trains one seed after another, since importing RLlib can take longer than a short training."""
 
     _trainer: SeedTrainer
 
-    def begin(self, plan: TrainingPlan, checkpoint: Files, commit: str | None) -> Report:
+    def begin(self, plan: TrainingPlan, checkpoint: Files, commit: str | None) -> SeedReport:
         self._trainer = SeedTrainer(plan, checkpoint, commit)
         return self.advance()
 
-    def advance(self) -> Report:
+    def advance(self) -> SeedReport:
         if (report := self._trainer.advance()).finished:
             self._trainer.close()
         return report
@@ -117,15 +117,15 @@ class _Host:
 
 def _on_actors(
     plans: Mapping[int, TrainingPlan], checkpoint_of: Callable[[int], Files], at_once: int, commit: str | None
-) -> Iterator[tuple[int, Report]]:
+) -> Iterator[tuple[int, SeedReport]]:
     import ray
 
-    # Like a driver, a host takes no CPU if it has workers, and takes the GPU if it has no learners.
+    # Like a driver, an actor takes no CPU if it has workers, and takes the GPU if it has no learners.
     resources = next(iter(plans.values())).resources
     needs = {"num_cpus": 0 if resources.workers else 1, "num_gpus": 0 if resources.learners else resources.gpus}
-    host = ray.remote(**needs, scheduling_strategy="SPREAD")(_Host)
+    actor_class = ray.remote(**needs, scheduling_strategy="SPREAD")(_SeedActor)
     waiting, deaths = deque(plans), Counter[int]()
-    idle: list[Any] = [host.remote() for _ in range(at_once)]
+    idle: list[Any] = [actor_class.remote() for _ in range(at_once)]
     calls: dict[Any, tuple[int, Any]] = {}
     try:
         while waiting or calls:
@@ -147,7 +147,7 @@ def _on_actors(
                     notice(f"The worker of seed {seed} died. The seed goes on from its last checkpoint.")
                     ray.kill(actor)
                     waiting.appendleft(seed)
-                    idle.append(host.remote())
+                    idle.append(actor_class.remote())
                     continue
                 deaths[seed] = 0
                 if report.finished:

@@ -19,7 +19,7 @@ Rate = Annotated[float, Range(above=0, most=1)]
 
 @dataclass(frozen=True, kw_only=True)
 class GradientSettings(Settings, section="trainer"):
-    """Of every algorithm that trains a network under RLlib."""
+    """The settings of every algorithm that trains a network under RLlib."""
 
     part: ClassVar[str] = "selector"
 
@@ -36,7 +36,7 @@ class GradientSettings(Settings, section="trainer"):
 
 @dataclass(frozen=True, kw_only=True)
 class PpoSettings(GradientSettings):
-    """Of proximal policy optimisation."""
+    """The settings of proximal policy optimisation (PPO)."""
 
     lr: Rate = 3e-3
     gamma: Share = 0.9
@@ -56,7 +56,7 @@ class PpoSettings(GradientSettings):
         require(self.minibatch >= least, f"trainer.minibatch must be at least {least}: eight steps for each learner")
 
     def reward_scale(self, reward: RewardFunction, task: Task) -> float:
-        """Makes returns about 1, so that the critic does not swamp the encoder that it shares with the actor."""
+        """Returns a factor that makes returns about 1, so that the critic's loss does not dominate the encoder."""
         horizon = min(1 / (1.001 - self.gamma), 30)
         return 1 / (horizon + reward.alpha / 20 if type(reward) is Reward else horizon * typical_reward(reward, task))
 

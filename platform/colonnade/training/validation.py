@@ -1,4 +1,4 @@
-"""Measuring a policy, as it would be deployed, on instances that training never draws."""
+"""Measuring a policy, in the form in which `solve` runs it, on instances that training never draws."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ WORK = "validation/work"
 
 
 class Score(NamedTuple):
-    """Means over the instances, and how many of them met a time or iteration limit."""
+    """The means over the validation instances, and the number of them that met a time or iteration limit."""
 
     iterations: float
     seconds: float
@@ -28,7 +28,7 @@ class Score(NamedTuple):
 
 
 class Validation:
-    """The baselines run once, at the first comparison. With `work`, that measure of a run is reported too."""
+    """Compares a selector with the baselines, which run only once. With `work`, it reports that measure too."""
 
     def __init__(
         self,
@@ -41,14 +41,14 @@ class Validation:
         self._scores: dict[str, Score] = {}
 
     def score(self, selector: Selector) -> Score:
-        """A run that met a limit counts with the most that it or a baseline used on its instance."""
+        """Runs the selector. A run that meets a limit counts with the most that it or a baseline used there."""
         used, limited = self._baseline_runs.get(id(selector)) or self._runs(selector)
         most = np.max([used, *(own for own, _ in self._baseline_runs.values())], axis=0)
         iterations, seconds, work = (float(np.mean(own)) for own in np.where(limited, most, used))
         return Score(iterations, seconds, int(limited.sum()), work)
 
     def rank(self, metrics: dict[str, float]) -> tuple[float, float]:
-        """The best policy has the fewest unsolved instances, and then the least work or iterations."""
+        """Returns the key by which the least policy is best: unsolved instances first, then work or iterations."""
         return metrics[UNSOLVED], metrics.get(WORK, metrics[ITERATIONS])
 
     def baselines(self) -> dict[str, Score]:
@@ -57,7 +57,7 @@ class Validation:
         return self._scores
 
     def compare(self, selector: Selector) -> dict[str, float]:
-        """The selector's score, and its ratios to each baseline's: below 1 is a win."""
+        """Returns the selector's metrics, with their ratios to each baseline's. A ratio below 1 is a win."""
         own = self.score(selector)
         metrics = {ITERATIONS: own.iterations, SECONDS: own.seconds, UNSOLVED: float(own.unsolved)}
         for name, other in self.baselines().items():
@@ -72,7 +72,7 @@ class Validation:
         return {id(selector): self._runs(selector) for selector in self._baselines.values()}
 
     def _runs(self, selector: Selector) -> tuple[FloatArray, BoolArray]:
-        """The iterations, seconds and work by instance, and whether each run met a limit."""
+        """Returns the iterations, seconds and work on each instance, and whether each run met a limit."""
         method, used, limited = replace(self._method, selector=selector), [], []
         for seed, problem in enumerate(self._problems):
             run = method.run(problem, seed)

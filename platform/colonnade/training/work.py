@@ -1,4 +1,4 @@
-"""A measure of a run that follows its time, and is the same on every run and machine."""
+"""Work: a count of what a run does. It is about proportional to the time, but is the same on every machine."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ class WorkPrices(Settings, section="trainer.prices"):
 
 
 def counts(run: ColumnGeneration) -> dict[str, int]:
-    """So far, under the names of `WorkPrices`."""
+    """Returns what the run has done so far, under the names of the fields of `WorkPrices`."""
     tally = run.master.tally
     master = {"written": tally.written, "read": tally.read, "pivoted": tally.pivoted, "pivots": tally.pivots}
     # Until the run ends, each round counts as one pricing call.

@@ -30,7 +30,7 @@ class Workers:
         self._task: Any = ray.put(task) if count else task
 
     def map(self, function: Callable[..., T], calls: Sequence[tuple]) -> list[T]:
-        """The results in the order of the calls. A call's error is raised as it is."""
+        """Returns the results in the order of the calls. A call's error is raised as it is."""
         if not self._count:
             return [function(self._task, *arguments) for arguments in calls]
         size = -(-len(calls) // self._count)

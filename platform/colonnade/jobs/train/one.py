@@ -10,7 +10,7 @@ from colonnade.config.composition import Composition
 from colonnade.config.training import plan_training
 from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
-from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, count_metric, job_record, validation_line
 from colonnade.terminal import progress_bar, say, show_table
 from colonnade.tracking import Job, commit
 from colonnade.training import checkpoint
@@ -19,7 +19,7 @@ from colonnade.training.validation import SECONDS, UNSOLVED, Score
 
 
 def run(composition: Composition) -> Path:
-    """Returns the folder of the best policy."""
+    """Trains one policy, and returns its folder."""
     config = composition.config
     plan = plan_training(config)
     record = job_record(config, plan)
@@ -43,7 +43,7 @@ def run(composition: Composition) -> Path:
 
 
 def _train(trainer: Trainer, job: Job) -> None:
-    """Logs before it saves. After a crash between the two the step is taken again, and its record is dropped."""
+    """Trains to the end. It logs before it saves, so a crash between the two repeats a step and loses no record."""
     with progress_bar() as bar:
         task = bar.add_task("Training", total=trainer.plan.steps, completed=trainer.steps)
         while not trainer.finished:
@@ -76,7 +76,7 @@ def _publish(trainer: Trainer, job: Job) -> None:
 def _summarise(trainer: Trainer) -> None:
     assert trainer.best is not None
     best = trainer.best.metrics
-    key, unit = counted(best)
+    key, unit = count_metric(best)
     own = Score(best[key], best[SECONDS], int(best[UNSOLVED]))
     part, kind = trainer.best.policy.part
     scores = {f"{kind} at step {trainer.best.steps:,}": own, **trainer.validation.baselines()}

@@ -13,17 +13,17 @@ def job_record(config: Config, plan: TrainingPlan) -> Config:
     return without_unused_sets(config) | ({"fingerprint": {"data": plan.fingerprint}} if plan.files else {})
 
 
-def counted(metrics: dict[str, float]) -> tuple[str, str]:
-    """The metric that counts the steps of a run, and their name."""
+def count_metric(metrics: dict[str, float]) -> tuple[str, str]:
+    """Returns the metric that counts the steps of a run, and the name of those steps."""
     return (NODES, "nodes") if NODES in metrics else (ITERATIONS, "iterations")
 
 
 def best_metrics(steps: int, metrics: dict[str, float]) -> dict[str, float]:
-    key, unit = counted(metrics)
+    key, unit = count_metric(metrics)
     return {"best/step": steps, f"best/{unit}": metrics[key]}
 
 
 def validation_line(steps: int, metrics: dict[str, float], plan: TrainingPlan) -> str:
-    key, unit = (WORK, "units of work") if WORK in metrics else counted(metrics)
+    key, unit = (WORK, "units of work") if WORK in metrics else count_metric(metrics)
     ratios = ", ".join(f"{metrics[f'{key}_vs_{name}']:.3f} of {name}" for name in plan.baselines)
     return f"step {steps:>9,}: {metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else "")

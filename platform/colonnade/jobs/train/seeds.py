@@ -12,7 +12,7 @@ from colonnade.config.training import plan_training
 from colonnade.errors import notice
 from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
-from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, counted, job_record, validation_line
+from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, count_metric, job_record, validation_line
 from colonnade.policies.folder import Policy
 from colonnade.settings import Natural, validate
 from colonnade.sweeps.trials import read_files, write_files
@@ -25,7 +25,7 @@ from colonnade.training.validation import UNSOLVED, WORK
 
 
 def run(composition: Composition) -> Path:
-    """The workers are shared among the seeds that train at one time. Returns the job's folder."""
+    """Trains a policy from each seed, and returns the job's folder. Seeds that train together share the workers."""
     config = composition.config
     seeds = checked_seeds(config["seeds"])
     validate("workers", config["workers"], Natural)
@@ -61,7 +61,7 @@ def _checkpoint(job: Job, seed: int) -> Files:
 
 
 def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
-    """Logs before it saves. After a crash between the two the steps are taken again, and their records are dropped."""
+    """Trains all seeds. It logs before it saves, so a crash between the two repeats steps and loses no record."""
     runs = {seed: job.child(f"seed-{seed}", f"seed {seed}", plan.config) for seed, plan in plans.items()}
     with progress_bar() as bar, closing(train_seeds(plans, partial(_checkpoint, job), at_once, commit())) as reports:
         tasks = {seed: bar.add_task(f"Seed {seed}", total=plan.steps) for seed, plan in plans.items()}
@@ -85,7 +85,7 @@ def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
 def _conclude(job: Job, policies: dict[int, Policy]) -> Policy:
     """Records and prints how the seeds validated. Returns the best policy."""
     metrics = {seed: policy.training["metrics"] for seed, policy in policies.items()}
-    key, unit = counted(next(iter(metrics.values())))
+    key, unit = count_metric(next(iter(metrics.values())))
     best = min(metrics, key=lambda seed: (metrics[seed][UNSOLVED], metrics[seed].get(WORK, metrics[seed][key])))
     write_files(job.folder / POLICY, policies[best].files())
     job.artifact(job.folder / POLICY)

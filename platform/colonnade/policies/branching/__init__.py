@@ -1,1 +1,1 @@
-"""A policy that ranks the candidates of a tree's node: what it sees, and its network in numpy and in torch."""
+"""The policy that ranks the branching candidates of a node: its features, and its network in numpy and in torch."""

@@ -19,7 +19,7 @@ from colonnade.cg.tree.protocol import Constraint
 from colonnade.cg.tree.state import BranchingState
 
 _REACHES = {"near": 0.1, "middle": 0.5, "far": 2.5}
-"""Up to what reduced cost a column counts as easy to bring in, in multiples of the typical one."""
+"""Three scales of reduced cost, in multiples of the median. Below its scale, a column counts as easy to bring in."""
 
 DECISION_FEATURES = (
     *("is_up", "distance", "value", "depth", "pseudocost", "observations"),
@@ -34,10 +34,12 @@ _TINY = 1e-9
 
 
 class BranchingGraph(NamedTuple):
-    """Attributes:
-    decisions: the `DECISION_FEATURES`. Lines 2i and 2i + 1 belong to candidate i.
-    columns: the `COLUMN_FEATURES` of the columns in use.
-    edges: for each decision and column, whether they are joined.
+    """A node of the tree, as a bipartite graph of branching decisions and columns.
+
+    Attributes:
+        decisions: the `DECISION_FEATURES`. Lines 2i and 2i + 1 belong to candidate i.
+        columns: the `COLUMN_FEATURES` of the columns in use.
+        edges: for each decision and column, whether they are joined.
     """
 
     decisions: np.ndarray
@@ -46,8 +48,8 @@ class BranchingGraph(NamedTuple):
 
 
 def observe(state: BranchingState, positions: Sequence[int]) -> BranchingGraph:
-    """The graph of these candidates, in this order. It solves no LP, and leaves the state as it is."""
-    lp = _Surroundings(state)
+    """Returns the graph of these candidates, in this order. It solves no LP, and does not change the state."""
+    lp = _LocalLp(state)
     candidates = [state.candidates[position] for position in positions]
     pairs = [(candidate, decision) for candidate in candidates for decision in candidate.children()]
     quantities, violations, is_row, is_infeasible = map(np.array, zip(*(lp.effect(d) for _, d in pairs), strict=True))
@@ -84,7 +86,7 @@ def observe(state: BranchingState, positions: Sequence[int]) -> BranchingGraph:
     return BranchingGraph(_table(decisions), _table(columns), edges)
 
 
-class _Surroundings:
+class _LocalLp:
     """The node's LP near its solution: the `used` columns, and after them the unused ones of least reduced cost."""
 
     def __init__(self, state: BranchingState) -> None:
@@ -106,7 +108,11 @@ class _Surroundings:
         self._typical = float(np.median(positive)) if len(positive) else state.gap
 
     def effect(self, decision: Constraint) -> tuple[FloatArray, float, bool, bool]:
-        """A linear quantity that the decision moves, how far, whether it is a row, and whether the child is empty."""
+        """Describes what a decision does to the LP's solution.
+
+        Returns the coefficients of a linear quantity that the decision changes, by how much it must change, whether it
+        is a row of the child, and whether the child is infeasible.
+        """
         quantity = np.zeros(len(self.values))
         # These columns obey the node's other constraints, so the decision alone is asked, which is far cheaper.
         with suppress(Infeasible):
@@ -123,7 +129,7 @@ class _Surroundings:
         return quantity, max(float(violations.max()), 0.0), True, False
 
     def repairs(self, quantities: FloatArray, violations: FloatArray, reach: float) -> tuple[FloatArray, FloatArray]:
-        """For each quantity, the length and the cost of the shortest step that moves it so far and keeps the rows.
+        """Returns the length and the cost of the shortest step that changes each quantity enough and keeps the rows.
 
         Length is measured as in an affine scaling method: a variable moves easily if its value is large or its reduced
         cost small. With those weights W, the step for a quantity q is along W(q - Aᵀy), where AWAᵀy = AWq. So one
@@ -143,7 +149,7 @@ class _Surroundings:
 
 
 def _dense(columns: Columns, rows: IntArray, row_count: int) -> FloatArray:
-    """A line for each column, with its coefficients in these rows."""
+    """Returns a dense matrix with a line for each column, which holds its coefficients in these rows."""
     places = np.full(row_count, len(rows))
     places[rows] = np.arange(len(rows))
     matrix = np.zeros((len(columns), len(rows) + 1))
@@ -152,7 +158,7 @@ def _dense(columns: Columns, rows: IntArray, row_count: int) -> FloatArray:
 
 
 def _relative(amounts: np.ndarray) -> FloatArray:
-    """As multiples of their mean, so that neither the unit of cost nor the size of the instance shows."""
+    """Divides the amounts by their mean, so that neither the unit of cost nor the size of the instance matters."""
     return np.asarray(amounts / (amounts.mean() or 1.0))
 
 

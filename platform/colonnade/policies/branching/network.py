@@ -12,7 +12,7 @@ from colonnade.policies.folder import Weights
 
 
 class BranchingNetwork(nn.Module):
-    """Messages go from the decisions to the columns and back. A candidate is scored from its two decisions."""
+    """Passes messages from the decisions to the columns and back, and scores a candidate from its two decisions."""
 
     def __init__(self, width: int) -> None:
         super().__init__()
@@ -21,7 +21,7 @@ class BranchingNetwork(nn.Module):
         self.pairs, self.readout = nn.Linear(2 * width, width), nn.Linear(width, 1, bias=False)
 
     def forward(self, graphs: Sequence[BranchingGraph]) -> Tensor:
-        """The scores of the candidates of all the graphs, in order."""
+        """Returns the scores of the candidates of all the graphs, in order."""
         decisions = self.decisions(_joined([graph.decisions for graph in graphs])).relu()
         columns = self.columns(_joined([graph.columns for graph in graphs])).relu()
         sizes = np.array([graph.edges.shape for graph in graphs])
@@ -33,7 +33,7 @@ class BranchingNetwork(nn.Module):
         return scores[:, 0]
 
     def weights(self) -> Weights:
-        """A copy, for `Ranker`."""
+        """Returns a copy of the weights, for `Ranker`."""
         return {name: values.numpy().copy() for name, values in self.state_dict().items()}
 
 

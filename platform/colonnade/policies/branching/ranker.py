@@ -1,4 +1,4 @@
-"""A branching policy as it is deployed: the forward pass of `network.BranchingNetwork` in numpy."""
+"""A trained branching policy, which runs the forward pass of `network.BranchingNetwork` in numpy."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -9,7 +9,7 @@ from colonnade.cg.tree.branching import Strong, by_pseudocosts
 from colonnade.cg.tree.state import BranchingState
 from colonnade.errors import InputError
 from colonnade.policies.branching.graph import COLUMN_FEATURES, DECISION_FEATURES, BranchingGraph, observe
-from colonnade.policies.folder import DESCRIPTION, Policy, Store, Weights, settings
+from colonnade.policies.folder import DESCRIPTION, Policy, WeightReader, Weights, parse_settings
 from colonnade.policies.shapes import Width
 from colonnade.settings import Count, Settings
 
@@ -19,9 +19,11 @@ _FEATURES = {"decision_features": list(DECISION_FEATURES), "column_features": li
 
 @dataclass(frozen=True)
 class Stages(Settings, section="branching"):
-    """Attributes:
-    candidates: how many the network ranks, in the order of their pseudocosts.
-    probes: how many of its best are then tried as in strong branching. With 1, no LP is solved.
+    """The sizes of the two stages of a branching decision.
+
+    Attributes:
+        candidates: how many the network ranks, in the order of their pseudocosts.
+        probes: how many of its best are then tried as in strong branching. With 1, no LP is solved.
     """
 
     candidates: Count
@@ -56,11 +58,11 @@ class Ranker:
         return by_pseudocosts(state)[: self.stages.candidates]
 
     def finalists(self, shortlist: list[int], graph: BranchingGraph) -> list[int]:
-        """Those of the shortlist that are worth a probe, best first."""
+        """Returns the candidates of the shortlist that are to be probed, best first."""
         return [shortlist[place] for place in np.argsort(-self.scores(graph), kind="stable")[: self.stages.probes]]
 
     def scores(self, graph: BranchingGraph) -> np.ndarray:
-        """One for each candidate; higher is better."""
+        """Returns a score for each candidate. A higher score is better."""
         edges = graph.edges.astype(np.float32)
         decisions = _relu(self._linear("decisions", graph.decisions))
         columns = _relu(self._linear("columns", graph.columns))
@@ -75,19 +77,19 @@ class Ranker:
 
     @classmethod
     def of(cls, policy: Policy) -> "Ranker":
-        """Raises InputError if the policy is damaged."""
-        file, store = f"{policy.origin}/{DESCRIPTION}", Store(policy)
-        width = settings(_Shape, policy.network, file, "network").width
+        """Reads a stored policy. Raises InputError if it is damaged."""
+        file, reader = f"{policy.origin}/{DESCRIPTION}", WeightReader(policy)
+        width = parse_settings(_Shape, policy.network, file, "network").width
         if any(policy.network[key] != names for key, names in _FEATURES.items()):
             raise InputError(file, "was trained on other features than this Colonnade computes")
         inputs = {"decisions": len(DECISION_FEATURES), "columns": len(COLUMN_FEATURES), "pairs": 2 * width}
         inputs |= {"to_columns.lin_l": width, "to_decisions.lin_l": width}
         shapes = {"readout.weight": (1, width), **{f"{name}.weight": (width, size) for name, size in inputs.items()}}
         shapes |= {f"{name}.lin_r.weight": (width, width) for name in ("to_columns", "to_decisions")}
-        weights = {name: store.take(name, *shape) for name, shape in shapes.items()}
-        weights |= {f"{name}.bias": store.take(f"{name}.bias", width) for name in inputs}
-        store.finish()
-        return cls(weights, settings(Stages, policy.actions, file, "actions"))
+        weights = {name: reader.take(name, *shape) for name, shape in shapes.items()}
+        weights |= {f"{name}.bias": reader.take(f"{name}.bias", width) for name in inputs}
+        reader.finish()
+        return cls(weights, parse_settings(Stages, policy.actions, file, "actions"))
 
     def _convolution(self, name: str, edges: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         means = edges @ sources / np.maximum(edges.sum(axis=1, keepdims=True), 1)
@@ -100,7 +102,7 @@ class Ranker:
 
 
 def best_probed(state: BranchingState, positions: list[int]) -> int:
-    """Strong branching among these candidates."""
+    """Returns the position that strong branching chooses among these candidates."""
     among = replace(state, candidates=[state.candidates[position] for position in positions])
     return positions[Strong(len(positions)).choose(among)]
 

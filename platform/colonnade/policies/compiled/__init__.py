@@ -1,1 +1,1 @@
-"""The stock policies in numba, for one round at a time. Tests hold each equal to its torch counterpart."""
+"""The built-in policies in numba, for one round at a time. Tests check that each equals its version in torch."""

@@ -1,4 +1,4 @@
-"""The compact policy's features and its choice, in numba. No feature names a problem, and none has a unit."""
+"""The compact policy's features and its picks, in numba. No feature depends on the kind of problem or on a unit."""
 
 import math
 
@@ -10,8 +10,8 @@ from colonnade.policies.features.kernels import Matrix
 
 Pool = tuple[FloatArray, IntArray, IntArray, FloatArray]
 """The costs, starts, rows and values of the candidates."""
-Ledger = tuple[FloatArray, FloatArray, FloatArray, BoolArray, BoolArray, FloatArray, tuple[IntArray, ...], float]
-"""How each candidate stands to the picks so far, and what it takes to keep that up to date."""
+Overlaps = tuple[FloatArray, FloatArray, FloatArray, BoolArray, BoolArray, FloatArray, tuple[IntArray, ...], float]
+"""How each candidate overlaps with the picks so far, and the arrays that are needed to update that."""
 
 _TINY = 1e-9
 
@@ -21,16 +21,16 @@ MASTER_FEATURES = (
     *("length", "coefficient_sum", "cost", "greatest_dual", "greatest_mean_dual", "dual_swing", "zero_duals"),
     *("crowding", "least_crowding", "basic_crowding", "contention", "room", "demand", "slack"),
 )
-"""How a candidate relates to the master. Each is standardised within the pool."""
+"""The features that compare a candidate with the master. Each is standardised within the pool."""
 
 PICK_FEATURES = (
     *("covered", "covered_dual", "covered_excess", "disjoint", "cover_depth", "new_rows"),
     *("likeness", "gain_left", "still_improving", "same_subproblem", "one"),
 )
-"""How it relates to the picks so far. The last is a constant, and so bears only on when to stop."""
+"""The features that compare it with the picks so far. The last is a constant, which only decides when to stop."""
 
 CONTEXTS = ("always", "lateness", "turn")
-"""Each feature has a weight for each of these, which multiplies it."""
+"""A feature's weight is a linear function of these: a constant, the run's `lateness`, and the number of the pick."""
 
 _MASTER, _PICK = len(MASTER_FEATURES), len(PICK_FEATURES)
 
@@ -48,7 +48,7 @@ def master_features(
     uses: FloatArray,
     unit: float,
 ) -> FloatArray:
-    """One line for each candidate, not yet standardised. `uses` is from `kernels.row_uses`."""
+    """Returns the MASTER_FEATURES of each candidate, not yet standardised. `uses` comes from `kernels.row_uses`."""
     costs, starts, rows, values = pool
     count = len(costs)
     best = max(-reduced_costs.min(), _TINY)
@@ -100,7 +100,7 @@ def master_features(
 
 @njit(cache=True)
 def _mean_and_factor(features: FloatArray, i: int) -> tuple[float, float]:
-    """What standardises feature i within the pool."""
+    """Returns the mean and the factor that standardise feature i within the pool."""
     count, mean, variance = len(features), 0.0, 0.0
     for j in range(count):
         mean += features[j, i]
@@ -122,7 +122,7 @@ def standard_features(features: FloatArray) -> Matrix:
 
 @njit(cache=True)
 def master_scores(features: FloatArray, weights: FloatArray, lateness: float) -> FloatArray:
-    """[candidate, 2]: the part of its score that picks do not change, and how much each unit of `turn` adds."""
+    """Returns two numbers for each candidate: its score before any pick, and what each unit of `turn` adds."""
     count = len(features)
     scores = np.zeros((count, 2))
     for i in range(_MASTER):
@@ -134,13 +134,13 @@ def master_scores(features: FloatArray, weights: FloatArray, lateness: float) ->
     return scores
 
 
-# A candidate's line of the ledger: first what is fixed, then sums over its rows that the picks change.
+# The entries of a candidate's line of the overlaps: first its constants, then sums over its rows that the picks change.
 _ROWS, _DUAL, _EXCESS, _NORM, _COVERED, _COVERED_DUAL, _COVERED_EXCESS, _DEPTH, _LIKENESS, _GAIN, _SAME = range(11)
 
 
 @njit(cache=True, inline="always")
 def _pick_terms(line: FloatArray, weights: FloatArray) -> tuple[float, ...]:
-    """PICK_FEATURES, each scaled to a spread of about 1, times their weights."""
+    """Returns the PICK_FEATURES, each scaled to a spread of about 1, times their weights."""
     rows, covered = max(line[_ROWS], 1.0), line[_COVERED]
     return (
         weights[0] * 3 * covered / rows,
@@ -159,7 +159,7 @@ def _pick_terms(line: FloatArray, weights: FloatArray) -> tuple[float, ...]:
 
 @njit(cache=True)
 def _by_row(starts: IntArray, rows: IntArray, row_count: int) -> tuple[IntArray, IntArray, IntArray]:
-    """The pool transposed: where each row's entries start, their candidates, and their places in `rows`."""
+    """Transposes the pool. Returns where each row's entries start, their candidates, and their places in `rows`."""
     ends = np.zeros(row_count + 2, np.int64)
     for row in rows:
         ends[row + 2] += 1
@@ -175,10 +175,10 @@ def _by_row(starts: IntArray, rows: IntArray, row_count: int) -> tuple[IntArray,
 
 
 @njit(cache=True)
-def open_ledger(
+def start_overlaps(
     pool: Pool, reduced_costs: FloatArray, duals: FloatArray, mean_duals: FloatArray, convexity: BoolArray, unit: float
-) -> Ledger:
-    """The ledger before the first pick."""
+) -> Overlaps:
+    """Returns the overlaps before the first pick."""
     _, starts, rows, values = pool
     count, best = len(reduced_costs), max(-reduced_costs.min(), _TINY)
     sizes, excesses = np.empty(len(duals)), np.empty(len(duals))
@@ -201,14 +201,14 @@ def open_ledger(
 
 
 @njit(cache=True)
-def _enter(chosen: int, pool: Pool, ledger: Ledger) -> None:
-    """Enters a pick in the lines of the candidates that share a row with it.
+def _record_pick(chosen: int, pool: Pool, overlaps: Overlaps) -> None:
+    """Updates the overlaps of the candidates that share a row with the chosen one.
 
     `gain_left` is a candidate's gain after the duals have moved just far enough to price each pick at 0, in
     proportion to their size: a guess at the next master's duals that takes no LP.
     """
     _, starts, rows, values = pool
-    lines, sizes, excesses, convexity, covered, products, (row_starts, owners, places), unit = ledger
+    lines, sizes, excesses, convexity, covered, products, (row_starts, owners, places), unit = overlaps
     resistance = _TINY * unit
     for at in range(starts[chosen], starts[chosen + 1]):
         resistance += 0.0 if convexity[rows[at]] else sizes[rows[at]] * values[at] ** 2
@@ -237,8 +237,8 @@ def _enter(chosen: int, pool: Pool, ledger: Ledger) -> None:
 @njit(cache=True, error_model="numpy")
 def pick(
     pool: Pool,
-    ledger: Ledger,
-    leaders: BoolArray,
+    overlaps: Overlaps,
+    improving: BoolArray,
     scores: FloatArray,
     weights: FloatArray,
     lateness: float,
@@ -246,12 +246,12 @@ def pick(
     stops: bool,
     noise: FloatArray,
 ) -> IntArray:
-    """At most k candidates, each the best given those before it. The first is one of the `leaders`.
+    """Picks at most k candidates, each the best given those before it. The first is one of the `improving` ones.
 
     With `stops` it ends once no score is positive. `noise` is empty, or [turn, candidate and then stopping]:
     training adds it to the scores in order to explore.
     """
-    lines, count, exploring = ledger[0], len(leaders), len(noise) > 0
+    lines, count, exploring = overlaps[0], len(improving), len(noise) > 0
     picked, picks, now = np.zeros(count, np.bool_), np.empty(min(k, count), np.int64), np.empty(_PICK)
     for made in range(len(picks)):
         turn = 2 * made / k - 1
@@ -259,7 +259,7 @@ def pick(
             now[i] = weights[0, _MASTER + i] + lateness * weights[1, _MASTER + i] + turn * weights[2, _MASTER + i]
         chosen, highest, highest_with_noise = -1, -math.inf, -math.inf
         for j in range(count):
-            if not picked[j] and (made > 0 or leaders[j]):
+            if not picked[j] and (made > 0 or improving[j]):
                 a, b, c, d, e, f, g, h, m, n, o = _pick_terms(lines[j], now)
                 score = scores[j, 0] + turn * scores[j, 1] + (a + b + c + d + e + f + g + h + m + n + o)
                 highest = max(highest, score)
@@ -269,18 +269,18 @@ def pick(
         if stops and made > 0 and highest + (noise[made, count] if exploring else 0.0) <= 0:
             return picks[:made]
         picks[made], picked[chosen] = chosen, True
-        _enter(chosen, pool, ledger)
+        _record_pick(chosen, pool, overlaps)
     return picks
 
 
 @njit(cache=True, error_model="numpy")
-def pick_features(pool: Pool, ledger: Ledger, picks: IntArray, turns: int) -> Matrix:
-    """[turn, candidate, PICK_FEATURES], as they stood when these picks were made."""
-    lines, ones = ledger[0], np.ones(_PICK)
+def pick_features(pool: Pool, overlaps: Overlaps, picks: IntArray, turns: int) -> Matrix:
+    """Returns the table [turn, candidate, PICK_FEATURES] as it stood when these picks were made."""
+    lines, ones = overlaps[0], np.ones(_PICK)
     features = np.empty((turns, len(lines), _PICK), np.float32)
     for turn in range(turns):
         if turn:
-            _enter(picks[turn - 1], pool, ledger)
+            _record_pick(picks[turn - 1], pool, overlaps)
         for j in range(len(lines)):
             for i, term in enumerate(_pick_terms(lines[j], ones)):
                 features[turn, j, i] = term

@@ -12,7 +12,7 @@ from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.policies.features.kernels import LEAST_SPREAD, Matrix
 
 LINEAR, LEAKY = 1.0, 0.01
-"""Slopes below zero."""
+"""The slopes below zero that make `dense` linear, or a leaky ReLU."""
 
 _FAST = {"reassoc", "contract", "nsz"}
 _ZERO, _ONE = np.float32(0), np.float32(1)
@@ -20,7 +20,7 @@ _ZERO, _ONE = np.float32(0), np.float32(1)
 
 @njit(cache=True, fastmath=_FAST)
 def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix:
-    """A linear layer and a leaky ReLU. It takes four inputs a pass, which saves most loads and stores."""
+    """Applies a linear layer and a leaky ReLU. It takes four inputs in each pass, which saves loads and stores."""
     size, width = weights.shape
     outputs, below = np.empty((len(inputs), width), np.float32), np.float32(slope)
     for n in range(len(inputs)):
@@ -45,7 +45,7 @@ def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix
 def convolve(
     own: Matrix, others: Matrix, targets: IntArray, sources: IntArray, first: int, layer: tuple[Matrix, ...]
 ) -> Matrix:
-    """A residual GIN layer for the nodes from `first` on, in which `own[targets[e]]` hears `others[sources[e]]`."""
+    """Applies a residual GIN layer to the nodes from `first` on. Edge e sends `others[sources[e]]` to `targets[e]`."""
     weights, bias, scale, shift, last_weights, last_bias = layer
     sums, width = own[first:].copy(), own.shape[1]
     for edge in range(len(targets)):
@@ -73,7 +73,7 @@ def convolve(
 
 @njit(cache=True, fastmath=_FAST)
 def attend(nodes: Matrix, pairs: Matrix, layer: tuple[Matrix, ...]) -> Matrix:
-    """A residual one-head GAT layer with an ELU, on the complete graph. `on_edge` includes the edges' own layer."""
+    """Applies a residual one-head GAT layer with an ELU to the complete graph. `on_edge` includes the edge layer."""
     weights, on_source, on_target, on_edge, bias = layer
     count, width = nodes.shape
     values = dense(nodes, weights, np.zeros(width, np.float32), LINEAR)
@@ -106,7 +106,7 @@ def attend(nodes: Matrix, pairs: Matrix, layer: tuple[Matrix, ...]) -> Matrix:
 
 @njit(cache=True, fastmath=_FAST)
 def standardise(table: Matrix) -> Matrix:
-    """In place: each feature less its mean, over its spread."""
+    """Subtracts each feature's mean and divides by its standard deviation, in place."""
     count, size = table.shape
     means, spreads = np.zeros(size), np.zeros(size)
     for n in range(count):
@@ -125,7 +125,7 @@ def standardise(table: Matrix) -> Matrix:
 
 @njit(cache=True, fastmath=_FAST)
 def subset_totals(members: IntArray, columns: Matrix, pairs: Matrix, rows: Matrix, edges: IntArray) -> Matrix:
-    """For each subset, the sums over its columns, its pairs and the rows it covers, and the number of those rows."""
+    """Sums the features of each subset's columns, pairs and covered rows, and counts those rows."""
     first = len(columns) - len(pairs)
     starts = np.searchsorted(edges[0], np.arange(first, len(columns) + 1).astype(np.int32))
     at_pairs = columns.shape[1]
@@ -168,7 +168,7 @@ def read_subsets(members: IntArray, candidates: Matrix, hidden: Matrix, readout:
 
 @njit(cache=True)
 def pick_context(pairs: Matrix, picked: BoolArray) -> Matrix:
-    """Each candidate's mean pair features with the pool and with the picks, their least with a pick, and the turn."""
+    """Returns each candidate's mean pair features with the pool and the picks, the least with a pick, and the turn."""
     count, _, size = pairs.shape
     picks = picked.sum()
     context = np.zeros((count, 3 * size + 1), np.float32)

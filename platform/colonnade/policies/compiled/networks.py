@@ -1,4 +1,4 @@
-"""The trained networks without torch: the same weights, for one graph, and only what a choice depends on."""
+"""The trained networks without torch. Each takes one graph, and computes only what a choice depends on."""
 
 from collections.abc import Callable
 
@@ -6,26 +6,26 @@ import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.policies.actions import Picks, Subsets
-from colonnade.policies.compact import Offer
+from colonnade.policies.compact import PickInputs
 from colonnade.policies.compiled import layers
 from colonnade.policies.compiled.compact import MASTER_FEATURES
 from colonnade.policies.compiled.scaling import standardised
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
-from colonnade.policies.folder import Store
+from colonnade.policies.folder import WeightReader
 from colonnade.policies.shapes import Architecture, PickerShape, ScorerShape
 
 Dense = tuple[Matrix, Matrix]
 
 
-def _linear(store: Store, name: str, inputs: int, outputs: int, bias: bool = True) -> Dense:
-    weights = np.ascontiguousarray(store.take(f"{name}.weight", outputs, inputs).T)
-    return weights, store.take(f"{name}.bias", outputs) if bias else np.zeros(outputs, np.float32)
+def _linear(reader: WeightReader, name: str, inputs: int, outputs: int, bias: bool = True) -> Dense:
+    weights = np.ascontiguousarray(reader.take(f"{name}.weight", outputs, inputs).T)
+    return weights, reader.take(f"{name}.bias", outputs) if bias else np.zeros(outputs, np.float32)
 
 
-def _perceptron(store: Store, name: str, inputs: int, width: int, depth: int) -> list[Dense]:
-    return [_linear(store, f"{name}.{2 * at}", width if at else inputs, width) for at in range(depth)]
+def _perceptron(reader: WeightReader, name: str, inputs: int, width: int, depth: int) -> list[Dense]:
+    return [_linear(reader, f"{name}.{2 * at}", width if at else inputs, width) for at in range(depth)]
 
 
 def _through(perceptron: list[Dense], table: Matrix) -> Matrix:
@@ -35,22 +35,22 @@ def _through(perceptron: list[Dense], table: Matrix) -> Matrix:
 
 
 class CompiledEncoder:
-    """The stock `Encoder`."""
+    """The built-in `Encoder`, in numba."""
 
-    def __init__(self, store: Store, row_features: int, column_features: int, width: int, depth: int) -> None:
+    def __init__(self, reader: WeightReader, row_features: int, column_features: int, width: int, depth: int) -> None:
         def convolution(name: str) -> tuple[Matrix, ...]:
-            store.take(f"{name}.eps", 1)  # not trained, and 0
-            norm = store.take(f"{name}.nn.1.weight", width), store.take(f"{name}.nn.1.bias", width)
-            return *_linear(store, f"{name}.nn.0", width, width), *norm, *_linear(store, f"{name}.nn.3", width, width)
+            reader.take(f"{name}.eps", 1)  # not trained, and 0
+            norm = reader.take(f"{name}.nn.1.weight", width), reader.take(f"{name}.nn.1.bias", width)
+            return *_linear(reader, f"{name}.nn.0", width, width), *norm, *_linear(reader, f"{name}.nn.3", width, width)
 
-        self._rows = _linear(store, "encoder.rows", row_features, width)
-        self._columns = _linear(store, "encoder.columns", column_features, width)
+        self._rows = _linear(reader, "encoder.rows", row_features, width)
+        self._columns = _linear(reader, "encoder.columns", column_features, width)
         self._layers = [
             (convolution(f"encoder.to_rows.{at}"), convolution(f"encoder.to_columns.{at}")) for at in range(depth)
         ]
 
     def candidates(self, rows: Matrix, columns: Matrix, edges: IntArray, count: int) -> Matrix:
-        """The embeddings of the last `count` columns. The last layer is worked out for these alone."""
+        """Returns the embeddings of the last `count` columns. The last layer is computed only for these."""
         rows = layers.dense(rows, *self._rows, layers.LINEAR)
         columns = layers.dense(columns, *self._columns, layers.LINEAR)
         for left, (to_rows, to_columns) in enumerate(self._layers, 1 - len(self._layers)):
@@ -61,35 +61,38 @@ class CompiledEncoder:
 
 
 class CompiledActor:
-    """The actor of `ActorCritic`."""
+    """The actor of `ActorCritic`, in numba."""
 
-    def __init__(self, shape: Architecture, features: Features, subsets: Subsets, store: Store) -> None:
+    def __init__(self, shape: Architecture, features: Features, subsets: Subsets, reader: WeightReader) -> None:
         self._subsets = subsets
         width, depth, pairs = shape.width, shape.dense_layers, len(features.pairs)
         global_width = shape.global_width if shape.global_features else 0
-        self._encoder = CompiledEncoder(store, len(features.rows), len(features.columns), width, shape.graph_layers)
-        self._globals = _perceptron(store, "overall", len(features.globals), global_width, depth if global_width else 0)
+        self._encoder = CompiledEncoder(reader, len(features.rows), len(features.columns), width, shape.graph_layers)
+        self._globals = _perceptron(
+            reader, "overall", len(features.globals), global_width, depth if global_width else 0
+        )
         self._attention = [
             (
-                _linear(store, f"{name}.lin", width, width, bias=False)[0],
-                *(store.take(f"{name}.att_{end}", 1, 1, width)[0, 0] for end in ("src", "dst")),
-                store.take(f"{name}.att_edge", 1, 1, width)[0, 0] @ store.take(f"{name}.lin_edge.weight", width, pairs),
-                store.take(f"{name}.bias", width),
+                _linear(reader, f"{name}.lin", width, width, bias=False)[0],
+                *(reader.take(f"{name}.att_{end}", 1, 1, width)[0, 0] for end in ("src", "dst")),
+                reader.take(f"{name}.att_edge", 1, 1, width)[0, 0]
+                @ reader.take(f"{name}.lin_edge.weight", width, pairs),
+                reader.take(f"{name}.bias", width),
             )
             for name in (f"attention.{at}" for at in range(shape.attention_layers if shape.attention else 0))
         ]
-        self._candidate = _perceptron(store, "candidate", (1 + shape.attention) * width + global_width, width, depth)
-        self._subset = _linear(store, "subset", width, width)
-        self._readout = store.take("readout.weight", 1, width)[0]
+        self._candidate = _perceptron(reader, "candidate", (1 + shape.attention) * width + global_width, width, depth)
+        self._subset = _linear(reader, "subset", width, width)
+        self._readout = reader.take("readout.weight", 1, width)[0]
         self._summary = None
         if shape.subset_features:
             size = len(features.columns) + pairs + len(features.rows) + 1
-            hidden = _linear(store, "summary.hidden", size, width, bias=False)
-            self._summary = hidden, store.take("summary.direct.weight", 1, size)[0]
-        store.finish(spare="critic.")
+            hidden = _linear(reader, "summary.hidden", size, width, bias=False)
+            self._summary = hidden, reader.take("summary.direct.weight", 1, size)[0]
+        reader.finish(spare="critic.")
 
     def scores(self, graph: Graph) -> tuple[IntArray, Matrix]:
-        """The members of the subsets on offer, and their logits before clipping. The pool must hold at least k."""
+        """Returns the members of the allowed subsets, and their unclipped logits. The pool must hold at least k."""
         count, members = graph.candidates, self._subsets.members
         if count < self._subsets.pool_size:
             members = members[self._subsets.mask(count)]
@@ -115,22 +118,22 @@ class CompiledActor:
 
 
 class CompiledScorer:
-    """The gains of `Scorer`."""
+    """The part of `Scorer` that computes the gains, in numba."""
 
-    def __init__(self, shape: ScorerShape, features: Features, store: Store) -> None:
+    def __init__(self, shape: ScorerShape, features: Features, reader: WeightReader) -> None:
         self._shape = shape
         width, columns = shape.width, len(features.columns)
         context = (len(features.globals) + columns + 3 * len(features.pairs) + 1) * shape.context
-        self._encoder = CompiledEncoder(store, len(features.rows), columns + 1, width, shape.graph_layers)
-        self._gain = _perceptron(store, "gain.0", width + context, width, shape.dense_layers)
-        self._readout = store.take("gain.1.weight", 1, width)[0]
-        store.finish(spare="value.")
+        self._encoder = CompiledEncoder(reader, len(features.rows), columns + 1, width, shape.graph_layers)
+        self._gain = _perceptron(reader, "gain.0", width + context, width, shape.dense_layers)
+        self._readout = reader.take("gain.1.weight", 1, width)[0]
+        reader.finish(spare="value.")
 
     def gains(self, graph: Graph) -> Matrix:
         return self.scoring(graph)(np.zeros(graph.candidates, np.bool_))
 
     def scoring(self, graph: Graph) -> Callable[[BoolArray], Matrix]:
-        """The gains as a function of the candidates picked so far."""
+        """Returns a function from the candidates picked so far to the gains."""
         rows, features, count = graph.rows, graph.columns, graph.candidates
         if self._shape.min_max:
             rows, features = _min_max(rows), _min_max(features)
@@ -147,7 +150,7 @@ class CompiledScorer:
         return gains
 
     def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray:
-        """As `Scorer.pick_in_turn`, but returns the positions picked."""
+        """Picks as `Scorer.pick_in_turn` does, but returns the picked positions."""
         scoring, picked = self.scoring(graph), np.zeros(graph.candidates, np.bool_)
         picked[0] = picks.best_first
         for turn in range(picks.best_first, np.count_nonzero(allowed)):
@@ -159,21 +162,21 @@ class CompiledScorer:
 
 
 class CompiledPicker:
-    """The corrections of `Picker`."""
+    """The part of `Picker` that computes the corrections, in numba."""
 
-    def __init__(self, shape: PickerShape, features: Features, store: Store) -> None:
+    def __init__(self, shape: PickerShape, features: Features, reader: WeightReader) -> None:
         width, inputs = shape.width, shape.width + len(MASTER_FEATURES) + len(features.globals)
-        self._encoder = CompiledEncoder(store, len(features.rows), len(features.columns), width, shape.graph_layers)
-        self._head = _perceptron(store, "head", inputs, width, shape.dense_layers)
-        correction, forecast = (store.take(f"{name}.weight", 1, width)[0] for name in ("correction", "forecast"))
-        self._readout = correction + store.take("forecast_weight", 1) * forecast
+        self._encoder = CompiledEncoder(reader, len(features.rows), len(features.columns), width, shape.graph_layers)
+        self._head = _perceptron(reader, "head", inputs, width, shape.dense_layers)
+        correction, forecast = (reader.take(f"{name}.weight", 1, width)[0] for name in ("correction", "forecast"))
+        self._readout = correction + reader.take("forecast_weight", 1) * forecast
         self._standardise = shape.standardise
-        store.finish(spare=("critic.", "linear"))
+        reader.finish(spare=("critic.", "linear"))
 
-    def corrections(self, graph: Graph, offer: Offer) -> Matrix:
+    def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix:
         graph, count = standardised(graph) if self._standardise else graph, graph.candidates
         own = self._encoder.candidates(graph.rows, graph.columns, graph.edges, count)
-        parts = own, offer.standard_features(), graph.globals[None].repeat(count, 0)
+        parts = own, inputs.standard_features(), graph.globals[None].repeat(count, 0)
         return _through(self._head, np.concatenate(parts, 1)) @ self._readout
 
 

@@ -5,6 +5,6 @@ from colonnade.policies.features.graph import Graph
 
 
 def standardised(graph: Graph) -> Graph:
-    """Late in a run, duals and reduced costs differ too little for a network to tell them apart as they are."""
+    """Standardises the features of the rows and columns. Late in a run, their raw values differ too little."""
     rows, columns = layers.standardise(graph.rows.copy()), layers.standardise(graph.columns.copy())
     return Graph(rows, columns, graph.edges, graph.pairs, graph.globals, graph.coefficients)

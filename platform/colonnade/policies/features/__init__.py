@@ -1,4 +1,4 @@
-"""What a policy sees of a round."""
+"""The features of a round that a policy sees."""
 
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.named import Features, FeatureSet

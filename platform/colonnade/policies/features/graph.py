@@ -7,7 +7,7 @@ from colonnade.policies.features.kernels import Matrix
 
 
 class Graph:
-    """What a policy sees. `Features` names the last axis of each array. Treat the arrays as read-only.
+    """The input of a policy. `Features` names the last axis of each array. Treat the arrays as read-only.
 
     It is no tuple or dataclass, so that Gymnasium and RLlib pass it along whole, and it is equal by value,
     as RLlib requires when it joins the parts of an episode.
@@ -40,7 +40,7 @@ class Graph:
         return len(self.pairs)
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Graph":
-        """Gymnasium copies every observation, and a graph never changes."""
+        """Returns the graph itself, since it never changes and Gymnasium copies every observation."""
         return self
 
     def __eq__(self, other: object) -> bool:

@@ -34,7 +34,7 @@ ROW_FEATURES = (
 def row_features(
     duals: FloatArray, rhs: FloatArray, senses: IntArray, convexity: BoolArray, uses: FloatArray, candidates: int
 ) -> Matrix:
-    """`uses` is from `row_uses`."""
+    """Returns the ROW_FEATURES of each row. `uses` comes from `row_uses`."""
     features = np.empty((len(rhs), len(ROW_FEATURES)), np.float32)
     for i in range(len(rhs)):
         in_master, in_basis, in_pool, activity = uses[i]
@@ -62,7 +62,7 @@ def row_uses(
     pool_rows: IntArray,
     crowding: IntArray,
 ) -> FloatArray:
-    """For each row: how many master, basic and candidate columns touch it, and its left-hand side."""
+    """Returns, for each row, how many master, basic and candidate columns touch it, and its left-hand side."""
     uses = np.zeros((len(crowding), 4))
     for row in range(len(crowding)):
         uses[row, 0] = crowding[row]
@@ -92,7 +92,7 @@ def history_features(
     basic: BoolArray,
     was_basic: BoolArray,
 ) -> Matrix:
-    """One line for each master column in `shown`, then one for each candidate; `reduced_costs` covers both."""
+    """Returns the HISTORY_FEATURES of the `shown` master columns and the candidates. `reduced_costs` covers both."""
     features = np.empty((len(reduced_costs), len(HISTORY_FEATURES)), np.float32)
     best = max(-reduced_costs[len(shown) :].min(), _TINY)
     for place, reduced in enumerate(reduced_costs):
@@ -131,9 +131,9 @@ def shape_features(
     uses: FloatArray,
     candidates: int,
 ) -> Matrix:
-    """How each column lies in the matrix. Only `connectivity` counts convexity rows.
+    """Returns the SHAPE_FEATURES of each column. Only `connectivity` counts convexity rows.
 
-    Its room is the amount at which it fills one of its rows. A row's crowding is the number of master
+    A column's room is the amount at which it fills one of its rows. A row's crowding is the number of master
     columns in it, and its contention the share of the candidates.
     """
     features = np.empty((len(costs), len(SHAPE_FEATURES)), np.float32)
@@ -177,7 +177,7 @@ def trend_features(
     best_duals: FloatArray,
     unit: float,
 ) -> Matrix:
-    """Reduced costs at steadier duals than the master's. A column of the final basis has 0 at the optimal ones."""
+    """Returns the reduced costs at the duals' two moving averages, and at the duals of the best bound."""
     features = np.empty((len(costs), len(TREND_FEATURES)), np.float32)
     for j in range(len(costs)):
         recent = mean = bound = costs[j]
@@ -191,7 +191,7 @@ def trend_features(
 
 @njit(cache=True)
 def greatest(starts: IntArray, rows: IntArray, row_values: FloatArray) -> FloatArray:
-    """For each column, the greatest value among its rows; 0 if it has none."""
+    """Returns, for each column, the greatest value among its rows, or 0 if it has no row."""
     found = np.zeros(len(starts) - 1)
     for j in range(len(found)):
         for at in range(starts[j], starts[j + 1]):
@@ -207,7 +207,7 @@ PAIR_FEATURES = ("cosine_distance", "jaccard_distance", "disjoint", "shared_dual
 def pair_features(
     starts: IntArray, rows: IntArray, values: FloatArray, duals: FloatArray, convexity: BoolArray
 ) -> Matrix:
-    """How each two columns differ outside the convexity rows, which all columns of a subproblem share."""
+    """Returns the PAIR_FEATURES of each two columns. Convexity rows do not count, since a block's columns share one."""
     n = len(starts) - 1
     products, common, shared_dual = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
     spread = np.zeros(len(duals))  # column a, dense; all zero between two columns

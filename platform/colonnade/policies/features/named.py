@@ -1,4 +1,4 @@
-"""Turning a round into a graph. Features go by name, so a stored policy keeps its inputs as the list grows."""
+"""Turning a round into a graph. Features are chosen by name, so adding one does not change a stored policy."""
 
 import math
 from dataclasses import dataclass, replace
@@ -74,7 +74,7 @@ class Features(Settings, section="features"):
         return cls(globals=overall, own=None if own is None else Reference(own), **others)
 
     def with_own(self, own: Reference, state: State) -> "Features":
-        """These features, and those that a user's class gives in this state."""
+        """Returns these features together with those that a user's class gives in this state."""
         tables = OwnFeatures(own).tables(state, state.columns + state.pool)
         require(any(table.names for table in tables.values()), f"{own.name} gives no feature")
         names: dict[str, Any] = {part: getattr(self, part) + table.names for part, table in tables.items()}
@@ -86,7 +86,7 @@ class Features(Settings, section="features"):
             _positions(offered, tuple(name for name in getattr(self, part) if not name.startswith(OWN)))
 
     def observe(self, state: State) -> Graph:
-        """Raises ConfigError if a feature is missing, or is not finite."""
+        """Returns the graph of the round. Raises ConfigError if a feature is missing or is not finite."""
         rows, solution, usage, pool = state.problem.rows, state.solution, state.usage, state.pool
         master = state.columns
         shown = np.flatnonzero(usage.basic) if self.graph == "basis" else np.arange(len(master))
@@ -124,13 +124,13 @@ class Features(Settings, section="features"):
         )
 
     def blank(self) -> Graph:
-        """The least graph with these features: one row, one candidate, all zero."""
+        """Returns the smallest graph with these features: one row and one candidate, with all values zero."""
         shapes = (1, len(self.rows)), (1, len(self.columns)), (1, 1, len(self.pairs)), (len(self.globals),), (1,)
         rows, columns, *others = (np.zeros(shape, np.float32) for shape in shapes)
         return Graph(rows, columns, np.zeros((2, 1), np.int32), *others)
 
     def _added(self, state: State, columns: Columns) -> dict[str, list[NamedValues]]:
-        """The problem's features, then the user's."""
+        """Returns the problem's features, followed by the user's."""
         if (given := state.memo.get("problem features")) is None:
             given = state.memo["problem features"] = ProblemFeatures(state.problem)
         added = {"rows": [given.rows], "columns": [given.columns(columns)], "globals": [given.globals]}
@@ -149,16 +149,16 @@ class Features(Settings, section="features"):
 
 @dataclass(frozen=True)
 class FeatureSet(Settings, section="features"):
-    """What `features.` configures: "paper" is the set of Yuan, Fang and Song, "rlcg" that of Chi et al.
+    """A named set of features, as `features.set` chooses it.
 
-    "extended" is all there is.
+    "paper" is the set of Yuan, Fang and Song, "rlcg" is that of Chi et al., and "extended" holds every feature.
     """
 
     set: Literal["paper", "rlcg", "extended"] = "extended"
     graph: Literal["full", "basis"] = "basis"
 
     def of(self, problem: Problem) -> Features:
-        """The set's features for problems of this kind."""
+        """Returns the set's features for problems of this kind."""
         names: dict[str, Any] = _offered(problem)
         if self.set != "extended":
             columns, globals_ = (
@@ -175,7 +175,7 @@ class FeatureSet(Settings, section="features"):
 
 
 def row_uses(state: State) -> FloatArray:
-    """For each row: how many master, basic and candidate columns touch it, and its left-hand side."""
+    """Returns, for each row, how many master, basic and candidate columns touch it, and its left-hand side."""
     master, amounts = state.columns, state.solution.values
     return kernels.row_uses(
         master.starts, master.rows, master.values, amounts, state.usage.basic, state.pool.rows, state.columns_per_row
@@ -214,5 +214,5 @@ def _global_features(state: State, unit: float) -> Matrix:
 
 
 def _magnitude(x: float) -> float:
-    """1 at 1, 0 at a tenth, -1 at a hundredth, and so on down to -3."""
+    """Returns a logarithm that is 1 at 1, 0 at 0.1 and -1 at 0.01, and is never below -3."""
     return 1 + math.log10(max(x, 1e-4))

@@ -20,7 +20,7 @@ _METHODS = ("row_features", "column_features", "state_features")
 
 
 class NamedValues(NamedTuple):
-    """Features with their names, which run along the last axis."""
+    """A table of features with their names, which run along its last axis."""
 
     names: tuple[str, ...]
     values: Matrix
@@ -48,9 +48,9 @@ class ProblemFeatures:
 
 
 class OwnFeatures:
-    """A user's object with any of `row_features(state)`, `column_features(state, columns)`, `state_features(state)`.
+    """Calls a user's `row_features(state)`, `column_features(state, columns)` and `state_features(state)`.
 
-    Each run has a new one, so it may remember earlier rounds.
+    Any one of these methods is enough. Each run has a new object, so it may remember earlier rounds.
     """
 
     def __init__(self, reference: Reference) -> None:
@@ -82,7 +82,7 @@ def _named(prefix: str, method: Callable[..., Any], *arguments: Any) -> dict[str
 
 
 def _stacked(features: dict[str, Any], count: int | None = None, of: str = "") -> NamedValues:
-    """Raises ConfigError unless each feature is `count` finite numbers, or one if there is no count."""
+    """Joins features into a table. Raises ConfigError unless each is `count` finite numbers (one, without a count)."""
     table = np.empty((len(features),) if count is None else (len(features), count), np.float32)
     for at, (name, values) in enumerate(features.items()):
         if np.shape(values) != table.shape[1:]:

@@ -16,7 +16,7 @@ from colonnade.policies.networks.batch import Batch
 from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
 
 CLIP = 10.0
-"""The paper's C: logits lie within it."""
+"""The bound on the logits, which Yuan, Fang and Song call C."""
 MASKED = -1e9
 """The logit of a subset that the pool does not offer. Minus infinity would make the entropy NaN."""
 
@@ -29,7 +29,7 @@ class Embeddings(NamedTuple):
 
 
 class ActorCritic(nn.Module):
-    """`embed` once, then ask for `logits`, `values` or both."""
+    """The actor and the critic on one shared encoder. Call `embed` once, and then `logits`, `values` or both."""
 
     def __init__(
         self,
@@ -66,7 +66,7 @@ class ActorCritic(nn.Module):
         return Embeddings(batch, rows, columns, globals_)
 
     def values(self, embeddings: Embeddings) -> Tensor:
-        """[graph]"""
+        """Returns the critic's value of each graph."""
         batch, rows, columns, globals_ = embeddings
         kinds = 2 * batch.column_graph + batch.is_candidate
         by_kind = scatter(columns, kinds, dim_size=2 * len(batch), reduce="mean").view(len(batch), -1)
@@ -74,7 +74,7 @@ class ActorCritic(nn.Module):
         return self.critic(torch.cat((by_kind, by_row, globals_), 1)).squeeze(1)
 
     def logits(self, embeddings: Embeddings) -> Tensor:
-        """[graph, subset]"""
+        """Returns the actor's logits, with the shape [graph, subset]."""
         batch, _, columns, globals_ = embeddings
         own = columns[batch.is_candidate]
         parts = [own, globals_.index_select(0, batch.column_graph[batch.is_candidate])]
@@ -102,7 +102,7 @@ class ActorCritic(nn.Module):
 
 
 class _Summary(nn.Module):
-    """Takes a subset's raw features straight to the readout, where a few thousand steps suffice to weigh them."""
+    """Passes a subset's summed features straight to the readout, so that a short training can weigh them."""
 
     def __init__(self, features: Features, width: int) -> None:
         super().__init__()
@@ -119,7 +119,10 @@ class _Summary(nn.Module):
 
 
 def subset_totals(batch: Batch, members: Tensor) -> Tensor:
-    """[graph, subset, feature]: the sums over a subset's columns, pairs and covered rows, and the rows' number."""
+    """Sums the features of each subset's columns, pairs and covered rows, and counts those rows.
+
+    The result has the shape [graph, subset, feature].
+    """
     by_column = members @ batch.padded(batch.columns[batch.is_candidate])
     both = (members[:, :, None] * members[:, None, :]).triu(1)
     by_pair = both.flatten(1) @ batch.pairs.flatten(1, 2)

@@ -1,4 +1,4 @@
-"""Many graphs as one disjoint graph of tensors."""
+"""Joining many graphs into one disjoint graph of tensors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ COLUMN_IN_ROW, ROW_HAS_COLUMN = ("column", "in", "row"), ("row", "has", "column"
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Rows and columns are numbered through all graphs. Pools are padded to one length, and nothing else is.
+    """Several graphs as one. Rows and columns are numbered through all of them, and pools are padded to one length.
 
     Attributes:
         row_graph, column_graph: the graph of each row and column.
@@ -62,7 +62,7 @@ class Batch:
         return len(self.globals)
 
     def hetero_data(self) -> HeteroData:
-        """The graph as an encoder gets it."""
+        """Returns the graph in the form that an encoder gets."""
         graph = HeteroData()
         graph["row"].update({"x": self.rows, "batch": self.row_graph})
         graph["column"].update({"x": self.columns, "batch": self.column_graph, "is_candidate": self.is_candidate})
@@ -71,12 +71,12 @@ class Batch:
         return graph
 
     def padded(self, by_candidate: Tensor) -> Tensor:
-        """[candidate, feature] as [graph, position, feature]; 0 beyond the pool."""
+        """Reshapes [candidate, feature] to [graph, position, feature], with zeros beyond each pool."""
         table = by_candidate.new_zeros(*self.offered.shape, by_candidate.shape[-1])
         table[self.offered] = by_candidate
         return table
 
 
 def _coefficients(graph: Graph) -> np.ndarray:
-    """The stock encoder reads none, and only it is trained on demonstrations that lack them."""
+    """Returns NaN for old demonstrations that lack them. Only the built-in encoder, which reads none, gets these."""
     return np.full(graph.edges.shape[1], np.nan, np.float32) if graph.coefficients is None else graph.coefficients

@@ -1,4 +1,4 @@
-"""Running a trained network in torch, for one round at a time. Any network with a user's code in it runs so."""
+"""Running a trained network in torch, one round at a time. A network that holds a user's code needs this."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,10 +10,10 @@ from torch import nn
 
 from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.policies.actions import Picks
-from colonnade.policies.compact import Offer
+from colonnade.policies.compact import PickInputs
 from colonnade.policies.features import Graph
 from colonnade.policies.features.kernels import Matrix
-from colonnade.policies.folder import Policy, Store
+from colonnade.policies.folder import Policy, WeightReader
 from colonnade.policies.networks.actor_critic import ActorCritic
 from colonnade.policies.networks.picker import Picker
 from colonnade.policies.networks.scorer import Scorer
@@ -21,15 +21,15 @@ from colonnade.policies.networks.scorer import Scorer
 Network = TypeVar("Network", bound=nn.Module)
 
 
-def loaded(build: Callable[[], Network], policy: Policy) -> Network:
-    """The network with the policy's weights. Raises InputError if they do not fit it."""
+def load_network(build: Callable[[], Network], policy: Policy) -> Network:
+    """Builds the network and loads the policy's weights. Raises InputError if they do not fit it."""
     torch.set_num_threads(1)
     with torch.random.fork_rng(devices=[]):  # a validation must not change the training's random numbers
         network = build()
-    store = Store(policy)
+    reader = WeightReader(policy)
     for name, tensor in network.state_dict().items():
-        store.take(name, *tensor.shape)
-    store.finish()
+        reader.take(name, *tensor.shape)
+    reader.finish()
     network.load_state_dict({name: torch.tensor(values) for name, values in policy.weights.items()})
     return network.eval().requires_grad_(False)
 
@@ -67,5 +67,5 @@ class EagerPicker:
     def __init__(self, network: Picker) -> None:
         self._network = network
 
-    def corrections(self, graph: Graph, offer: Offer) -> Matrix:
-        return self._network([graph], [offer]).corrections.numpy()
+    def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix:
+        return self._network([graph], [inputs]).corrections.numpy()

@@ -1,4 +1,4 @@
-"""Encoders, which embed the rows and columns of a master: the stock one, and the way in for a user's own."""
+"""Encoders, which embed the rows and columns of a master: the built-in one, and the loading of a user's own."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -16,13 +16,13 @@ from colonnade.policies.reference import Reference
 
 
 def perceptron(inputs: int, width: int, layers: int) -> nn.Sequential:
-    """Linear layers of one width, each followed by a leaky ReLU."""
+    """Returns linear layers of one width, each followed by a leaky ReLU."""
     sizes = pairwise([inputs, *[width] * layers])
     return nn.Sequential(*(part for size in sizes for part in (nn.Linear(*size), nn.LeakyReLU())))
 
 
 def zero_readout(inputs: int) -> nn.Linear:
-    """A last layer that starts at zero, so that the first policy rates all choices alike."""
+    """Returns a last layer that starts at zero, so that an untrained policy rates all choices alike."""
     layer = nn.Linear(inputs, 1, bias=False)
     nn.init.zeros_(layer.weight)
     return layer
@@ -51,7 +51,7 @@ class Encoder(nn.Module):
 
 
 def encode(encoder: nn.Module, batch: Batch) -> tuple[Tensor, Tensor]:
-    """The embeddings of the rows and of the columns."""
+    """Returns the embeddings of the rows and of the columns."""
     embeddings = encoder(batch.hetero_data())
     return embeddings["row"], embeddings["column"]
 

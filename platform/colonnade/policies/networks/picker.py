@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.utils import scatter
 
-from colonnade.policies.compact import SHAPE, Offer
+from colonnade.policies.compact import SHAPE, PickInputs
 from colonnade.policies.compiled.compact import MASTER_FEATURES
 from colonnade.policies.compiled.scaling import standardised
 from colonnade.policies.features import Features, Graph
@@ -16,14 +16,16 @@ from colonnade.policies.networks.batch import Batch
 from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
 
 HINDSIGHT = 2
-"""The numbers that the critic is told about a round once its run has ended."""
+"""How many numbers the critic gets about a round once its run has ended. See `RoundGraph.hindsight`."""
 
 
-class Judgement(NamedTuple):
-    """Attributes:
-    corrections: [candidate], over all graphs: what the graph network adds to the linear rule's score.
-    forecasts: [candidate]: how far below its pool's mean its reduced cost will end, in standard deviations.
-    summaries: [graph, feature], for the critic.
+class PickerOutput(NamedTuple):
+    """The outputs of the graph network for a batch of rounds.
+
+    Attributes:
+        corrections: [candidate], over all graphs: what the graph network adds to the linear rule's score.
+        forecasts: [candidate]: how far below its pool's mean its reduced cost will end, in standard deviations.
+        summaries: [graph, feature], for the critic.
     """
 
     corrections: Tensor
@@ -32,7 +34,10 @@ class Judgement(NamedTuple):
 
 
 class Picker(nn.Module):
-    """Its readouts start at zero, so it first picks as the compact policy with the weights `linear` does."""
+    """A linear rule with a graph network that corrects its scores, and a critic.
+
+    The readouts start at zero, so at first it picks as the compact policy with the weights `linear` does.
+    """
 
     def __init__(
         self, encoder: nn.Module, features: Features, width: int, depth: int, standardise: bool = False
@@ -46,18 +51,18 @@ class Picker(nn.Module):
         self.forecast_weight = nn.Parameter(torch.full((1,), 0.5))
         self.critic = nn.Sequential(perceptron(2 * width + of_round + HINDSIGHT, 32, 2), nn.Linear(32, 1))
 
-    def forward(self, graphs: Sequence[Graph], offers: Sequence[Offer]) -> Judgement:
+    def forward(self, graphs: Sequence[Graph], inputs: Sequence[PickInputs]) -> PickerOutput:
         graphs = [*map(standardised, graphs)] if self._standardise else graphs
         batch = Batch.of(graphs, max(graph.candidates for graph in graphs), self.linear.device)
         rows, columns = encode(self.encoder, batch)
         own, graph = columns[batch.is_candidate], batch.column_graph[batch.is_candidate]
-        against_master = own.new_tensor(np.concatenate([offer.standard_features() for offer in offers]))
+        against_master = own.new_tensor(np.concatenate([each.standard_features() for each in inputs]))
         hidden = self.head(torch.cat((own, against_master, batch.globals[graph]), 1))
         forecasts = self.forecast(hidden).squeeze(1)
         corrections = self.correction(hidden).squeeze(1) + self.forecast_weight * forecasts.detach()
         means = (scatter(*each, dim_size=len(batch), reduce="mean") for each in ((rows, batch.row_graph), (own, graph)))
-        return Judgement(corrections, forecasts, torch.cat((*means, batch.globals), 1))
+        return PickerOutput(corrections, forecasts, torch.cat((*means, batch.globals), 1))
 
-    def values(self, judgement: Judgement, hindsight: Tensor) -> Tensor:
-        """[graph]"""
-        return self.critic(torch.cat((judgement.summaries, hindsight), 1)).squeeze(1)
+    def values(self, output: PickerOutput, hindsight: Tensor) -> Tensor:
+        """Returns the critic's value of each graph."""
+        return self.critic(torch.cat((output.summaries, hindsight), 1)).squeeze(1)

@@ -17,7 +17,7 @@ from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
 
 
 class Scores(NamedTuple):
-    """`value` is [graph]: what all choices share. `gains` is [graph, position]: what sets each apart."""
+    """A score in two parts: a `value` for each graph, and `gains` with the shape [graph, position]."""
 
     value: Tensor
     gains: Tensor
@@ -48,7 +48,7 @@ class Scorer(nn.Module):
         return replace(batch, rows=rows, columns=columns)
 
     def forward(self, batch: Batch, picked: Tensor | None = None) -> Scores:
-        """`picked` is [graph, position]: the candidates chosen so far in this round."""
+        """Scores the candidates. `picked` is [graph, position], and flags those chosen so far in this round."""
         if picked is None:
             picked = torch.zeros_like(batch.offered)
         # FFCG's status: 1 for a candidate, 0 once it is chosen, -1 in the master.
@@ -66,10 +66,12 @@ class Scorer(nn.Module):
         return Scores(self.value(torch.cat(summary, 1)).squeeze(1), gains)
 
     def pick_in_turn(self, batch: Batch, allowed: Tensor, picks: Picks, epsilon: float = 0.0) -> Tensor:
-        """FFCG's Algorithm 1. Returns [graph, position]: the turn in which each was picked, from 1; or 0.
+        """Picks candidates one at a time, as in Algorithm 1 of FFCG.
 
-        STOP's Q is the value alone, so it wins once no gain is above -margin. It is on offer after the
-        least number of picks. With chance epsilon, a turn takes any action on offer.
+        The Q-value of STOP is the value alone, so it wins once no gain is above -margin. It is allowed after the least
+        number of picks. With probability `epsilon`, a turn takes a random allowed action.
+
+        The result is [graph, position], and holds the turn in which each candidate was picked, from 1, or else 0.
         """
         turns = torch.zeros_like(allowed, dtype=torch.long)
         going = allowed.any(1)
@@ -88,7 +90,7 @@ class Scorer(nn.Module):
 
 
 def best_allowed(scores: Tensor, allowed: Tensor, epsilon: float = 0.0) -> Tensor:
-    """For each line, the allowed position of highest score; with chance epsilon, any allowed position."""
+    """Returns each line's allowed position of highest score, or with probability `epsilon` a random one."""
     if epsilon:
         exploring = torch.rand(len(scores), 1, device=scores.device) < epsilon
         scores = torch.where(exploring, torch.rand_like(scores), scores)
@@ -96,12 +98,12 @@ def best_allowed(scores: Tensor, allowed: Tensor, epsilon: float = 0.0) -> Tenso
 
 
 def _mean(table: Tensor, among: Tensor) -> Tensor:
-    """[graph, position, feature] averaged over the flagged positions."""
+    """Averages a table of the shape [graph, position, feature] over the flagged positions."""
     return (table * among[..., None]).sum(1) / among.sum(1, keepdim=True).clamp(min=1)
 
 
 def _context(batch: Batch, picked: Tensor) -> Tensor:
-    """[graph, position, feature]: a candidate against its pool, and against the picks so far."""
+    """Returns the features that compare a candidate with its pool and with the picks so far."""
     own = batch.padded(batch.columns[batch.is_candidate])
     own = own - _mean(own, batch.offered)[:, None]
     own = own / (_mean(own.square(), batch.offered)[:, None].sqrt() + LEAST_SPREAD)
@@ -113,6 +115,6 @@ def _context(batch: Batch, picked: Tensor) -> Tensor:
 
 
 def _min_max(table: Tensor, graph: Tensor) -> Tensor:
-    """Each feature stretched to [0, 1] within its graph."""
+    """Scales each feature to [0, 1] within its graph."""
     least, most = (scatter(table, graph, reduce=end)[graph] for end in ("min", "max"))
     return (table - least) / (most - least).clamp(min=1e-6)

@@ -1,4 +1,4 @@
-"""trainer=branching"""
+"""The algorithm of `trainer=branching`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -19,7 +19,7 @@ from colonnade.training.workers import Workers
 
 
 class BranchingEngine:
-    """Each tree and each update has a seed of its own, so the policy depends neither on the workers nor on a resume."""
+    """Trains the branching network. Seeds are fixed for each tree and update, so workers and resumes change nothing."""
 
     def __init__(self, settings: BranchingSettings, task: Task, workers: int) -> None:
         self._settings, self._task, self._workers = settings, task, Workers(workers, task)
@@ -71,7 +71,7 @@ class BranchingEngine:
         return Ranker(self._network.weights(), Stages(self._settings.candidates, self._settings.probes))
 
     def _learn(self, batch: list[Sample]) -> float:
-        """The cross-entropy to a soft choice by strong branching, in which near ties share their probability."""
+        """Takes one gradient step on the cross-entropy to the softmax of strong branching's scores."""
         nodes = torch.repeat_interleave(torch.tensor([len(sample.scores) for sample in batch]))
         scores = torch.from_numpy(np.concatenate([sample.scores for sample in batch]))
         wanted = softmax(scores / self._settings.temperature, nodes)
@@ -84,5 +84,5 @@ class BranchingEngine:
 
 
 def score_share(ranker: Ranker, samples: list[Sample]) -> float:
-    """Strong branching's score of the network's first choice, as a share of the best score, on average."""
+    """Returns strong branching's mean score of the network's first choice, as a share of the best score."""
     return float(np.mean([np.exp(scores[ranker.scores(graph).argmax()] - scores.max()) for graph, scores in samples]))

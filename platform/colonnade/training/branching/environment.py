@@ -16,7 +16,7 @@ from colonnade.errors import require
 from colonnade.policies.branching.graph import COLUMN_FEATURES, DECISION_FEATURES, observe
 from colonnade.selectors.heuristics import All
 from colonnade.settings import Count, validate
-from colonnade.training.branching.trees import Search, searching
+from colonnade.training.branching.trees import Search, start_search
 from colonnade.training.curricula import Instances, Listed
 from colonnade.training.environment import Observation
 
@@ -80,9 +80,9 @@ class Branching(gymnasium.Env[Observation, Any]):
         """
         super().reset(seed=seed)
         if (given := (options or {}).get("problem")) is None:
-            self.search = searching(self.method, self.instances, self.np_random, self._node_limit)
+            self.search = start_search(self.method, self.instances, self.np_random, self._node_limit)
         else:
-            self.search = searching(self.method, Listed([given]), self.np_random, self._node_limit, draws=1)
+            self.search = start_search(self.method, Listed([given]), self.np_random, self._node_limit, draws=1)
         return self._advance(self.search)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""`tree_depth`: the LPs of a tree's nodes as instances, for a column selector that will work inside the tree."""
+"""The LPs of a tree's nodes as training instances, for a selector that will work inside the tree (`tree_depth`)."""
 
 import zlib
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Plunge:
     depth: int
 
     def node(self, problem: Problem, rng: np.random.Generator) -> Problem | None:
-        """The child's LP with its cuts, its parent's solution and the shared pool; None if the tree has no choice."""
+        """Returns the child's LP with its cuts, its parent's solution and the shared pool; None if nothing branches."""
         search, found = Search(self.method, problem, heuristics=False), None
         for _ in range(1 + rng.integers(self.depth)):
             if (state := search.advance()) is None:
@@ -54,7 +54,7 @@ class _Nodes:
 
 @dataclass(frozen=True)
 class NodeType:
-    """A problem type for validation. It loads a file as one node, always the same; as the root if there is no other."""
+    """A problem type for validation, which loads a file as one fixed node of its tree, or else as its root."""
 
     root: ProblemType
     plunge: Plunge

@@ -10,7 +10,7 @@ from colonnade.cg.tree.state import BranchingState
 from colonnade.policies.branching.graph import BranchingGraph, observe
 from colonnade.policies.branching.ranker import Ranker, best_probed
 from colonnade.training.algorithm import Task
-from colonnade.training.branching.trees import searching
+from colonnade.training.branching.trees import start_search
 from colonnade.training.curricula import at_stage
 
 
@@ -21,26 +21,26 @@ class Sample(NamedTuple):
     scores: np.ndarray
 
 
-def labelled(state: BranchingState, positions: list[int]) -> Sample:
-    """The tree's pseudocosts learn nothing from these probes, since the deployed policy will not make them."""
+def label_node(state: BranchingState, positions: list[int]) -> Sample:
+    """Probes the candidates. The tree's pseudocosts learn nothing from it, since the trained policy will not probe."""
     aside = replace(state, pseudocosts=Pseudocosts())
     scores = [aside.score(aside.probe(state.candidates[position])) for position in positions]
     return Sample(observe(state, positions), np.log(scores).astype(np.float32))
 
 
 def collect(task: Task, ranker: Ranker, node_limit: int, progress: float, seed: list[int]) -> list[Sample]:
-    """The samples of one tree, of which there is at least one."""
-    search = searching(task.method, at_stage(task.instances, progress), np.random.default_rng(seed), node_limit)
+    """Searches one tree with the policy, and returns its samples. There is at least one."""
+    search = start_search(task.method, at_stage(task.instances, progress), np.random.default_rng(seed), node_limit)
     samples = []
     while (state := search.advance(node_limit)) is not None:
         shortlist = ranker.shortlist(state)
-        samples.append(labelled(state, shortlist))
+        samples.append(label_node(state, shortlist))
         search.branch(best_probed(state, ranker.finalists(shortlist, samples[-1].graph)))
     return samples
 
 
 def packed(samples: list[Sample]) -> dict[str, np.ndarray]:
-    """At least one sample, as a few arrays."""
+    """Packs one or more samples into a few arrays, for a checkpoint."""
     return {
         "sizes": np.array([sample.graph.edges.shape for sample in samples]),
         "decisions": np.concatenate([sample.graph.decisions for sample in samples]),

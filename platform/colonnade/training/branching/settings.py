@@ -1,4 +1,4 @@
-"""What the imitation of strong branching needs to know. See conf/trainer/branching.yaml for the meanings."""
+"""The settings of `trainer=branching`. See conf/trainer/branching.yaml for their meaning."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Trees for training. They depend on no clock, so the same instance always gives the same tree."""
+"""Branch-and-price trees for training. They depend on no clock, so an instance always gives the same tree."""
 
 import math
 from dataclasses import replace
@@ -69,7 +69,7 @@ class Search:
         return self._tree is None or self.best.proven or self._tree.lower_bound == math.inf
 
     def advance(self, node_limit: int | None = None) -> BranchingState | None:
-        """The next node that has several candidates; None once the search has ended or has met the limit."""
+        """Returns the next node that has several candidates, or None once the search has ended or met the limit."""
         while self._tree and (state := self._tree.advance()) is not None and self.nodes < (node_limit or math.inf):
             if len(state.candidates) > 1:
                 return state
@@ -81,7 +81,7 @@ class Search:
         self._tree.branch(position)
 
     def child(self, state: BranchingState, decision: Constraint) -> Relaxation | None:
-        """A child's LP as the tree would start it; None if it is plainly infeasible."""
+        """Returns a child's LP as the tree would start it, or None if it is plainly infeasible."""
         assert self._tree is not None
         node, pool = state.node.with_fixings([decision]), self._tree.pool.columns
         try:
@@ -90,10 +90,10 @@ class Search:
             return None
 
 
-def searching(
+def start_search(
     method: Method, instances: Instances, rng: np.random.Generator, node_limit: int | None, draws: int = 200
 ) -> Search:
-    """A search at its first choice. Raises ConfigError if every instance drawn ends before that."""
+    """Returns a search at its first choice. Raises ConfigError if every instance drawn ends before that."""
     for _ in range(draws):
         search = Search(method, instances.draw(rng))
         if search.advance(node_limit) is not None:

@@ -15,7 +15,7 @@ NODES = "validation/nodes"
 
 
 class TreeValidation(Validation):
-    """It counts nodes in place of iterations. A tree that meets the node limit is unsolved."""
+    """A validation that counts nodes in place of iterations. A tree that meets the node limit is unsolved."""
 
     def __init__(self, problems: Sequence[Problem], method: Method, baselines: Mapping[str, Any], nodes: int) -> None:
         super().__init__(problems, method, baselines)

@@ -15,14 +15,17 @@ from colonnade.selectors.compact import Compact
 from colonnade.training.algorithm import Engine, Resources, Task
 from colonnade.training.compact.settings import SearchSettings
 from colonnade.training.compact.start import LinearStart
-from colonnade.training.environment import running
+from colonnade.training.environment import start_run
 from colonnade.training.rewards import RewardFunction, rewarded
 from colonnade.training.work import WorkPrices
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompactAlgorithm(LinearStart, SearchSettings):
-    """See conf/trainer/compact.yaml for the settings. With a reward it maximises the sum of a run's rewards."""
+    """Searches for the weights with the least cost of whole runs. See conf/trainer/compact.yaml for the settings.
+
+    The cost is the number of iterations or the work. With a reward, it is minus the sum of a run's rewards.
+    """
 
     part: ClassVar[str] = "selector"
 
@@ -44,7 +47,7 @@ class CompactAlgorithm(LinearStart, SearchSettings):
         return -earned
 
     def excess(self, cost: float, other: float) -> float:
-        """A sum of rewards may have either sign. Near equality, both forms give the same."""
+        """Returns the logarithm of the costs' ratio. For rewards, which may be negative, a relative difference."""
         if self.reward is None:
             return math.log(cost) - math.log(other)
         return 2 * (cost - other) / (abs(cost) + abs(other) or 1.0)
@@ -55,7 +58,7 @@ class CompactAlgorithm(LinearStart, SearchSettings):
         require(
             self.stops or task.k < pool_size, f"preset.k={task.k} of pool_size={pool_size} leaves nothing to choose"
         )
-        run = running(task.method, task.instances, np.random.default_rng(task.seed))
+        run = start_run(task.method, task.instances, np.random.default_rng(task.seed))
         CompactPolicy(self.first_weights, self.rule(task)).choose(run.state)
 
     def start(self, task: Task, resources: Resources) -> Engine:

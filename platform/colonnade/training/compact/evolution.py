@@ -1,4 +1,4 @@
-"""An evolution strategy with mirrored samples, on Ray tasks. It follows the runs' own cost, with no shaped reward."""
+"""An evolution strategy with antithetic samples, on Ray tasks. It minimises the cost of whole runs."""
 
 import time
 from typing import Any, NamedTuple
@@ -13,31 +13,33 @@ from colonnade.training import checkpoint
 from colonnade.training.algorithm import Task
 from colonnade.training.compact.settings import SearchSettings
 from colonnade.training.curricula import at_stage
-from colonnade.training.environment import running
+from colonnade.training.environment import start_run
 from colonnade.training.workers import Workers
 
 _DECAYS = np.array([0.7, 0.99])
-"""Adam's, for the mean and the mean square of the slope."""
+"""Adam's decay rates, for the mean and the mean square of the gradient."""
 _CLIP = 0.4
-"""The most by which a pair's costs count as differing, as a share."""
+"""The relative difference of a pair's costs is clipped to this."""
 _CONTEXT_SCALES = np.array([[1.0], [0.5], [0.5]])
-"""The weights that depend on a context are shaken and moved less."""
+"""The weights that depend on a context get less noise and smaller steps."""
 
 
-class Sample(NamedTuple):
-    """Sums over the runs on one instance."""
+class GradientSample(NamedTuple):
+    """The estimate of the gradient from one instance, with the runs and iterations that it took."""
 
-    slope: FloatArray
+    gradient: FloatArray
     runs: int
     iterations: int
 
 
-def sample(task: Task, settings: SearchSettings, weights: FloatArray, progress: float, seed: list[int]) -> Sample:
-    """Runs weights ± noise on one instance. The noise, times how much more plus cost than minus, points uphill."""
+def sample(
+    task: Task, settings: SearchSettings, weights: FloatArray, progress: float, seed: list[int]
+) -> GradientSample:
+    """Estimates the gradient from antithetic pairs: each noise vector, weighted by the difference of its two costs."""
     rng, rule = np.random.default_rng(seed), settings.rule(task)
-    first = running(task.method, at_stage(task.instances, progress), rng)
+    first = start_run(task.method, at_stage(task.instances, progress), rng)
     problem, unused = first.problem, [first]
-    slope, runs, iterations = np.zeros(SHAPE), 0, 0
+    gradient, runs, iterations = np.zeros(SHAPE), 0, 0
     for noise in rng.standard_normal((settings.pairs, *SHAPE)):
         costs = []
         try:
@@ -49,12 +51,12 @@ def sample(task: Task, settings: SearchSettings, weights: FloatArray, progress: 
                 runs, iterations = runs + 1, iterations + run.result().iterations
         except SolverError:
             continue
-        slope += np.clip(settings.excess(*costs), -_CLIP, _CLIP) * noise
-    return Sample(slope, runs, iterations)
+        gradient += np.clip(settings.excess(*costs), -_CLIP, _CLIP) * noise
+    return GradientSample(gradient, runs, iterations)
 
 
 class Evolution:
-    """Each instance has a seed of its own, so the policy depends neither on the workers nor on a resume."""
+    """Updates the weights with Adam. Seeds are fixed for each instance, so workers and resumes change nothing."""
 
     def __init__(self, settings: SearchSettings, task: Task, workers: int, weights: FloatArray) -> None:
         self._settings, self._task, self._workers = settings, task, Workers(workers, task)
@@ -63,9 +65,9 @@ class Evolution:
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         started, settings = time.perf_counter(), self._settings
         samples = self._sample(progress)
-        slope = np.sum([each.slope for each in samples], axis=0)
+        gradient = np.sum([each.gradient for each in samples], axis=0)
         self._updates += 1
-        self._moments += (1 - _DECAYS)[:, None, None] * (np.stack((slope, slope**2)) - self._moments)
+        self._moments += (1 - _DECAYS)[:, None, None] * (np.stack((gradient, gradient**2)) - self._moments)
         mean, square = self._moments / (1 - _DECAYS**self._updates)[:, None, None]
         rate = settings.lr * (1 - progress if settings.anneal else 1)
         self._weights = self._weights - rate * _CONTEXT_SCALES * mean / (np.sqrt(square) + 1e-9)
@@ -86,6 +88,6 @@ class Evolution:
     def close(self) -> None:
         self._workers.close()
 
-    def _sample(self, progress: float) -> list[Sample]:
+    def _sample(self, progress: float) -> list[GradientSample]:
         seeds = [[self._task.seed, self._updates, index] for index in range(self._settings.instances)]
         return self._workers.map(sample, [(self._settings, self._weights, progress, seed) for seed in seeds])

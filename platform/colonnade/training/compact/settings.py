@@ -1,4 +1,4 @@
-"""What the evolution strategy needs to know."""
+"""The settings of the evolution strategy. See conf/trainer/compact.yaml for their meaning."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -26,4 +26,4 @@ class SearchSettings(Settings, ABC, section="trainer"):
 
     @abstractmethod
     def excess(self, cost: float, other: float) -> float:
-        """How much greater one cost is than the other, as a share."""
+        """Returns how much greater one cost is than the other, as a share."""

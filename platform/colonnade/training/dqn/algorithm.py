@@ -1,4 +1,4 @@
-"""The settings of `trainer=dqn`, and its feedback."""
+"""The settings of `trainer=dqn`, and the rewards and credits that it learns from."""
 
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -11,30 +11,30 @@ from colonnade.selectors.scored import Dqn
 from colonnade.settings import NonNegative
 from colonnade.training.algorithm import Task
 from colonnade.training.environment import typical_reward
-from colonnade.training.replay.look_ahead import LookAhead
 from colonnade.training.replay.q_learning import QSettings
+from colonnade.training.replay.trial_master import TrialMaster
 from colonnade.training.rewards import Reward, RewardFunction, rewarded
 
 
 class StepTeacher:
-    """With `look_ahead`, a candidate's credit is the fall of the objective that it alone would have caused."""
+    """Gives a round's reward. With `look_ahead`, it credits each candidate with the fall that it alone would cause."""
 
     def __init__(self, reward: RewardFunction, look_ahead: bool) -> None:
-        self._reward, self._look_ahead = reward, LookAhead() if look_ahead else None
+        self._reward, self._trial = reward, TrialMaster() if look_ahead else None
 
     def play(self, run: ColumnGeneration, chosen: IntArray) -> tuple[float, FloatArray]:
         state = run.state
         credits = np.zeros(len(state.pool))
-        if self._look_ahead is not None:
-            self._look_ahead.move_to(state)
+        if self._trial is not None:
+            self._trial.move_to(state)
             for j in np.flatnonzero(state.pool_reduced_costs < 0).tolist():
-                credits[j] = self._look_ahead.after([j])[0]
+                credits[j] = self._trial.after([j])[0]
         return rewarded(self._reward, run, chosen), credits
 
 
 @dataclass(frozen=True, kw_only=True)
 class DqnAlgorithm(QSettings):
-    """See conf/trainer/dqn.yaml for the settings."""
+    """Q-learning of one column a round. See conf/trainer/dqn.yaml for the settings."""
 
     kind, deployed = Dqn.kind, Dqn
 

@@ -1,4 +1,4 @@
-"""How dqn acts and what it minimises."""
+"""The actions and the loss of `trainer=dqn`."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from colonnade.training.replay.module import ScoringModule
 
 
 class DqnModule(ScoringModule):
-    """Q is the value plus a candidate's gain less the mean gain. Both networks see only allowed candidates."""
+    """A dueling Q-network: Q is the value plus a candidate's gain, less the mean gain of the allowed candidates."""
 
     def act(self, batch: Batch, allowed: Tensor) -> Tensor:
         best = best_allowed(self.network(batch).gains, allowed, self.settings.epsilon)
@@ -34,7 +34,7 @@ class DqnModule(ScoringModule):
 
     @torch.no_grad()
     def targets(self, rounds: Sequence[Transition]) -> Tensor:
-        """r + γ max Q(s′, ·) by the target network, or r alone where the run has ended."""
+        """Returns r + γ max Q(s′, ·) by the target network, or r alone where the run has ended."""
         allowed = self._stack(rounds, "next_allowed")
         value, gains = self.target(self._graphs(rounds, "next_graph"))
         best = value + _centred(gains, allowed).masked_fill(~allowed, -torch.inf).amax(1)

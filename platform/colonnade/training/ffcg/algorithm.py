@@ -1,4 +1,4 @@
-"""The settings of `trainer=ffcg`, and its feedback."""
+"""The settings of `trainer=ffcg`, and the credits that it learns from."""
 
 from dataclasses import dataclass, field
 
@@ -10,24 +10,24 @@ from colonnade.selectors.scored import Ffcg
 from colonnade.settings import Count
 from colonnade.training.algorithm import Task
 from colonnade.training.ffcg.reward import SetReward, StillImproving
-from colonnade.training.replay.look_ahead import LookAhead
 from colonnade.training.replay.q_learning import QSettings
+from colonnade.training.replay.trial_master import TrialMaster
 
 
 class SetTeacher:
     def __init__(self, reward: SetReward | StillImproving) -> None:
-        self._reward, self._look_ahead = reward, LookAhead()
+        self._reward, self._trial = reward, TrialMaster()
 
     def play(self, run: ColumnGeneration, chosen: IntArray) -> tuple[float, FloatArray]:
-        self._look_ahead.move_to(run.state)
-        feedback = self._reward.credit(self._look_ahead, list(map(int, chosen)))
+        self._trial.move_to(run.state)
+        feedback = self._reward.credit(self._trial, list(map(int, chosen)))
         run.add(chosen)
         return feedback
 
 
 @dataclass(frozen=True, kw_only=True)
 class FfcgAlgorithm(QSettings):
-    """See conf/trainer/ffcg.yaml for the settings."""
+    """Q-learning of a set of columns and of when to stop. See conf/trainer/ffcg.yaml for the settings."""
 
     kind, deployed = Ffcg.kind, Ffcg
 

@@ -1,4 +1,4 @@
-"""How ffcg acts and what it minimises."""
+"""The actions and the loss of `trainer=ffcg`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from colonnade.training.replay.module import ScoringModule
 
 
 class FfcgModule(ScoringModule):
-    """Q is in units of β. STOP's Q is the value, and a column's is the value plus its gain.
+    """A Q-network in units of β. The Q of STOP is the value, and that of a column is the value plus its gain.
 
     Every action's target is its credit, 0 for STOP, plus γ max Q(s′, ·). That last term is the same for all,
     so the value is fitted to it and the gains to the credits.
@@ -40,7 +40,7 @@ class FfcgModule(ScoringModule):
 
     @torch.no_grad()
     def future(self, rounds: Sequence[Transition]) -> Tensor:
-        """γ max Q(s′, ·) by the target network, or 0 where the run has ended."""
+        """Returns γ max Q(s′, ·) by the target network, or 0 where the run has ended."""
         going_on = ~self._stack(rounds, "terminal")
         if not self.settings.gamma:
             return torch.zeros_like(going_on, dtype=torch.float32)

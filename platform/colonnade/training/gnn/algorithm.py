@@ -22,7 +22,7 @@ from colonnade.training.work import WorkPrices
 
 @dataclass(frozen=True, kw_only=True)
 class GnnAlgorithm(LinearStart, PpoSettings):
-    """See conf/trainer/gnn.yaml for the settings. It learns from whole episodes, one at a time on each worker."""
+    """PPO on whole episodes, one at a time on each worker. See conf/trainer/gnn.yaml for the settings."""
 
     network: PickerShape = field(default_factory=PickerShape)
     reward: RewardFunction = field(default_factory=WorkSaved)
@@ -75,7 +75,7 @@ class GnnAlgorithm(LinearStart, PpoSettings):
             Policy(Gnn.kind, task.problem, task.features, self.network.described(), asdict(rule), {}),
             resources,
             reward_scale=self.reward_scale(self.reward, task),
-            warm_start=partial(self.warmed, task),
+            warm_start=partial(self.warm_started, task),
             learner=PickerLearner,
             whole_episodes=True,
         )
@@ -83,16 +83,16 @@ class GnnAlgorithm(LinearStart, PpoSettings):
     def selector(self, policy: Policy) -> Gnn:
         return Gnn(policy, trust=True)
 
-    def warmed(self, task: Task, weights: Weights) -> Weights:
-        """Fresh weights with the first linear rule, and with a forecast that is fitted to that rule's runs."""
+    def warm_started(self, task: Task, weights: Weights) -> Weights:
+        """Returns the weights with the first linear rule, and with a forecast that is fitted to that rule's runs."""
         weights = weights | {"linear": self.first_weights.astype(np.float32)}
         if not self.pretrain_episodes:
             return weights
         from colonnade.training.checkpoint import tensors
-        from colonnade.training.gnn.pretraining import fit_forecast, played
+        from colonnade.training.gnn.pretraining import collect_rounds, fit_forecast
 
         network, linear = self.network.build(task.features), CompactPolicy(self.first_weights, self.rule(task))
         network.load_state_dict(tensors(weights | {"forecast_weight": np.full(1, self.pretrain_share, np.float32)}))
-        rounds = played(self.environment(task), linear, self.pretrain_episodes, task.seed)
+        rounds = collect_rounds(self.environment(task), linear, self.pretrain_episodes, task.seed)
         fit_forecast(network, rounds, self.pretrain_epochs, task.seed)
         return {name: tensor.numpy() for name, tensor in network.state_dict().items()}

@@ -7,7 +7,7 @@ import gymnasium
 import numpy as np
 
 from colonnade.cg.loop import ColumnGeneration
-from colonnade.policies.compact import Offer, Rule
+from colonnade.policies.compact import PickInputs, Rule
 from colonnade.policies.features import Graph
 from colonnade.training.algorithm import Task
 from colonnade.training.environment import Episodes, Observation
@@ -16,37 +16,34 @@ from colonnade.training.spaces import GraphSpace
 
 
 class RoundGraph(Graph):
-    """A graph, the pool that the picks are made from, and what is known of the round once its run has ended.
+    """A round's graph, with the inputs of its picks and with what is known of it once its run has ended.
 
-    That knowledge belongs to the instance, not to the choices. It trains the critic and the forecast, and no
-    choice sees it.
-
-    Attributes:
-        hindsight: the master's distance from the LP's value, on a logarithmic scale, and whether that is zero.
-        merits: for each candidate, minus its reduced cost at the final duals, standardised within the pool.
+    That knowledge trains the critic and the forecast, and no choice sees it. `hindsight` holds the logarithm of the
+    master's distance from the LP's value, and whether that is zero. `final_gains` holds minus each candidate's reduced
+    cost at the final duals, standardised within the pool.
     """
 
-    __slots__ = ("hindsight", "merits", "offer")
+    __slots__ = ("final_gains", "hindsight", "inputs")
 
-    def __init__(self, graph: Graph, offer: Offer) -> None:
+    def __init__(self, graph: Graph, inputs: PickInputs) -> None:
         super().__init__(graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients)
-        self.offer, self.hindsight, self.merits = offer, np.zeros(2), np.zeros(graph.candidates)
+        self.inputs, self.hindsight, self.final_gains = inputs, np.zeros(2), np.zeros(graph.candidates)
 
-    def look_back(self, objective: float, run: ColumnGeneration) -> None:
+    def record_ending(self, objective: float, run: ColumnGeneration) -> None:
         assert run.solution is not None
         gap = abs(objective - run.solution.objective) / (abs(run.solution.objective) or 1.0)
         self.hindsight = np.array([math.log10(gap + 1e-6) / 2 + 1.5, gap < 1e-9])
-        final = self.offer.pool.reduced_costs(run.solution.duals) / self.offer.unit
-        self.merits = (final.mean() - final) / (final.std() + 1e-6)
+        final = self.inputs.pool.reduced_costs(run.solution.duals) / self.inputs.unit
+        self.final_gains = (final.mean() - final) / (final.std() + 1e-6)
 
 
 class _RoundSpace(GraphSpace):
     def sample(self, mask: Any = None, probability: Any = None) -> RoundGraph:
-        return RoundGraph(super().sample(), Offer.blank())
+        return RoundGraph(super().sample(), PickInputs.blank())
 
 
 class PickingInTurn(Episodes):
-    """An action lists the pool positions picked, in turn. Any number beyond the pool fills the rest of the list."""
+    """An environment whose action lists the picked pool positions in order, padded with any number beyond the pool."""
 
     def __init__(self, task: Task, rule: Rule, reward: RewardFunction) -> None:
         super().__init__(task.instances, task.method)
@@ -57,8 +54,8 @@ class PickingInTurn(Episodes):
 
     def _observe(self, run: ColumnGeneration) -> Observation:
         state = run.state
-        offer = Offer.of(state, self._rule.guess, self._rule.lookahead)
-        graph = RoundGraph(self.features.observe(state), offer)
+        inputs = PickInputs.of(state, self._rule.guess, self._rule.lookahead)
+        graph = RoundGraph(self.features.observe(state), inputs)
         self._seen[state.iteration :] = [(graph, state.solution.objective)]
         return {"graph": graph}
 
@@ -66,5 +63,5 @@ class PickingInTurn(Episodes):
         reward = rewarded(self._reward, run, action[action < len(run.state.pool)])
         if run.finished:
             for graph, objective in self._seen:
-                graph.look_back(objective, run)
+                graph.record_ending(objective, run)
         return reward, {}

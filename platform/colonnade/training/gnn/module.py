@@ -1,4 +1,4 @@
-"""How gnn explores, and what it minimises.
+"""The random actions and the loss of `trainer=gnn`.
 
 At each turn it goes on with the chance sigmoid(best score / temperature), if it may stop, and then draws a candidate
 from the softmax of the scores over the temperature. The deployed policy makes the likeliest choice of both.
@@ -15,9 +15,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from colonnade.cg.arrays import IntArray
-from colonnade.policies.compact import CompactPolicy, Offer, Rule
+from colonnade.policies.compact import CompactPolicy, PickInputs, Rule
 from colonnade.policies.compiled.compact import MASTER_FEATURES
-from colonnade.policies.networks.picker import Judgement
+from colonnade.policies.networks.picker import PickerOutput
 from colonnade.training.gnn.environment import RoundGraph
 from colonnade.training.rllib.ppo import ActorCriticModule, standard_advantages
 
@@ -26,22 +26,22 @@ _ENTROPY, _FORECAST_LOSS = "entropy", "forecast_loss"
 
 
 def turn_log_probabilities(
-    offer: Offer, picks: IntArray, linear: Tensor, corrections: Tensor, rule: Rule, temperature: float
+    inputs: PickInputs, picks: IntArray, linear: Tensor, corrections: Tensor, rule: Rule, temperature: float
 ) -> tuple[Tensor, Tensor]:
-    """[turn]: the log probability of each pick and then of stopping, 0 where there was no choice; and the entropy."""
+    """Returns the log probability of each turn's pick or stop (0 where there was no choice), and the entropy."""
     made, count = len(picks), len(corrections)
     if rule.takes_all(count) or not made:
         nothing = corrections.sum() * 0
         return nothing.expand(rule.k), nothing
     turns = min(made + rule.stops, rule.k, count)
-    contexts = linear.new_tensor([[1.0, offer.lateness, 2 * turn / rule.k - 1] for turn in range(turns)])
+    contexts = linear.new_tensor([[1.0, inputs.lateness, 2 * turn / rule.k - 1] for turn in range(turns)])
     of_master, of_picks = (contexts @ linear).tensor_split([len(MASTER_FEATURES)], 1)
-    scores = of_master @ linear.new_tensor(offer.standard_features()).T + corrections
+    scores = of_master @ linear.new_tensor(inputs.standard_features()).T + corrections
     scores = (
         scores
-        + (torch.as_tensor(offer.pick_features(picks, turns), device=linear.device) @ of_picks[..., None])[..., 0]
+        + (torch.as_tensor(inputs.pick_features(picks, turns), device=linear.device) @ of_picks[..., None])[..., 0]
     )
-    logits = (scores / temperature).masked_fill(torch.as_tensor(~offer.open(picks, turns), device=linear.device), -1e9)
+    logits = (scores / temperature).masked_fill(torch.as_tensor(~inputs.open(picks, turns), device=linear.device), -1e9)
 
     chances = logits[:made].log_softmax(1)
     found = functional.pad(chances[np.arange(made), picks], (0, turns - made))
@@ -52,63 +52,63 @@ def turn_log_probabilities(
 
 
 class PickerModule(ActorCriticModule):
-    """`model_config` also holds the `rule`, the `temperature` and the weight of the `forecast` loss.
+    """The picker as an RLlib module. `model_config` also holds the `rule`, `temperature` and `forecast` weight.
 
     ACTION_DIST_INPUTS carries the log probability of each turn.
     """
 
     def values(self, graphs: Sequence[RoundGraph]) -> Tensor:
-        return self._values(graphs, self._judge(graphs))
+        return self._values(graphs, self._run_network(graphs))
 
     @torch.no_grad()
     def _forward(self, batch: dict[str, Any], **_: Any) -> dict[str, Tensor]:
         graphs, rule = batch[Columns.OBS]["graph"], self.model_config["rule"]
         self.network.eval()
-        judgement, linear = self._judge(graphs), CompactPolicy(self.network.linear.double().numpy(), rule)
+        output, linear = self._run_network(graphs), CompactPolicy(self.network.linear.double().numpy(), rule)
         rng, actions = np.random.default_rng(int(torch.randint(2**62, ()))), np.full((len(graphs), rule.k), _NO_PICK)
-        for action, graph, corrections in zip(actions, graphs, _by_graph(judgement, graphs), strict=True):
+        for action, graph, corrections in zip(actions, graphs, _by_graph(output, graphs), strict=True):
             picks = np.arange(graph.candidates)
             if not rule.takes_all(graph.candidates):
-                picks = linear.pick(graph.offer, corrections.numpy(), rng, self.model_config["temperature"])
+                picks = linear.pick(graph.inputs, corrections.numpy(), rng, self.model_config["temperature"])
             action[: len(picks)] = picks
-        chances = self._chances(graphs, actions, judgement)[0]
+        chances = self._chances(graphs, actions, output)[0]
         return {Columns.ACTIONS: torch.as_tensor(actions), Columns.ACTION_DIST_INPUTS: chances}
 
     def _forward_train(self, batch: dict[str, Any], **_: Any) -> dict[str, Tensor]:
         graphs = batch[Columns.OBS]["graph"]
         self.network.train()
-        judgement = self._judge(graphs)
-        chances, entropies = self._chances(graphs, batch[Columns.ACTIONS].cpu().numpy(), judgement)
-        merits = chances.new_tensor(np.concatenate([graph.merits for graph in graphs]))
+        output = self._run_network(graphs)
+        chances, entropies = self._chances(graphs, batch[Columns.ACTIONS].cpu().numpy(), output)
+        final_gains = chances.new_tensor(np.concatenate([graph.final_gains for graph in graphs]))
         return {
             Columns.ACTION_DIST_INPUTS: chances,
-            Columns.EMBEDDINGS: self._values(graphs, judgement),
+            Columns.EMBEDDINGS: self._values(graphs, output),
             _ENTROPY: entropies,
-            _FORECAST_LOSS: functional.mse_loss(judgement.forecasts, merits),
+            _FORECAST_LOSS: functional.mse_loss(output.forecasts, final_gains),
         }
 
-    def _judge(self, graphs: Sequence[RoundGraph]) -> Judgement:
-        return self.network(graphs, [graph.offer for graph in graphs])
+    def _run_network(self, graphs: Sequence[RoundGraph]) -> PickerOutput:
+        return self.network(graphs, [graph.inputs for graph in graphs])
 
-    def _values(self, graphs: Sequence[RoundGraph], judgement: Judgement) -> Tensor:
-        return self.network.values(judgement, judgement.summaries.new_tensor(np.array([g.hindsight for g in graphs])))
+    def _values(self, graphs: Sequence[RoundGraph], output: PickerOutput) -> Tensor:
+        return self.network.values(output, output.summaries.new_tensor(np.array([g.hindsight for g in graphs])))
 
-    def _chances(self, graphs: Sequence[RoundGraph], actions: IntArray, judgement: Judgement) -> tuple[Tensor, Tensor]:
+    def _chances(self, graphs: Sequence[RoundGraph], actions: IntArray, output: PickerOutput) -> tuple[Tensor, Tensor]:
         settings = self.model_config["rule"], self.model_config["temperature"]
         found = [
-            turn_log_probabilities(graph.offer, action[action < len(own)], self.network.linear, own, *settings)
-            for graph, action, own in zip(graphs, actions, _by_graph(judgement, graphs), strict=True)
+            turn_log_probabilities(graph.inputs, action[action < len(own)], self.network.linear, own, *settings)
+            for graph, action, own in zip(graphs, actions, _by_graph(output, graphs), strict=True)
         ]
         chances, entropies = map(torch.stack, zip(*found, strict=True))
         return chances, entropies
 
 
-def _by_graph(judgement: Judgement, graphs: Sequence[RoundGraph]) -> Sequence[Tensor]:
-    return judgement.corrections.split([graph.candidates for graph in graphs])
+def _by_graph(output: PickerOutput, graphs: Sequence[RoundGraph]) -> Sequence[Tensor]:
+    return output.corrections.split([graph.candidates for graph in graphs])
 
 
 class PickerLearner(PPOTorchLearner):
-    """PPO's loss with each turn clipped by itself: a whole round's ratio would leave the range at once."""
+    """PPO's learner, with each pick's probability ratio clipped separately. A whole round's would always be clipped."""
 
     def compute_loss_for_module(
         self, *, module_id: str, config: Any, batch: dict[str, Any], fwd_out: dict[str, Tensor]

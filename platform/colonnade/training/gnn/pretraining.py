@@ -1,4 +1,4 @@
-"""A warm start for the forecast. Its steps need no LP once the rounds are stored, so they cost far less than PPO's."""
+"""A warm start for the forecast. Its steps need no LP once the rounds are stored, so they cost less than PPO's."""
 
 from collections.abc import Sequence
 
@@ -15,8 +15,8 @@ _ROUNDS_A_STEP = 4
 _RATE = 0.01
 
 
-def played(environment: PickingInTurn, policy: CompactPolicy, episodes: int, seed: int) -> list[RoundGraph]:
-    """The rounds in which the policy had a choice, each knowing how its run ended."""
+def collect_rounds(environment: PickingInTurn, policy: CompactPolicy, episodes: int, seed: int) -> list[RoundGraph]:
+    """Plays whole episodes, and returns the rounds in which the policy had a choice."""
     rounds = []
     for episode in range(episodes):
         graphs, ended = [], False
@@ -24,7 +24,7 @@ def played(environment: PickingInTurn, policy: CompactPolicy, episodes: int, see
             observation = environment.reset(seed=None if episode else seed)[0]
             while not ended:
                 graphs.append(observation["graph"])
-                observation, _, solved, cut_short, _ = environment.step(policy.pick(graphs[-1].offer))
+                observation, _, solved, cut_short, _ = environment.step(policy.pick(graphs[-1].inputs))
                 ended = solved or cut_short
         except SolverError:
             continue
@@ -38,8 +38,10 @@ def fit_forecast(network: Picker, rounds: Sequence[RoundGraph], epochs: int, see
     order = np.concatenate([rng.permutation(len(rounds)) for _ in range(epochs)])
     for first in range(0, len(order), _ROUNDS_A_STEP):
         graphs = [rounds[at] for at in order[first : first + _ROUNDS_A_STEP]]
-        forecasts = network(graphs, [graph.offer for graph in graphs]).forecasts
-        loss = functional.mse_loss(forecasts, forecasts.new_tensor(np.concatenate([graph.merits for graph in graphs])))
+        forecasts = network(graphs, [graph.inputs for graph in graphs]).forecasts
+        loss = functional.mse_loss(
+            forecasts, forecasts.new_tensor(np.concatenate([graph.final_gains for graph in graphs]))
+        )
         optimizer.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)

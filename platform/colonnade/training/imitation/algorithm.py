@@ -1,4 +1,4 @@
-"""The settings of `trainer=imitation`, and its feedback."""
+"""The settings of `trainer=imitation`, and the expert's labels that it learns from."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ from colonnade.training.settings import UsesDemonstrations
 
 @dataclass(frozen=True)
 class ExpertTeacher:
-    """The expert moves in the learner's place. A credit is 1 for a candidate that it took."""
+    """Plays the expert's choice in place of the learner's. A candidate that the expert took gets the credit 1."""
 
     expert: MilpExpert
 
@@ -30,7 +30,7 @@ class ExpertTeacher:
 
 @dataclass(frozen=True, kw_only=True)
 class ImitationAlgorithm(ReplaySettings, UsesDemonstrations):
-    """See conf/trainer/imitation.yaml for the settings."""
+    """Trains a classifier of the expert's picks. See conf/trainer/imitation.yaml for the settings."""
 
     kind = Imitation.kind
 

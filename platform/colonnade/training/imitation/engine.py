@@ -1,4 +1,4 @@
-"""A replay engine that forgets no decision, and stores them beside the checkpoint."""
+"""A replay engine that keeps every decision of the expert, and stores them beside the checkpoint."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,7 +23,7 @@ class ImitationEngine(ReplayEngine):
         self._stored: dict[Path, int] = {}
         self._replay(stored)
 
-    def keep(self, folder: Path | str) -> None:
+    def save_files(self, folder: Path | str) -> None:
         """Adds a file with the decisions that the folder lacks."""
         folder = Path(folder) / demonstrations.FOLDER
         first = self._stored.get(folder, 0)
@@ -35,7 +35,7 @@ class ImitationEngine(ReplayEngine):
             unfinished.replace(folder / demonstrations.file_name(first))
             self._stored[folder] = first + len(new)
 
-    def recall(self, folder: Path | str) -> None:
+    def restore_files(self, folder: Path | str) -> None:
         folder = Path(folder) / demonstrations.FOLDER
         if folder.is_dir():
             self.buffer.items.clear()

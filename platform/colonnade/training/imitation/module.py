@@ -1,4 +1,4 @@
-"""What imitation minimises."""
+"""The loss of `trainer=imitation`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from colonnade.training.replay.module import ScoringModule
 
 
 class ImitationModule(ScoringModule):
-    """A candidate's gain is the logit that the expert takes it."""
+    """A classifier in which a candidate's gain is the logit that the expert takes it."""
 
     def _forward(self, batch: dict[str, Any], **_: Any) -> dict[str, Tensor]:
         # The expert moves, whatever is picked here.

@@ -18,7 +18,7 @@ from colonnade.training.settings import PpoSettings, UsesDemonstrations
 
 @dataclass(frozen=True, kw_only=True)
 class PpoAlgorithm(PpoSettings, UsesDemonstrations):
-    """See conf/trainer/ppo.yaml for the settings."""
+    """PPO over the subsets of the pool. See conf/trainer/ppo.yaml for the settings."""
 
     network: Architecture = field(default_factory=Architecture)
     reward: RewardFunction = field(default_factory=Reward)

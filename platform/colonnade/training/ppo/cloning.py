@@ -1,4 +1,4 @@
-"""A warm start for the actor: cloning an expert's decisions."""
+"""A warm start for the actor, by behaviour cloning of an expert's decisions."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,7 +14,7 @@ from colonnade.training.checkpoint import tensors
 
 
 def closest_subsets(subsets: Subsets, taken: BoolArray) -> BoolArray:
-    """Which of the subsets on offer hold the most of the candidates that the expert took."""
+    """Returns which of the allowed subsets hold the most of the candidates that the expert took."""
     held = np.pad(taken, (0, subsets.pool_size - len(taken)))[subsets.members].sum(1)
     offered = subsets.mask(len(taken))
     return offered & (held == held[offered].max())

@@ -1,1 +1,1 @@
-"""What the algorithms that learn from replayed rounds share: dqn, ffcg and imitation."""
+"""The code that dqn, ffcg and imitation share. They all learn from a replay buffer of rounds."""

@@ -1,4 +1,4 @@
-"""The replay buffer. A transition is one object, so nothing in it can slip against the rest."""
+"""The replay buffer. It stores each transition as one object, so that its arrays cannot get out of step."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Transition:
 def transitions(
     observations: Sequence[Observation], actions: Sequence[np.ndarray], rewards: Sequence[float], terminated: bool
 ) -> list[Transition]:
-    """The rounds of a stretch of an episode, which has one more observation than actions."""
+    """Returns the transitions of a part of an episode, which has one more observation than actions."""
     return [
         Transition(
             graph=now["graph"],
@@ -56,7 +56,7 @@ class ReplayBuffer:
             del self.items[: -self._capacity]
 
     def sample(self, count: int) -> np.ndarray:
-        """A uniform draw, as an object array."""
+        """Draws transitions uniformly, and returns them as an object array."""
         drawn = np.empty(count, object)
         drawn[:] = [self.items[at] for at in self._rng.integers(len(self.items), size=count)]
         return drawn

@@ -14,15 +14,17 @@ from colonnade.training.spaces import GraphSpace
 
 
 class Teacher(Protocol):
+    """Plays the rounds of an episode, and gives the feedback that an algorithm learns from."""
+
     def play(self, run: ColumnGeneration, chosen: IntArray) -> tuple[float, FloatArray]:
         """Moves the run on by one round. Returns the reward, and a credit for each candidate of that round."""
         ...
 
 
 class ColumnPicking(Episodes):
-    """An action gives each pool position the turn in which it was picked, or 0. A masked pick is refused.
+    """An environment whose action gives each pool position the turn in which it was picked, or 0.
 
-    An observation's `credits` are for the candidates of the round before, so they travel with their transition.
+    A masked pick is refused. An observation's `credits` are for the candidates of the round before.
     """
 
     def __init__(self, task: Task, picks: Picks, teacher: Teacher) -> None:

@@ -1,4 +1,4 @@
-"""The scorer as an RLlib module. A subclass says how it acts and what it minimises."""
+"""The scorer as an RLlib module. A subclass defines its actions and its loss."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -18,7 +18,7 @@ TRANSITIONS, LOSS = "transitions", "loss"
 
 
 class ScoringModule(TorchRLModule):
-    """`model_config` holds the settings, the features and the picks. `target` trails `network` by one update."""
+    """Holds the `network`, and a `target` one update behind it. `model_config` has the settings, features and picks."""
 
     def setup(self) -> None:
         torch.set_num_threads(1)
@@ -27,7 +27,7 @@ class ScoringModule(TorchRLModule):
         self.target = deepcopy(self.network).requires_grad_(False).eval()
 
     def act(self, batch: Batch, allowed: Tensor) -> Tensor:
-        """[graph, position]: the turn in which each candidate is picked, or 0."""
+        """Returns the turn in which each candidate is picked, or 0, with the shape [graph, position]."""
         raise NotImplementedError
 
     def loss(self, rounds: Sequence[Transition]) -> Tensor:

@@ -1,4 +1,4 @@
-"""What `trainer=dqn` and `trainer=ffcg` share."""
+"""The settings that `trainer=dqn` and `trainer=ffcg` share."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class QSettings(ReplaySettings):
-    """Q-learning. A subclass gives the teacher, the module that acts and learns, and the selector."""
+    """The settings of Q-learning. A subclass gives the teacher, the RLlib module and the selector."""
 
     deployed: ClassVar[type[Dqn] | type[Ffcg]]
 
@@ -31,7 +31,7 @@ class QSettings(ReplaySettings):
 
     @abstractmethod
     def module(self) -> "type[ScoringModule]":
-        """Imports torch."""
+        """Returns the class of the RLlib module, which imports torch."""
 
     def reward_scale(self, task: Task) -> float:
         return 1.0

@@ -1,1 +1,1 @@
-"""Everything that touches RLlib. Import it only to train: it takes seconds."""
+"""The code that uses RLlib. Import it only in order to train, since that takes seconds."""

@@ -1,4 +1,4 @@
-"""What all RLlib trainers share: resources, fault tolerance, the learning rate, and saving and restoring."""
+"""The base of all RLlib trainers: resources, fault tolerance, the learning rate, and saving and restoring."""
 
 import logging
 import math
@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 _NETWORK = "network."
 _LEARNER_RESTARTS = 3
-"""In a row. An update that kills its learner, by its memory for instance, must not go on for ever."""
+"""The most restarts in a row. An update that kills its learner, for lack of memory say, must not repeat for ever."""
 _SAMPLE_SECONDS = 3600
 """RLlib drops a batch that takes longer. A dead runner is noticed at once, so this need not be short."""
 _CALL_SECONDS = 10
@@ -153,7 +153,7 @@ class RllibEngine:
         self.algorithm.stop()
 
     def _on_learners(self, action: Callable[[], T]) -> T:
-        """Keeps a copy of the learners' state after the action. If one dies, new ones repeat it from the last copy."""
+        """Runs the action and copies the learners' state. If a learner dies, new ones repeat it from the last copy."""
         if self._watch is None:
             return action()
         for attempt in range(1 + _LEARNER_RESTARTS):
@@ -199,7 +199,7 @@ class RllibEngine:
 
 @contextmanager
 def _without_false_alarm() -> Iterator[None]:
-    """Ray's C++ core warns that a runner cannot restart once its config is freed, but RLlib holds on to that."""
+    """Hides Ray's warning that a runner cannot restart once its config is freed. RLlib never frees that config."""
     sys.stderr.flush()
     original = os.dup(2)
     with tempfile.TemporaryFile() as held:
@@ -216,7 +216,7 @@ def _without_false_alarm() -> Iterator[None]:
 
 
 def _plain(node: Any) -> Any:
-    """An optimiser's state without numpy's types, which a checkpoint cannot hold."""
+    """Returns an optimiser's state without numpy's types, which a checkpoint cannot hold."""
     if isinstance(node, dict):
         return {key: _plain(value) for key, value in node.items()}
     if isinstance(node, list | tuple):
@@ -234,7 +234,7 @@ def _first_failure(runner: Any) -> Exception | None:
 
 
 def _tell_progress(algorithm: Any, **_: Any) -> None:
-    """Before each update, and again when a runner has restarted."""
+    """Tells the runners how far the training has come. It is called before each update and after a restart."""
     steps, progress = algorithm.progress
     _on_runners(algorithm, lambda runner: runner.env.unwrapped.call("advance", steps, progress))
 

@@ -1,4 +1,4 @@
-"""RLlib's learners in processes of their own. RLlib neither reserves room for them nor replaces one that dies."""
+"""Placing and watching RLlib's remote learners. RLlib neither reserves room for them nor replaces one that dies."""
 
 import threading
 import time
@@ -63,7 +63,7 @@ class LearnerWatch:
         self._thread.start()
 
     def explains(self, error: Exception) -> bool:
-        """Whether the error comes from the loss of a learner, and not from a fault in the code that they run."""
+        """Returns whether the error comes from the loss of a learner, and not from a fault in its code."""
         try:
             ray.get([actor.__ray_ready__.remote() for actor in self._actors], timeout=_PATIENCE_SECONDS)
         except ray.exceptions.RayError:

@@ -27,7 +27,7 @@ _CURVES = {"vf_loss": "train/value_loss"} | {
 
 
 class ActorCriticModule(TorchRLModule, ValueFunctionAPI):
-    """`model_config["build"]` makes the network.
+    """An actor-critic as an RLlib module. `model_config["build"]` makes its network.
 
     The learner hands EMBEDDINGS back to `compute_values`, so `_forward_train` puts the values under that name.
     """
@@ -50,7 +50,7 @@ class ActorCriticModule(TorchRLModule, ValueFunctionAPI):
 
 
 def standard_advantages(batch: dict[str, Any]) -> Tensor:
-    """RLlib standardises the advantages together with those of its padding steps, which mean nothing."""
+    """Standardises the advantages over the real steps. RLlib itself also counts its padding steps."""
     advantages = batch[Columns.ADVANTAGES]
     real = advantages[batch[Columns.LOSS_MASK]]
     return (advantages - real.mean()) / (real.std(correction=0) + 1e-6)
@@ -71,7 +71,7 @@ class _Algorithm(NoLogFolder, PPO):
 
 
 class PpoEngine(RllibEngine):
-    """`warm_start` changes the weights once, before the first update."""
+    """Trains a module with PPO. `warm_start` changes the weights once, before the first update."""
 
     def __init__(
         self,

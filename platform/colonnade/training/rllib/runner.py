@@ -45,7 +45,7 @@ class RunnerEnvironment(gymnasium.Wrapper[Observation, int, Observation, int]):
         self.failures: list[Exception] = context["failures"]
 
     def advance(self, steps: int, progress: float) -> None:
-        """Hears how far all workers have come. After a resume or a restart, that also makes its stream a new one."""
+        """Records how far all workers have come. After a resume or a restart, this also changes its random stream."""
         self._steps = steps
         self.env.set_wrapper_attr("progress", progress)
 

@@ -1,4 +1,4 @@
-"""What each candidate would do for the master."""
+"""A second master LP, on which a trainer tries out choices of columns."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,14 @@ from colonnade.cg.state import State
 NOISE = 1e-9
 
 
-class LookAhead:
+class TrialMaster:
     """Solves the next master for any choice of columns, in a solver of its own: the run's basis is untouched."""
 
     def __init__(self) -> None:
         self._master: Master | None = None
 
     def move_to(self, state: State) -> None:
+        """Copies the master of this round."""
         if self._master is None or self._master.rows is not state.problem.rows:
             self._master = Master(state.problem.rows)
         master, wanted = self._master, set(state.columns.keys())
@@ -30,7 +31,7 @@ class LookAhead:
         self._before = master.solve().objective
 
     def after(self, chosen: Sequence[int]) -> tuple[float, list[int], MasterSolution]:
-        """The objective's fall as a share of its first value, the chosen columns in use, and the solution."""
+        """Returns the objective's fall as a share of its first value, the chosen columns in use, and the solution."""
         master = self._master
         assert master is not None
         master.remove(np.arange(self._size, len(master.columns)))

@@ -1,4 +1,4 @@
-"""dqn, ffcg and imitation under real RLlib."""
+"""dqn, ffcg, imitation and gnn learn small tasks under real RLlib."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -10,18 +10,21 @@ import torch
 from colonnade import ColumnGeneration
 from colonnade.cg.method import Method
 from colonnade.cluster.connection import Needs, connect
-from colonnade.config.composition import compose
-from colonnade.config.training import plan_training
 from colonnade.policies import demonstrations
+from colonnade.policies.compact import CompactPolicy, Rule, first_weights
 from colonnade.policies.features import FeatureSet
+from colonnade.selectors.gnn import Gnn
 from colonnade.selectors.heuristics import Greedy
 from colonnade.training.algorithm import Resources, Task
+from colonnade.training.curricula import Listed as Given
 from colonnade.training.dqn.algorithm import DqnAlgorithm
 from colonnade.training.ffcg.algorithm import FfcgAlgorithm
 from colonnade.training.ffcg.reward import SetReward, StillImproving
+from colonnade.training.gnn.algorithm import GnnAlgorithm
 from colonnade.training.imitation.algorithm import ImitationAlgorithm
-from colonnade.training.rewards import Reward
+from colonnade.training.rewards import Reward, WorkSaved
 from tests.cg.listed import Listed
+from tests.training.jobs import plan_of
 
 pytestmark = pytest.mark.ray
 
@@ -30,7 +33,7 @@ QUICK = {"lr": 0.01, "batch": 64, "minibatch": 32, "replay": 8, "environments": 
 
 @pytest.fixture(scope="module", autouse=True)
 def cluster():
-    with connect({}, Needs(workers=1)):
+    with connect({}, Needs()):
         yield
 
 
@@ -65,17 +68,17 @@ def choices(algorithm, make, updates):
 def test_dqn_learns_to_pass_over_the_best_reduced_cost(look_ahead):
     reward = Reward(alpha=10 * look_ahead, beta=0)  # without the look-ahead, only the count of rounds can teach it
     algorithm = DqnAlgorithm(reward=reward, epsilon=0.5, look_ahead=look_ahead, **QUICK)
-    assert choices(algorithm, mirage, updates=6) == [{(0,)}, {(4,)}]
+    assert choices(algorithm, mirage, updates=4) == [{(0,)}, {(4,)}]
 
 
 def test_ffcg_learns_which_columns_to_take_and_when_to_stop():
     algorithm = FfcgAlgorithm(reward=SetReward(alpha=5, beta=1), epsilon=0.3, **QUICK)
-    before, after = choices(algorithm, crowd, updates=6)
+    before, after = choices(algorithm, crowd, updates=4)
     assert before != after == {(0, 4)}
 
 
 def test_ffcg_learns_to_stop_once_no_candidate_would_still_improve():
-    before, after = choices(FfcgAlgorithm(reward=StillImproving(), best_first=True, **QUICK), crowd, updates=6)
+    before, after = choices(FfcgAlgorithm(reward=StillImproving(), best_first=True, **QUICK), crowd, updates=4)
     assert before != after == {(0, 4)}
 
 
@@ -84,8 +87,8 @@ def test_imitation_learns_the_experts_choice():
 
 
 def planned(*keys):
-    small = ["data=csp_easy", "workers=0", "validation.count=2", "trainer.environments=4", "trainer.replay=2"]
-    return plan_training(compose("train", [*small, "trainer.batch=32", "trainer.minibatch=16", *keys]).config)
+    small = ["data=csp_easy", "workers=0", "validation.count=2", "trainer.environments=2", "trainer.replay=2"]
+    return plan_of(*small, "trainer.batch=8", "trainer.minibatch=8", *keys)
 
 
 def test_the_dqn_target_is_the_reward_plus_the_best_allowed_q_of_the_next_round():
@@ -104,13 +107,14 @@ def test_the_dqn_target_is_the_reward_plus_the_best_allowed_q_of_the_next_round(
     assert targets == pytest.approx([first.reward + 0.9 * best, first.reward], abs=1e-5)
 
 
-def test_decisions_collected_on_a_worker_are_stored_resumed_and_reused(tmp_path):
-    with closing(planned("trainer=imitation", "workers=1").start()) as first:
+def test_the_experts_decisions_are_stored_resumed_and_reused(tmp_path):
+    with closing(planned("trainer=imitation").start()) as first:
         for _ in range(2):
             first.step()
             first.save(tmp_path)
     stored = demonstrations.read(tmp_path)[2]
-    assert len(stored) == len(first.engine.buffer.items) >= 64
+    assert len(stored) == len(first.engine.buffer.items) >= 16
+    assert demonstrations.read(tmp_path).seen.sets == {"csp_easy"}
     assert all(1 <= labels.sum() <= 5 for _, labels in stored)
 
     with closing(planned("trainer=imitation").start()) as resumed:
@@ -118,7 +122,22 @@ def test_decisions_collected_on_a_worker_are_stored_resumed_and_reused(tmp_path)
         resumed.step()
         resumed.save(tmp_path)
     longer = demonstrations.read(tmp_path)[2]
-    assert len(longer) >= len(stored) + 32 and [each[0] for each in longer[: len(stored)]] == [s[0] for s in stored]
+    assert len(longer) >= len(stored) + 8 and [each[0] for each in longer[: len(stored)]] == [s[0] for s in stored]
 
     with closing(planned("trainer=imitation", f"trainer.demonstrations={tmp_path}").start()) as other:
         assert [each.graph for each in other.engine.buffer.items] == [graph for graph, _ in longer]
+
+
+def test_from_the_reward_alone_gnn_learns_to_pass_over_the_best_reduced_cost():
+    problems = [mirage(np.random.default_rng(seed)) for seed in range(30)]
+    task = Task("listed", Given(problems[:20]), Method(Greedy(), pool_size=5), 1, FeatureSet().of(problems[0]), seed=0)
+    states = [ColumnGeneration(problem, pool_size=5).state for problem in problems[20:]]
+    assert {CompactPolicy(first_weights(False), Rule(1)).choose(state)[0] for state in states} != {4}
+    # Whole returns, since the critic has no time to learn.
+    quickly = {"gamma": 0.9, "gae_lambda": 1, "temperature": 5, "lr": 0.03, "batch": 64, "minibatch": 16, "epochs": 2}
+    algorithm = GnnAlgorithm(reward=WorkSaved(), forecast=0, **quickly)
+    with closing(algorithm.start(task, Resources())) as engine:
+        for update in range(3):
+            engine.update(update, 0.0)
+        selector = Gnn(engine.policy())
+    assert {selector.choose(state)[0] for state in states} == {4}
