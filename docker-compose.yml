@@ -1,5 +1,6 @@
 # A Ray head, its workers, and MLflow on PostgreSQL. docs/cluster.md tells how to start and use them.
-# The two secrets come from the environment or from .env, which git ignores.
+# The two secrets come from the environment or from .env, which git ignores and only you may read.
+# No service runs as root. The three volumes outlive the containers.
 
 # No `image`: each service gets a tag of its own, since builds that share one tag collide.
 x-colonnade: &colonnade

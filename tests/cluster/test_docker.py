@@ -1,7 +1,10 @@
 """What the container files promise. tests/hosts runs their commands; nothing here builds an image."""
 
 import re
+import subprocess
 import tomllib
+
+import yaml
 
 from tests.hosts.lab import SERVICES, TOP
 
@@ -19,6 +22,22 @@ def test_secrets_have_no_value_in_the_file():
     assert len(secrets) == 4
     assert all(re.fullmatch(r"\$\{\w+:\?[^}]*\}", value) for value in secrets)
     assert ".env" in (TOP / ".gitignore").read_text().split()
+
+
+def test_the_manual_makes_a_private_env_file_even_over_a_public_one(tmp_path):
+    (tmp_path / ".env").touch(0o644)
+    commands = re.search(r"```sh\n([^`]*)docker compose up", (TOP / "docs" / "cluster.md").read_text())[1]
+    subprocess.run(["sh", "-ec", commands], cwd=tmp_path, check=True, umask=0o022)
+    assert (tmp_path / ".env").stat().st_mode & 0o777 == 0o600
+    assert re.fullmatch(r"RAY_AUTH_TOKEN=\w{64}\nPOSTGRES_PASSWORD=\w{64}\n", (tmp_path / ".env").read_text())
+
+
+def test_rays_usage_reports_are_off_in_the_image_and_in_every_pod():
+    assert re.search(r"^ +RAY_USAGE_STATS_ENABLED=0 ", DOCKERFILE, re.MULTILINE)
+    cluster = yaml.safe_load((TOP / "docker" / "rayjob.yaml").read_text())["spec"]["rayClusterSpec"]
+    for group in (cluster["headGroupSpec"], *cluster["workerGroupSpecs"]):
+        (container,) = group["template"]["spec"]["containers"]
+        assert {"name": "RAY_USAGE_STATS_ENABLED", "value": "0"} in container["env"]
 
 
 def test_no_service_runs_as_root():

@@ -17,7 +17,7 @@ def hooks(monkeypatch):
     hooks = Mock()
     hooks.start_node.side_effect = lambda folder, host, head, **_: "worker" if head else "head"
     hooks.dead_processes.side_effect = KeyboardInterrupt
-    for name in ("start_node", "dead_processes", "stop_node"):
+    for name in ("start_node", "dead_processes", "stop_nodes"):
         monkeypatch.setattr(cluster_hooks, name, getattr(hooks, name))
     return hooks
 
@@ -34,14 +34,14 @@ def test_by_default_a_head_without_cpus_and_a_worker_start_on_loopback(hooks):
     assert worker.args[1:] == ("127.0.0.1", f"127.0.0.1:{head.kwargs['gcs_server_port']}")
     assert worker.kwargs["num_cpus"] == 3
     assert head.args[0] != worker.args[0]
-    assert [call.args[0] for call in hooks.stop_node.call_args_list] == ["worker", "head"]
+    assert hooks.stop_nodes.call_args_list[0].args[0] == ["head", "worker"]
 
 
 def test_the_death_of_a_process_ends_the_node_with_an_error(hooks, capsys):
     hooks.dead_processes.side_effect = lambda _: ["raylet"]
     assert main(["node", "head", *ports()]) == 1
     assert "raylet process has died" in capsys.readouterr().err
-    assert [call.args[0] for call in hooks.stop_node.call_args_list] == ["head"]
+    assert hooks.stop_nodes.call_args.args == (["head"],)
 
 
 def test_a_taken_port_is_refused(hooks, capsys):

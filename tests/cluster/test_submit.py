@@ -185,6 +185,7 @@ KEYS = {"AWS_ACCESS_KEY_ID": "me", "AWS_SECRET_ACCESS_KEY": "secret"}
     [
         (LOGIN | KEYS | {"PGPASSWORD": "secret"}, {}, (), LOGIN),
         (LOGIN | DATABASE, {}, (), DATABASE),
+        ({TOKEN: "secret"}, {URI: DATABASE[URI]}, (), {URI: DATABASE[URI]}),
         (LOGIN, {URI: "http://heads"}, (), LOGIN | {URI: "http://heads"}),
         (LOGIN, {URI: "http://heads", TOKEN: "its"}, (), {URI: "http://heads", TOKEN: "its"}),
         ({URI: "http://own", TOKEN: "secret"}, LOGIN | {PASSWORD: "its"}, (), {URI: "http://own", TOKEN: "secret"}),
@@ -236,7 +237,8 @@ def test_on_another_machine_results_go_to_the_heads_folder_and_store(elsewhere):
 )
 def test_submit_exits_with_the_jobs_status(monkeypatch, capsys, status, code, expected):
     async def log(_):
-        yield "first\n\x1b[2Jsecond\n"
+        yield "2026-01-31 09:00:00,019\tINFO job_manager.py:588 -- Runtime env is setting up.\n"
+        yield "Running entrypoint for job a: exec python\nfirst\n\x1b[2Jsecond\n"
 
     client = Mock(tail_job_logs=log)
     client.get_job_info.return_value = Mock(status=JobStatus(status), driver_exit_code=code, message="why")

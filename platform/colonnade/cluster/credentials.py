@@ -9,6 +9,7 @@ from pathlib import Path
 from colonnade.errors import notice
 
 _MLFLOW = tuple(f"MLFLOW_TRACKING_{part}" for part in ("USERNAME", "PASSWORD", "TOKEN", "AUTH", "INSECURE_TLS"))
+_SERVERS = ("http", "databricks")
 _DATABASES = {"postgresql": ("PGUSER", "PGPASSWORD"), "databricks": ("DATABRICKS_HOST", "DATABRICKS_TOKEN")}
 _S3_KEYS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
 _S3_PLACES = (
@@ -31,7 +32,7 @@ def own_credentials(store: str | None, is_tracked: bool, uses_s3: bool) -> dict[
     if uses_s3 or (is_tracked and os.environ.get("MLFLOW_S3_ENDPOINT_URL")):
         names += [*_S3_KEYS, *(name for place in _S3_PLACES for name in place)]
     found = {}
-    if is_tracked and (store is None or store.startswith(("http", "databricks"))):  # the head may name a server
+    if is_tracked and (store is None or store.startswith(_SERVERS)):  # the head may name a server
         names += _MLFLOW
         found = _mlflow_file()
         for name in filter(os.environ.get, _CERTIFICATES):
@@ -49,15 +50,18 @@ def _mlflow_file() -> dict[str, str]:
     return {}
 
 
-def with_credentials(head: Mapping[str, str], sent: Mapping[str, str], other_store: bool) -> dict[str, str]:
+def with_credentials(head: Mapping[str, str], sent: Mapping[str, str], store: str, own_store: str | None) -> dict[str, str]:
     """Returns the head's environment with the submitter's logins. Two logins for one service are never mixed.
 
     The head keeps its own addresses, since the submitter's may lead through a tunnel.
 
     Args:
-        other_store: the job logs to another store than the submitter named, so the head's login for it stays too.
+        store: the MLflow store that the job will use.
+        own_store: the one that the submitter named. If the job uses another, the head's login for that one stays.
     """
-    environment = dict(head)
+    environment, other_store = dict(head), own_store not in (None, store)
+    if not store.startswith(_SERVERS):
+        sent = {name: value for name, value in sent.items() if name not in _MLFLOW}
     stores = (_MLFLOW, *_DATABASES.values())
     for group in (*stores, _S3_KEYS, *_S3_PLACES):
         head_first = group in _S3_PLACES or (other_store and group in stores)

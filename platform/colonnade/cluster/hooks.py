@@ -6,7 +6,7 @@ are off. No setting stops that. An unmodified node also finds its own address by
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -234,9 +234,9 @@ def dead_processes(node: Any) -> list[str]:
     return [kind for kind, _ in node.dead_processes()]
 
 
-def stop_node(node: Any, grace: float = 0) -> None:
-    """Ends the processes that this node started, with its workers and jobs. They get `grace` seconds to end."""
-    _end([process for _, process in node.live_processes()], grace)
+def stop_nodes(nodes: Iterable[Any], grace: float = 0) -> None:
+    """Ends the processes that these nodes started, with their workers and jobs. They get `grace` seconds to end."""
+    _end([process for node in nodes for _, process in node.live_processes()], grace)
 
 
 def shutdown() -> None:
@@ -244,7 +244,7 @@ def shutdown() -> None:
     import ray
     from ray._private.node import Node
 
-    with _replaced(Node, "kill_all_processes", lambda node, **_: stop_node(node)):
+    with _replaced(Node, "kill_all_processes", lambda node, **_: stop_nodes([node])):
         ray.shutdown()
 
 

@@ -20,6 +20,7 @@ from colonnade.errors import ConfigError, notice, printable, require
 _DEFAULT_ADDRESS = f"http://{hooks.LOOPBACK}:8265"
 ADDRESS_HELP = f"the job API (default: RAY_API_SERVER_ADDRESS, else {_DEFAULT_ADDRESS})"
 _SILENT_SECONDS = 10
+_RAYS_LINES = re.compile(r"^(\S+ \S+\tINFO \w+\.py:\d+ -- |Running entrypoint for job ).*\n", re.MULTILINE)
 
 
 def address(given: str | None) -> str:
@@ -33,8 +34,9 @@ def address(given: str | None) -> str:
 def client(address: str) -> Any:
     """Returns a client that is connected to the job API."""
     hooks.forbid_stock_start()
-    for logger in ("ray", "ray.dashboard.modules.dashboard_sdk", "ray.dashboard.modules.job.sdk"):
-        logging.getLogger(logger).setLevel(logging.CRITICAL)
+    logging.getLogger("ray").setLevel(logging.CRITICAL)
+    for logger in ("ray.dashboard.modules.dashboard_sdk", "ray.dashboard.modules.job.sdk"):
+        logging.getLogger(logger).disabled = True  # a level would not last: Ray sets its own at import
     with hooks.environment({"RAY_API_SERVER_ADDRESS": address}):  # Ray puts its variables before the argument
         return hooks.job_client(address)
 
@@ -112,7 +114,7 @@ def stop(client: Any, name: str) -> str:
 async def _relay(client: Any, name: str) -> None:
     async def show() -> None:
         async for text in client.tail_job_logs(name):
-            print(printable(text), end="", flush=True)
+            print(printable(_RAYS_LINES.sub("", text)), end="", flush=True)
 
     showing = asyncio.create_task(show())
     while not (await asyncio.wait([showing], timeout=_SILENT_SECONDS))[0]:

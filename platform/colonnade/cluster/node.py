@@ -14,8 +14,6 @@ from colonnade.cluster.session import session_folder
 from colonnade.errors import ConfigError, notice, require
 
 _OBJECT_STORE_BYTES = 2**30
-_GRACE_SECONDS = 0.6
-"""The time in which a stopping worker tells its head, and the jobs of a stopping head close their runs."""
 
 
 @contextmanager
@@ -34,7 +32,7 @@ def running_node(host: str, head: str | None, **parameters: Any) -> Iterator[Any
         try:
             yield node
         finally:
-            hooks.stop_node(node, _GRACE_SECONDS)
+            hooks.stop_nodes([node])
 
 
 def own_address(host: str) -> str:

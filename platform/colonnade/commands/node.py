@@ -19,6 +19,9 @@ from colonnade.storage.store import S3_DEFAULTS
 from colonnade.terminal import say
 from colonnade.tracking import store_uri
 
+_GRACE_SECONDS = 0.6
+"""The time in which a stopping worker tells its head, and the jobs of a stopping head close their MLflow runs."""
+
 _EPILOG = """\
 The token is RAY_AUTH_TOKEN, else the file ~/.ray/auth_token, which a head makes if it is missing.
 Ctrl-C or SIGTERM stops the node.
@@ -57,6 +60,7 @@ def main(arguments: Sequence[str]) -> int:
     try:
         with hooks.environment(_job_environment()), ExitStack() as stack:
             nodes = _start(options, stack)
+            stack.callback(hooks.stop_nodes, nodes, _GRACE_SECONDS)
             while not (dead := [kind for node in nodes for kind in hooks.dead_processes(node)]):
                 time.sleep(1)
             print(f"error: Ray's {dead[0]} process has died", file=sys.stderr)

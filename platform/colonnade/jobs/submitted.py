@@ -79,7 +79,7 @@ class Origin:
 
     def driver_environment(self, head: Mapping[str, str], store: str) -> dict[str, str]:
         """Returns the environment of the job's driver, which is the only process that gets the logins."""
-        environment = with_credentials(head, self.credentials, other_store=self.store not in (None, store))
+        environment = with_credentials(head, self.credentials, store, own_store=self.store)
         if not sqlite_file(store):  # a database has no place of its own for artifacts
             environment.setdefault(ROOT_VARIABLE, str(self._base(head) / "mlruns"))
         return environment | {"MLFLOW_TRACKING_URI": store}

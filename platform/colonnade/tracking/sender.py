@@ -237,10 +237,15 @@ def _report(**news: object) -> None:
         os.write(sys.stdout.fileno(), json.dumps(news).encode() + b"\n")
 
 
+def _end_input(*_: object) -> None:
+    """Starts the last delivery now. Slurm and `colonnade node` send SIGTERM to a whole job, and then kill it."""
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+
+
 def main(folder: Path, attempt: str) -> None:
     """Delivers until standard input ends, reports on standard output, and then waits out an outage."""
-    for stop in (signal.SIGINT, signal.SIGTERM):  # Ray and Slurm signal all the processes of a job
-        signal.signal(stop, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # stopping a Ray job interrupts all its descendants
+    signal.signal(signal.SIGTERM, _end_input)
     os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a request that MLflow repeats unseen could make a second run
     sender = Sender(folder, store_uri(), lambda message: _report(notice=message))
     while not select.select([sys.stdin], [], [], 0)[0]:

@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 import threading
+import warnings
 from typing import Any
 
 from colonnade.tracking.store import artifact_root, configure_mlflow
@@ -36,6 +37,7 @@ def start_server(uri: str, listener: socket.socket, secret: str) -> threading.Th
     """Serves the store's UI and REST API on a listening socket, in a thread that ends with the process."""
     configure_mlflow()
     os.environ.update(_NO_LANGUAGE_MODELS)
+    warnings.filterwarnings("ignore", module="mlflow")  # of what MLflow's own code uses
     import uvicorn
     from mlflow.server.fastapi_app import app
     from mlflow.server.handlers import initialize_backend_stores

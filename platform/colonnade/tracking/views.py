@@ -47,9 +47,9 @@ def _view(parent: str, children: list[Any]) -> dict[str, Any]:
     keys = sorted({key for run in children for key in run.params})
     differing = [key for key in keys if len({run.params.get(key) for run in children}) > 1 or len(children) == 1]
     logged = {key for run in children for key in run.metrics}
-    is_sweep = "seeds" in keys
+    is_sweep = "solved" not in logged
     # A job logs `rank` at its end. Until then, and for the jobs of earlier releases, the main metric gives the order.
-    order = "rank" if "rank" in logged else "score" if is_sweep else "seconds"
+    order = "rank" if "rank" in logged else "score" if is_sweep else "iterations"
     metrics = [key for key in _METRICS if key in logged or key == order]
     columns = [f"metrics.`{key}`" for key in metrics] + [f"params.`{key}`" for key in differing[:_MOST_PARAMETERS]]
     return {
