@@ -26,8 +26,12 @@ WORKERS = [f"worker{number}" for number in range(1, 10)]
 _AS_POSTGRES = ("setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups")
 _SHELL = ("sh", "-c", '"$@"; exit', "sh")
 """Stands between nsenter and a server that will be suspended, since nsenter suspends itself with its child."""
-# At Ray's own pace a silent node is declared dead after a minute. This takes 15 s.
-_HEALTH = {"RAY_health_check_period_ms": "500", "RAY_health_check_timeout_ms": "2500"}
+# By default Ray declares a silent node dead after a minute. With these variables it takes 9 s.
+_HEALTH = {
+    "RAY_health_check_period_ms": "500",
+    "RAY_health_check_timeout_ms": "2500",
+    "RAY_health_check_failure_threshold": "3",
+}
 
 
 class Lab(Network):
@@ -53,6 +57,7 @@ class Lab(Network):
             "AWS_ACCESS_KEY_ID": "user",
             "AWS_SECRET_ACCESS_KEY": secrets.token_hex(16),
         }
+        self.own_secrets = [self.logins[name][:32] for name in ("MLFLOW_TRACKING_PASSWORD", "AWS_SECRET_ACCESS_KEY")]
         self.nodes, self._free_names = {}, iter(WORKERS)
 
     def open(self):

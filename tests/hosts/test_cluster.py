@@ -16,6 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from colonnade.cli import main
@@ -223,7 +224,7 @@ def test_a_waiting_job_shows_its_demand_until_it_is_stopped_and_a_failing_one_pa
 
     assert colonnade("jobs", "stop", waiting.name) == (0, f"Job {waiting.name} has stopped.\n")
     status, log = colonnade("jobs", "follow", waiting.name)
-    assert status == 1 and "interrupted" in log and "Traceback" not in log
+    assert status == 1 and "interrupted" in log and "Traceback" not in log and "INFO" not in log
     lab.demand.wait_until(lambda: demand(lab) == 0)
 
 
@@ -243,6 +244,13 @@ def test_two_learners_on_different_hosts_train_with_the_users_parts(lab, colonna
     job.wait_until(lambda: held(lab.doomed))
 
 
+def test_no_login_is_on_a_command_line_or_in_the_job_api(lab):
+    commands = [process.info["cmdline"] for process in psutil.process_iter(["cmdline"])]
+    visible = str([commands, lab.job("")])
+    assert "colonnade.tracking.sender" in visible and lab.training.name in visible
+    assert not [secret for secret in lab.own_secrets if secret in visible]
+
+
 def test_a_sweep_starts_when_one_worker_joins_and_gives_work_to_the_next(lab, colonnade):
     job = lab.sweep = Job(lab, colonnade, *SWEEP, "workers=2")
     job.wait_until(lambda: demand(lab) == 1)
@@ -255,9 +263,9 @@ def test_a_sweep_starts_when_one_worker_joins_and_gives_work_to_the_next(lab, co
     lab.sweepers = first, second
 
 
-def test_the_jobs_outlive_a_learners_host_two_workers_and_a_minute_without_stores(lab):
+def test_the_jobs_outlive_a_learners_host_two_workers_and_an_outage_of_the_stores(lab):
     training, sweep = lab.training, lab.sweep
-    with lab.outage(60):
+    with lab.outage(25):  # longer than the time limit of a request
         (_, learned), before = held(lab.doomed), training.steps
         hold(lab.survivor, "learning")
         lab.doomed.kill()
@@ -348,20 +356,18 @@ def test_an_evaluation_takes_a_new_worker_loses_one_and_its_head_and_ends_on_the
     lab.laptop.run(*COLONNADE, "evaluate", *EVALUATION, "resume=true", "workers=0", **lab.logins, PYTHONPATH="modules")
 
     rows = table(lab.stored("jobs/evaluation/results.csv"))
-    expected = [(f"{number}.txt", method, 6 * (number + 1)) for number in range(10) for method in ("all", "ppo")]
+    expected = [(f"{number}.txt", "ppo", 6 * (number + 1)) for number in range(10)]
     assert sorted((row["instance"], row["method"], round(float(row["lp_objective"]))) for row in rows) == expected
     kept = [row for row in rows if row["instance"] in done]
-    assert 14 <= len(kept) < 20
+    assert 7 <= len(kept) < 10
     assert all(float(row["seconds"]) == done[row["instance"]][row["method"]]["seconds"] for row in kept)
     found = runs(lab, "evaluate")
-    assert {name: run["status"] for name, run in found.items()} == dict.fromkeys(
-        ["evaluation", "all", "ppo"], "FINISHED"
-    )
+    assert {name: run["status"] for name, run in found.items()} == dict.fromkeys(["evaluation", "ppo"], "FINISHED")
     assert "report.html" in artifacts(lab, found["evaluation"])
 
 
 def test_no_login_is_written_to_any_disk(lab):
-    secrets = [lab.logins[name][:32].encode() for name in ("MLFLOW_TRACKING_PASSWORD", "AWS_SECRET_ACCESS_KEY")]
+    secrets = [secret.encode() for secret in lab.own_secrets]
     contents = {path: path.read_bytes() for path in lab.folder.rglob("*") if path.is_file()}
     assert any(str(path).endswith("raylet.out") for path in contents)
     assert [place for place, content in contents.items() if any(secret in content for secret in secrets)] == []

@@ -3,6 +3,8 @@ import threading
 import urllib.request
 
 import pytest
+from moto.core import DEFAULT_ACCOUNT_ID
+from moto.s3.models import s3_backends
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import make_server
 
@@ -26,6 +28,19 @@ class S3:
             start_response(f"{error[0]} Error", [("Content-Type", "application/xml")])
             return [f"<Error><Code>{error[1]}</Code><Message>As the test asked</Message></Error>".encode()]
         return self._app(request, start_response)
+
+    def files(self, address):
+        """What the store holds below the address, read without a request."""
+        folder, objects = address.removeprefix("s3://lab/") + "/", self._backend.get_bucket("lab").keys
+        return {name.removeprefix(folder): objects[name].value for name in list(objects) if name.startswith(folder)}
+
+    def fill(self, address, files):
+        for name, content in files.items():
+            self._backend.put_object("lab", f"{address.removeprefix('s3://lab/')}/{name}", content)
+
+    @property
+    def _backend(self):
+        return s3_backends[DEFAULT_ACCOUNT_ID]["aws"]
 
 
 @pytest.fixture(scope="session")

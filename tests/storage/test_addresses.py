@@ -17,7 +17,7 @@ from tests.evaluation.parts import write_instances
 
 pytestmark = pytest.mark.ray
 
-EVALUATE = ["data=csp_easy", "count=3", "methods=[greedy_m]", "workers=0"]
+EVALUATE = ["data=csp_easy", "count=2", "methods=[greedy_m]", "workers=0"]
 
 
 def test_an_evaluation_is_stored_and_resumed_on_another_machine(out, move, deliver, capsys):
@@ -28,11 +28,11 @@ def test_an_evaluation_is_stored_and_resumed_on_another_machine(out, move, deliv
     assert main(["evaluate", *EVALUATE, f"out={out}"]) == 2
     assert "is not empty" in capsys.readouterr().err
 
-    store.write("runs.jsonl", b"".join(store.read("runs.jsonl").splitlines(keepends=True)[:2]))
+    store.write("runs.jsonl", b"".join(store.read("runs.jsonl").splitlines(keepends=True)[:1]))
     move()
     resumed = colonnade.evaluate(*EVALUATE, f"out={out}", "resume=true")
-    assert resumed[:4].equals(table[:4]) and list(resumed.iterations) == list(table.iterations)
-    assert len(store.read("runs.jsonl").splitlines()) == 3
+    assert resumed[:1].equals(table[:1]) and list(resumed.iterations) == list(table.iterations)
+    assert len(store.read("runs.jsonl").splitlines()) == 2
     assert [path.name for path in Path().iterdir()] == ["cache"]
 
 

@@ -2,7 +2,6 @@
 
 import shutil
 import threading
-from itertools import count
 
 import pytest
 
@@ -29,31 +28,31 @@ def stored(address):
     return {name: store.read(name) for name in store.sizes() if name != WRITER}
 
 
-def test_a_kill_at_any_request_leaves_the_folder_as_it_was_before_or_after(s3, out, move, monkeypatch):
+def test_a_kill_at_any_request_leaves_the_folder_as_it_was_before_or_after(s3, out, monkeypatch):
     monkeypatch.setattr(mirror.Mirror, "_follow", lambda self: None)
+    monkeypatch.setattr(mirror, "in_parallel", lambda transfer, names: [transfer(name) for name in names])
+    states = []
+    with open_output(out, "train") as output:
+        output.start()
+        write_files(output.folder, BEFORE)
+        output.flush(patient=False)
+        shutil.rmtree(output.folder / "trial/checkpoint-1")
+        (output.folder / "stale").unlink()
+        write_files(output.folder, AFTER)
+        s3.fault = lambda *_: states.append(s3.files(out))  # a kill before this request would leave that
+    s3.fault = None
+    assert stored(out) == AFTER
+
     found = []
-    for allowed in count():
-        address, requests = f"{out}{allowed}", count()
-        with open_output(address, "train") as output:
-            output.start()
-            write_files(output.folder, BEFORE)
-            output.flush(patient=False)
-            shutil.rmtree(output.folder / "trial/checkpoint-1")
-            (output.folder / "stale").unlink()
-            write_files(output.folder, AFTER)
-            s3.fault = lambda method, _, n=requests, most=allowed: (
-                method in ("PUT", "DELETE", "POST") and next(n) >= most and DOWN
-            )
-        s3.fault = None
-        complete = stored(address) == AFTER
-        move()
+    distinct = {str(sorted(item for item in state.items() if item[0] != WRITER)): state for state in states}
+    for number, state in enumerate(distinct.values()):
+        s3.fill(address := f"{out}{number}", state)
         with open_output(address, "train", resume=True) as output:
             found.append(read_files(output.folder))
-            output.start()
-        assert stored(address) == found[-1]
-        if complete:
-            break
-    assert found == [BEFORE] * 2 + [AFTER] * (len(found) - 2) and len(found) > 6
+            if number == 2:  # the changes are half applied
+                output.start()
+    assert found == [BEFORE] + [AFTER] * (len(found) - 1) and len(found) > 6
+    assert stored(f"{out}2") == AFTER
 
 
 def test_mlflow_gets_no_point_twice_when_a_machine_is_lost_in_an_outage(s3, out, move, deliver, client, runs, caplog):
@@ -77,7 +76,8 @@ def test_mlflow_gets_no_point_twice_when_a_machine_is_lost_in_an_outage(s3, out,
     assert (points, run.info.status, run.data.tags["out"]) == ([(1, 1), (2, 20), (3, 30)], "FINISHED", out)
 
 
-def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, out, caplog):
+def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, out, caplog, monkeypatch):
+    monkeypatch.setattr("colonnade.storage.store._RETRY_SECONDS", 0)
     with open_output(out, "train") as output:
         output.start()
         s3.fault = lambda *_: "Waiting for" not in caplog.text and DOWN

@@ -70,6 +70,8 @@ def test_records_reach_mlflow_without_flock(deliver, client, runs, monkeypatch, 
             if number == errno.ENOSYS:
                 with pytest.raises(ConfigError, match="still running"), open_job("train", CONFIG | {"resume": True}):
                     pass
+        job.spool.lock.touch()  # earlier releases left this file behind
+        os.utime(job.spool.lock, (0, 0))
         assert deliver() == []
     assert steps(client, runs()["out"]) == [0, 1]
 

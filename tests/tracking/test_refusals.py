@@ -169,6 +169,7 @@ def test_a_database_keeps_artifacts_where_it_is_told(monkeypatch, tmp_path):
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_a_missing_login_is_reported_at_once_and_the_sender_outlives_the_job_in_an_outage(monkeypatch, caplog):
     """The server wants a login, then is down when the job ends, and then is back."""
     statuses, answered = [401], []

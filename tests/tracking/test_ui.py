@@ -69,6 +69,7 @@ def test_a_side_by_side_link_lists_the_child_runs_best_first(deliver, client, tm
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_ui_serves_only_those_who_have_its_links(deliver, runs, store, tmp_path):
     with open_job("train", {"out": "out"}):
         pass

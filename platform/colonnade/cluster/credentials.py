@@ -50,7 +50,9 @@ def _mlflow_file() -> dict[str, str]:
     return {}
 
 
-def with_credentials(head: Mapping[str, str], sent: Mapping[str, str], store: str, own_store: str | None) -> dict[str, str]:
+def with_credentials(
+    head: Mapping[str, str], sent: Mapping[str, str], store: str, own_store: str | None
+) -> dict[str, str]:
     """Returns the head's environment with the submitter's logins. Two logins for one service are never mixed.
 
     The head keeps its own addresses, since the submitter's may lead through a tunnel.

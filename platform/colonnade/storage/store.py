@@ -31,6 +31,7 @@ RENEW_KEYS = "the S3 keys have expired: renew AWS_ACCESS_KEY_ID, AWS_SECRET_ACCE
 PATIENCE_SECONDS = 600.0
 """How long a job waits for a store that it has reached before, when it cannot go on without it."""
 
+_RETRY_SECONDS = 1.0
 _ADDRESS = re.compile(r"(s3|gs)://([^?]*)(?:\?(.*))?", re.DOTALL)
 _REMEDIES = {
     "ACCESS_DENIED|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH|PERMISSION_DENIED": "check your keys",
@@ -213,7 +214,7 @@ def patiently(action: Callable[[], None], seconds: float) -> None:
             if not told:
                 notice(f"Waiting for up to {seconds:g} s, since {error}")
             told = True
-        time.sleep(1)
+        time.sleep(_RETRY_SECONDS)
 
 
 def _is_inside(name: str) -> bool:
