@@ -17,7 +17,7 @@ import pytest
 from sqlalchemy import event
 
 from colonnade.cache import cache_folder, ensure_writable_cache
-from colonnade.errors import ConfigError
+from colonnade.errors import ColonnadeError, ConfigError
 from colonnade.output import write_atomically
 from colonnade.tracking import mlflow_client, open_job, store_uri
 from colonnade.tracking.journal import Journal, read_journal
@@ -70,8 +70,7 @@ def test_records_reach_mlflow_without_flock(deliver, client, runs, monkeypatch, 
             if number == errno.ENOSYS:
                 with pytest.raises(ConfigError, match="still running"), open_job("train", CONFIG | {"resume": True}):
                     pass
-        job.spool.lock.touch()  # earlier releases left this file behind
-        os.utime(job.spool.lock, (0, 0))
+        (job.spool.folder / "sender.lock").touch()  # earlier releases left this file behind
         assert deliver() == []
     assert steps(client, runs()["out"]) == [0, 1]
 
@@ -113,11 +112,12 @@ def test_a_write_that_finds_no_room_names_its_file_and_harms_nothing():
 
 
 def test_a_job_on_a_full_disk_names_the_command_that_resumes_it(deliver, client, runs, monkeypatch, caplog):
-    with monkeypatch.context() as full, pytest.raises(OSError, match="No space"), open_job("train", CONFIG) as job:
+    with monkeypatch.context() as full, pytest.raises(ColonnadeError) as end, open_job("train", CONFIG) as job:
         job.log({"loss": 1}, 1)
         full.setattr(Journal, "_write", raising(errno.ENOSPC))
         job.log({"loss": 1}, 2)
-    assert len(caplog.messages) == 1 and caplog.messages[0].endswith(f"colonnade train resume=true out={job.folder}")
+    assert str(end.value).endswith(f"full. Free some space, and then run: colonnade train resume=true out={job.folder}")
+    assert not caplog.messages
     with open_job("train", CONFIG | {"resume": True}) as job:
         job.log({"loss": 1}, 2)
     assert deliver() == [] and steps(client, runs()["out"]) == [1, 2]

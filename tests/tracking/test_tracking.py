@@ -125,7 +125,7 @@ def test_a_job_that_is_running_newer_damaged_or_absent_is_not_resumed(deliver):
         pass
     record = Path("out/job.json")
     for content, message in (
-        (json.dumps({"format_version": 3}), "format version is 3"),
+        (json.dumps({"format_version": 99}), "format version is 99"),
         ("{", "damaged"),
         (None, "no job"),
     ):

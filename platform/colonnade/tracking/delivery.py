@@ -54,14 +54,13 @@ class Delivery:
         elif state["refused"]:
             notice(f"The records that MLflow refused are kept. Once the cause is mended, {later}")
 
-    def stop(self, seconds: float) -> None:
-        """Gives the sender so much time for the last records, and then kills it. The journal keeps the rest."""
+    def stop(self, seconds: float) -> bool:
+        """Gives the sender so much time for the last records, and then kills it. Returns whether any are left."""
         self._await_last_report(seconds)
         self._sender.kill()
         self._sender.wait()
         self._spool.lock.unlink(missing_ok=True)  # without flock, another machine could not tell that it is free
-        if self._state["outage"] or self._state.get("refused", True):
-            notice("Some records have not reached MLflow yet. A resume sends them.")
+        return bool(self._state["outage"] or self._state.get("refused", True))
 
     def _await_last_report(self, seconds: float) -> None:
         assert self._sender.stdin is not None

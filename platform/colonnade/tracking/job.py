@@ -152,7 +152,7 @@ def open_job(
     """Makes the folder `out` and the job's run, or with `resume` continues both.
 
     The run ends as FINISHED; as FAILED after an exception; as KILLED after Ctrl-C or the death of the process.
-    After Ctrl-C or a full disk, this prints the command that resumes the job.
+    After Ctrl-C, this prints the command that resumes the job.
 
     Args:
         name: the run's name; by default the folder's.
@@ -162,7 +162,8 @@ def open_job(
         trust: the command that resumes the job needs `trust=true`.
 
     Raises:
-        ColonnadeError: the folder is taken or in use, or holds another job than the one to resume.
+        ColonnadeError: the folder is taken or in use, or holds another job than the one to resume; or its disk is
+            full.
     """
     started = time.perf_counter()
     store_uri()  # a bad address must not leave a folder behind
@@ -211,38 +212,45 @@ def _delivering(job: Job, attempt: str, resume: str) -> Iterator[None]:
         try:
             yield
         except (Exception, SystemExit) as error:
-            try:
-                _finish(job, delivery, "FAILED", resume)
-            except (ColonnadeError, OSError) as second:  # the error that ended the job is the one to raise
-                if not _is_disk_full(second):
+            if not _is_disk_full(error):
+                try:
+                    _finish(job, delivery, "FAILED", resume)
+                except (ColonnadeError, OSError) as second:  # the error that ended the job is the one to raise
                     notice(str(second))
-            if _is_disk_full(error):
-                notice(f"The job's records are kept. When there is space again, run: {resume}")
             raise
         _finish(job, delivery, "FINISHED", resume)
     except KeyboardInterrupt:
-        _interrupt(job, delivery)
+        if _abort(job, delivery, "KILLED"):
+            notice("Some records have not reached MLflow yet. A resume sends them.")
         notice(f"To resume the job, run: {resume}")
         raise
+    except OSError as error:
+        if not _is_disk_full(error):
+            raise
+        _abort(job, delivery, "FAILED")
+        place = error.filename or job.folder
+        raise ColonnadeError(f"the disk of {place} is full. Free some space, and then run: {resume}") from None
 
 
 def _finish(job: Job, delivery: Delivery, status: Ending, resume: str) -> None:
+    """Ends the job's run, and waits for its store and for MLflow."""
+    job.end(status)
     try:
-        job.end(status)
         job.output.flush(patient=status == "FINISHED")
-    except Exception:
+    except ColonnadeError:
         _await_delivery(job, delivery, resume)
         raise
     _await_delivery(job, delivery, resume)
 
 
-def _interrupt(job: Job, delivery: Delivery) -> None:
+def _abort(job: Job, delivery: Delivery, status: Ending) -> bool:
+    """Ends the job's run and its sender within a second. Returns whether records are left for a resume to send."""
     deadline = time.monotonic() + _EXIT_SECONDS
     if job.status is None:
-        with suppress(OSError):  # the sender marks a run without an end as killed too
-            job.end("KILLED")
+        with suppress(OSError):  # the sender marks a run that has no end as killed
+            job.end(status)
     job.output.leave(_STORE_SECONDS)
-    _await_delivery(job, delivery, "", deadline)
+    return _await_delivery(job, delivery, None, deadline)
 
 
 def _is_disk_full(error: BaseException) -> bool:
@@ -260,12 +268,13 @@ def _start_sender(job: Job, attempt: str) -> Delivery:
     return Delivery(job.folder, job.store, attempt)
 
 
-def _await_delivery(job: Job, delivery: Delivery, resume: str, deadline: float | None = None) -> None:
+def _await_delivery(job: Job, delivery: Delivery, resume: str | None, deadline: float = 0) -> bool:
+    """Waits for the sender to finish, or without `resume` stops it at the deadline. See `Delivery`."""
     with job.timing():
-        if deadline is None:
-            delivery.finish(resume)
-        else:
-            delivery.stop(deadline - time.monotonic())
+        if resume is None:
+            return delivery.stop(deadline - time.monotonic())
+        delivery.finish(resume)
+    return False
 
 
 def _as_text(value: object) -> str:

@@ -21,7 +21,7 @@ class Spool:
         self.folder = job_folder / ".tracking"
         self.journal = self.folder / "journal.jsonl"
         self.progress = self.folder / "delivered.json"
-        self.lock = self.folder / "sender.lock"
+        self.lock = self.folder / "delivery.lock"  # without flock, an earlier release's sender.lock would seem held
         self.log = self.folder / "sender.log"
         self.stored = self.folder / "stored.local"
 
