@@ -73,27 +73,29 @@ def _report(error: OSError) -> int:
     return 2
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs a command. Returns 0, or 2 for bad input or configuration, or 130 after Ctrl-C or SIGTERM."""
-    command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+def _dispatch(command: str = "--help", *rest: str) -> int:
     if command in ("-h", "--help", "--version"):
         print(f"colonnade {__version__}" if command == "--version" else _usage())
         return 0
-    if command not in _HYDRA_APPS | _PLAIN_COMMANDS:
-        hint = did_you_mean(command, _HYDRA_APPS | _PLAIN_COMMANDS)
-        print(f"error: unknown command {command!r}{hint}\n\n{_usage()}", file=sys.stderr)
-        return 2
+    if command in _HYDRA_APPS:
+        import_module("colonnade.commands.app").run_app(command, list(rest))
+        return 0
+    if command in _PLAIN_COMMANDS:
+        return int(import_module(f"colonnade.commands.{command}").main(list(rest)) or 0)
+    hint = did_you_mean(command, _HYDRA_APPS | _PLAIN_COMMANDS)
+    print(f"error: unknown command {command!r}{hint}\n\n{_usage()}", file=sys.stderr)
+    return 2
 
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command. Returns 0, or 2 for bad input or configuration, or 130 after Ctrl-C or SIGTERM."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Note())
     handler.addFilter(_FewOfAKind())
     logger = logging.getLogger("colonnade")
     logger.addHandler(handler)
     try:
-        if command in _HYDRA_APPS:
-            import_module("colonnade.commands.app").run_app(command, rest)
-            return 0
-        return int(import_module(f"colonnade.commands.{command}").main(rest) or 0)
+        return _dispatch(*(sys.argv[1:] if arguments is None else arguments))
     except ColonnadeError as error:
         print(f"error: {printable(error)}", file=sys.stderr)
         return 2

@@ -40,6 +40,8 @@ NODE_ABILITIES: Mapping[Ability, Sequence[Ability]] = dict.fromkeys(
 )
 """Every ability of the node problem that `under` returns."""
 
+_checked: set[tuple[object, ...]] = set()
+"""Objects with the same class and attribute names are spell-checked once, since every run starts with the check."""
 _told: set[tuple[type, str]] = set()
 
 
@@ -74,6 +76,9 @@ def check_members(
         if not hasattr(part, name):
             hint = did_you_mean(name, dir(part)).replace("did you mean", "is that meant by")
             raise ConfigError(f"{role} ({kind.__name__}) has no {name}{hint}")
+    if (shape := (kind, required, *getattr(part, "__dict__", ()))) in _checked:
+        return
+    _checked.add(shape)
     for own, known in _misspellings(kind, (required, *optional)):
         _tell_once(part, f"has {own}, which Colonnade never calls (did you mean {known}?)")
     for ability in optional:

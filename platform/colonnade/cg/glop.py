@@ -29,9 +29,10 @@ def write_columns(
     """
     starts, rows, values = columns.starts.tolist(), columns.rows.tolist(), columns.values.tolist()
     set_cost, set_coefficient = _pywraplp.Objective_SetCoefficient, _pywraplp.Constraint_SetCoefficient
+    objective_pointer = objective.this
     for j, cost in enumerate(columns.costs.tolist()):
         variable = variables[j].this
-        set_cost(objective.this, variable, cost / unit)
+        set_cost(objective_pointer, variable, cost / unit)
         for at in range(starts[j], starts[j + 1]):
             set_coefficient(row_pointers[rows[at]], variable, values[at])
 
