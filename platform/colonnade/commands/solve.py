@@ -35,6 +35,7 @@ keys:
   pricer=native        or cpsat
   stabilizer=NAME      none, smoothing, boxstep, family
   elimination=NAME     none, age, cge
+  encoding=NAME        the text encoding of FILE, if it is not UTF-8, UTF-16 or Windows-1252
   seed=0
 --cfg job lists every key, the problem's own included.
 
