@@ -14,7 +14,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from colonnade.cache import cache_folder as cache_folder
 from colonnade.errors import ConfigError, require
 from colonnade.settings import validate
 from colonnade.source import user_path
@@ -28,10 +27,15 @@ _LOCK_FILE = ".colonnade.lock"
 
 
 class Output:
-    """A job's output folder on disk. The subclass `storage.mirror.Mirror` is one in an object store."""
+    """A job's output folder on disk. The subclass `storage.mirror.Mirror` is one in an object store.
+
+    Attributes:
+        resume: the shell command that continues the job, if there is one.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.resume: str | None = None
 
     def place(self, name: str = "") -> str:
         """Returns the path or address at which the user finds the folder, or a file in it."""

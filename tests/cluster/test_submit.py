@@ -43,7 +43,7 @@ def here(tmp_path, monkeypatch):
 def write(*names):
     for name in map(Path, names):
         name.parent.mkdir(parents=True, exist_ok=True)
-        name.write_text("1")
+        name.write_text("a: 1" if name.suffix == ".yaml" else "1")
 
 
 @pytest.mark.parametrize("path", sorted(JOBS.glob("*.yaml")), ids=lambda path: path.stem)

@@ -86,7 +86,7 @@ def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, ou
         assert stored(out) == BEFORE
         s3.fault = lambda *_: DENIED
         write_files(output.folder, AFTER)
-        with pytest.raises(ColonnadeError, match=r"ACCESS_DENIED.*resume=true"):
+        with pytest.raises(ColonnadeError, match=r"ACCESS_DENIED.*check your keys"):
             output.flush(patient=True)
     s3.fault = None
     with open_output(out, "train", resume=True) as output:
@@ -94,20 +94,18 @@ def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, ou
     assert stored(out) == BEFORE | AFTER
 
 
-def test_expired_keys_end_a_job_at_once_with_the_remedy_and_lose_nothing(s3, out):
+def test_expired_keys_end_a_job_at_once_with_the_remedy_and_lose_nothing(s3, out, deliver):
     remedy = "the S3 keys have expired: renew AWS_ACCESS_KEY_ID"
-    with open_output(out, "train") as output:
-        output.start()
+    with pytest.raises(ColonnadeError) as end, open_job("train", {"out": out}) as job:
         s3.fault = lambda *_: (400, "ExpiredToken")
-        write_files(output.folder, BEFORE)
-        with pytest.raises(ColonnadeError, match=f"{remedy}.*colonnade train resume=true out={out}$"):
-            output.flush(patient=True)
+        write_files(job.folder, BEFORE)
+    assert remedy in str(end.value) and str(end.value).endswith(f"colonnade train resume=true out={out}")
     with pytest.raises(ColonnadeError, match=remedy), open_output(out, "train", resume=True):
         pass
     s3.fault = None
     with open_output(out, "train", resume=True) as output:
         output.start()
-    assert stored(out) == BEFORE
+    assert stored(out).items() >= BEFORE.items()
 
 
 def test_ctrl_c_does_not_wait_for_a_silent_store_and_loses_nothing(s3, out, caplog):

@@ -23,7 +23,7 @@ from typing import Any
 
 from colonnade.cache import cache_folder
 from colonnade.errors import ColonnadeError, InputError, notice, require
-from colonnade.output import CHANGING, Output, output_folder, require_usable, resume_command, sole_use
+from colonnade.output import CHANGING, Output, output_folder, require_usable, sole_use
 from colonnade.settings import validate
 from colonnade.storage.store import (
     PATIENCE_SECONDS,
@@ -138,10 +138,9 @@ class Mirror(Output):
         try:
             patiently(self._upload, PATIENCE_SECONDS if patient else 0)
         except StoreError as error:
-            raise ColonnadeError(
-                f"{error}. The job's files are in {self.folder} on {socket.gethostname()}. "
-                f"To store them, run there: {resume_command(self._command, self.place())}"
-            ) from None
+            advice = f"To store them, run there: {self.resume}" if self.resume else "Copy them yourself"
+            place = f"{self.folder} on {socket.gethostname()}"
+            raise ColonnadeError(f"{error}. The job's files are in {place}. {advice}") from None
         self._active = True
 
     def leave(self, seconds: float) -> None:

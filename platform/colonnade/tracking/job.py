@@ -198,7 +198,8 @@ def open_job(
         write_atomically(folder / "config.yaml", yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False))
         job.artifact(folder / "config.yaml")
 
-        with _delivering(job, attempt, resume_command(command, out) + " trust=true" * trust):
+        output.resume = resume_command(command, out) + " trust=true" * trust
+        with _delivering(job, attempt, output.resume):
             job.seconds = time.perf_counter() - started
             yield job
 
