@@ -31,7 +31,6 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
   - pymdownx.highlight
   - pymdownx.superfences
-  - pymdownx.snippets: {base_path: [!relative $config_dir], check_paths: true}
 
 plugins:
   - search
