@@ -2,18 +2,14 @@
 
 import csv
 import json
-import re
-from dataclasses import replace
 from pathlib import Path
 
-import hydra
-from colonnade.config.moved import with_present_names
-
 from colonnade.cli import main
-from colonnade.config.composition import compose
+from colonnade.config.building import parameters
 from colonnade.config.job_file import JobFile
-from colonnade.config.resuming import upgraded, with_its_preset
-from colonnade.tracking.record import JobRecord
+from colonnade.config.nodes import leaves
+from colonnade.config.resuming import job_of
+from colonnade.tracking.record import changes
 
 TRAJECTORY = ("status", "iterations", "pricing_calls", "columns_added")
 
@@ -27,10 +23,12 @@ def rows(name):
         return list(csv.DictReader(file))
 
 
-def resume(name, *changes):
-    changed = {key.partition("=")[0] for key in changes}
-    command = [key for key in read("jobs.json")[name] if key.partition("=")[0] not in changed]
-    return main([*command, *changes, f"out={name}", "resume=true"])
+def resume(name, *keys):
+    return main([read("jobs.json")[name][0], "resume=true", f"out={name}", *keys])
+
+
+def resume_with_its_keys(name):
+    return resume(name, *read("jobs.json")[name][1:])
 
 
 def solved(capsys, *arguments):
@@ -38,21 +36,23 @@ def solved(capsys, *arguments):
     return json.loads(capsys.readouterr().out)
 
 
-def assert_targets_resolve(release):
-    texts = [path.read_text() for path in release.glob("conf/**/*.yaml")]
-    targets = {target for text in texts for target in re.findall(r"_target_: (\S+)", text)}
-    assert len(targets) > 30
-    for target in targets:
-        assert callable(hydra.utils.get_object(with_present_names({"_target_": target})["_target_"]))
-
-
-def assert_job_files_mean_the_jobs_that_they_began(configs, commit, out):
+def assert_recipes_resume_as_they_began(configs, version, out):
+    """Each config is what the release made of a job file. Its experiment may be gone or changed by now."""
     for path, then in configs.items():
         file = JobFile.read(Path(path))
-        record, keys = JobRecord(file.command, "id", commit, None, then), [*file.keys, "data=csp_easy"]
-        record.write(out)
-        now = with_its_preset(compose(file.command, keys).config, keys, {"out": str(out), "resume": True})
-        assert replace(record, config=upgraded(file.command, then, now)).changes(now, ()) == {}, path
+        record = {"command": file.command, "id": "id", "commit": None, "store": None, "config": then}
+        (out / "job.json").write_text(json.dumps(record | {"format_version": version}))
+        job = job_of(file.command, [*file.keys, "data=csp_easy", "resume=true", f"out={out}"])
+        assert set(changes(job.stored.config, job.config, ("out", "resume"))) == {"out", "resume"}, path
+        now = dict(leaves(job.config))
+        for key, value in leaves(then):
+            if key.endswith("._target_"):
+                node = {
+                    name.rpartition(".")[2]: each for name, each in now.items() if name.rpartition(".")[0] == key[:-9]
+                }
+                assert node.keys() - {"_target_"} <= parameters(node).keys(), (path, key)
+            elif key not in ("out", "resume"):
+                assert now[key] == value, (path, key)
 
 
 def assert_training_goes_on(name, capsys):

@@ -11,6 +11,7 @@ import pytest
 from colonnade.cluster.connection import Needs, connect
 from colonnade.tracking import job
 from tests.processes import PATIENCE, Process, environment
+from tests.storage.conftest import move, s3, s3_server  # noqa: F401
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -30,12 +31,15 @@ def release(request, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def stored(request, release, tmp_path_factory):
+def stored(request, release, s3_server, tmp_path_factory):  # noqa: F811
     """The folder in which the release has run its jobs."""
     commit, folder = request.module.COMMIT, tmp_path_factory.mktemp("stored")
     command = [sys.executable, Path(__file__).with_name(f"write_{commit}.py"), release]
     # On jobs this small, the kernels take far less time as plain Python than they take to compile.
     variables = environment(PYTHONPATH=str(release / "platform"), COLONNADE_COMMIT=commit, NUMBA_DISABLE_JIT="1")
+    variables |= {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "AWS_EC2_METADATA_DISABLED": "true"}
+    variables |= {"AWS_ENDPOINT_URL": s3_server.endpoint, "AWS_REGION": "us-east-1"}
+    variables |= {"AWS_REQUEST_CHECKSUM_CALCULATION": "when_required", "XDG_CACHE_HOME": str(folder / "cache")}
     with Process(command, folder / "log", cwd=folder, env=variables) as writer:
         assert writer.popen.wait(3 * PATIENCE) == 0, writer.output
     return folder

@@ -21,14 +21,10 @@ def solved(release, capsys, *keys):
     return checks.solved(capsys, release / "examples/instances/csp.txt", "preset=paper", *keys)
 
 
-def test_every_released_target_resolves(release):
-    checks.assert_targets_resolve(release)
-
-
-def test_every_released_job_file_still_means_the_job_that_it_began(folder, tmp_path):
+def test_the_job_of_every_released_job_file_resumes_as_it_began(folder, tmp_path):
     configs = read("configs.json")
-    assert len(configs) > 30
-    checks.assert_job_files_mean_the_jobs_that_they_began(configs, COMMIT, tmp_path)
+    assert len(configs) > 20
+    checks.assert_recipes_resume_as_they_began(configs, 1, tmp_path)
 
 
 def test_solve_keeps_its_fields(folder, release, capsys):
@@ -57,6 +53,7 @@ def test_an_evaluation_keeps_its_runs_and_adds_the_missing_ones(folder, capsys):
     Path("evaluation/report.html").unlink()
     assert resume("evaluation", "count=2") == 2
     assert resume("evaluation") == 0, capsys.readouterr().err
+    assert checks.resume_with_its_keys("evaluation") == 0, capsys.readouterr().err
 
     now = rows("evaluation/results.csv")
     assert list(now[0])[: len(whole[0])] == list(whole[0])

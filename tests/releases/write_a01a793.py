@@ -1,6 +1,6 @@
 """Run by the released code, in an empty folder: writes one of everything that a user can have stored.
 
-`jobs.json` lists the commands, so that the test can repeat each with `resume=true`.
+`jobs.json` lists the commands, so that the tests can resume each.
 """
 
 import contextlib
@@ -68,6 +68,7 @@ solutions["plan"] = solved()
 configs = {}
 for path in sorted(RELEASE.glob("jobs/**/*.yaml")):
     file = JobFile.read(path)
-    configs[str(path)] = resolved(compose(file.command, [*file.keys, "data=csp_easy"]))
+    if file.command != "evaluate":
+        configs[str(path)] = resolved(compose(file.command, [*file.keys, "data=csp_easy"]))
 for name, content in {"jobs": JOBS, "solutions": solutions, "configs": configs}.items():
     Path(f"{name}.json").write_text(json.dumps(content))

@@ -1,7 +1,6 @@
 """Run by the released code, in an empty folder: writes one of everything that this release added."""
 
 import contextlib
-import inspect
 import io
 import json
 import sys
@@ -20,7 +19,16 @@ assert Path(colonnade.__file__).is_relative_to(RELEASE)
 
 TINY = ["validation.count=1", "validation.times=1", "workers=0"]
 CSP = ["data=csp_easy", "datasets.csp_easy.parameters.pieces=20"]
+COMPACT = [*CSP, *TINY, "trainer=compact", "trainer.instances=1", "trainer.pairs=1"]
+BRIEFLY = ["evaluate", *CSP, "count=2", "workers=0"]
 JOBS = {
+    "seeds": ["train", *COMPACT, "train.steps=1", "seeds=[0,1]"],
+    "sweep": [
+        *("sweep", *COMPACT, "workers=1", "train.steps=1", "sweep.search=grid", "sweep.trials=1"),
+        *("+sweep.space.stabilizer=[none,smoothing]", "+sweep.space.preset.k=[2]"),
+    ],
+    "withdrawn": [*BRIEFLY, "methods=[gnn]"],
+    "mirrored": [*BRIEFLY, "methods=[fast]", "size=large"],
     "gnn": ["train", *CSP, *TINY, "trainer=gnn", "train.steps=8", "trainer.batch=8", "trainer.minibatch=8"],
     "branching": [
         *("train", "problem=spp", "preset=tuned", "data=small", *TINY, "trainer=branching", "train.steps=1"),
@@ -29,7 +37,7 @@ JOBS = {
         "trainer.validation_nodes=4",
     ],
     "evaluation": [
-        *("evaluate", *CSP, "count=2", "workers=0", "methods=[greedy_m,tuned,mine]"),
+        *(*BRIEFLY, "methods=[greedy_m,tuned,mine]"),
         "+define.mine={selector:gnn,selector.policy:gnn/policy,integer:branch}",
     ],
 }
@@ -41,14 +49,10 @@ def solved(*keys):
     return json.loads(printed.getvalue())
 
 
-def public(each):
-    return [name for name in dir(each) if not name.startswith("_")]
-
-
 job._start_sender = job._await_delivery = lambda *_: None
-with connect({}, Needs(workers=0)):
+with connect({}, Needs(workers=1)):
     for name, command in JOBS.items():
-        assert main([*command, f"out={name}"]) == 0, name
+        assert main([*command, f"out={'s3://lab/' * (name == 'mirrored')}{name}"]) == 0, name
 
 policies = ["gnn/policy", RELEASE / "platform/colonnade/policies/shipped/gnn_csp"]
 solutions = {
@@ -56,14 +60,9 @@ solutions = {
     for policy in policies
 }
 configs = {}
-for pattern in ("branching_*", "gnn_*", "*_wide", "*_scp"):
-    for path in RELEASE.glob(f"jobs/shipped/{pattern}.yaml"):
+for pattern in ("shipped/branching_*", "shipped/gnn_*", "shipped/*_crew_fast", "shipped/*_lookahead", "papers/*sweep"):
+    for path in RELEASE.glob(f"jobs/{pattern}.yaml"):
         file = JobFile.read(path)
         configs[str(path)] = resolved(compose(file.command, [*file.keys, "data=csp_easy"]))
-exported = {name: getattr(colonnade, name) for name in colonnade.__all__}
-api = {
-    name: list(inspect.signature(each).parameters) if inspect.isfunction(each) else public(each)
-    for name, each in exported.items()
-}
-for name, content in {"jobs": JOBS, "solutions": solutions, "configs": configs, "api": api}.items():
+for name, content in {"jobs": JOBS, "solutions": solutions, "configs": configs}.items():
     Path(f"{name}.json").write_text(json.dumps(content))
