@@ -3,6 +3,7 @@
 import json
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,9 @@ from colonnade.config.composition import compose
 from colonnade.config.policies import as_text, part_of
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.policies.folder import Policy
+from colonnade.policies.reference import Reference
 from colonnade.selectors.learned import SHIPPED
+from tests.policies.samples import written
 from tests.training.jobs import in_process  # noqa: F401
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -65,6 +68,17 @@ def test_they_repeat_the_loop_and_the_set_that_an_experiment_chose():
     for config in (solve.config, evaluate.config):
         assert {key: config[key] for key in LOOP} == {key: trained[key] for key in LOOP}
     assert (evaluate.config["data"], evaluate.config["datasets"]["gcp_m"]) == ("gcp_m", trained["datasets"]["gcp_m"])
+
+
+def test_they_name_a_preset_file_and_trust_the_users_own_features(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    (preset := tmp_path / "mine, tuned.yaml").write_text("pool_size: 8\nstabilizer: smoothing\n")
+    policy = Policy.read(SHIPPED / "ppo_csp")
+    features = replace(policy.features, own=Reference({"_target_": "dual_drift.DualDrift"}))
+    _, printed = printed_for(written(replace(policy, features=features), tmp_path / "a, b"), f"preset={preset}")
+    method = colonnade.method(*printed["solve"][2:])
+    assert (method.pool_size, method.selector.policy.imports) == (8, ["dual_drift.DualDrift"]) and method.stabilizer
+    assert "selector.trust=true" in printed["evaluate"]
 
 
 def test_a_presets_k_does_not_replace_the_policys():

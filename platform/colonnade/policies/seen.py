@@ -37,4 +37,4 @@ class Seen:
 def _sets_in(config: Mapping[str, Any]) -> list[str]:
     values = config.get("data"), config.get("validation", {}).get("data")
     names = [name for value in values for name in (value if isinstance(value, list) else [value])]
-    return [name for name in names if name in config.get("datasets", ())]
+    return [str(name) for name in names if name in config.get("datasets", ())]

@@ -49,7 +49,7 @@ class Learned(ABC, Generic[T]):
         self._trust = trust
         self._untrained_seed: int | None = None
         self._ready: dict[str, tuple[Policy, T]] = {}
-        self.policy = None
+        self.policy: Policy | None = None
         if policy not in (None, ""):
             self._hold(policy if isinstance(policy, Policy) else Policy.read(str(policy)))
 

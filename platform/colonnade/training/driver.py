@@ -134,8 +134,14 @@ class Trainer:
         if self.best is None:
             self.validate()
         assert self.best is not None
-        record = {"version": __version__, "commit": commit, "steps": self.best.steps, "metrics": self.best.metrics}
-        record |= {"config": self.plan.config, **self.plan.task.seen.described()}
+        record = {
+            "version": __version__,
+            "commit": commit,
+            "steps": self.best.steps,
+            "metrics": self.best.metrics,
+            "config": self.plan.config,
+            **self.plan.task.seen.described(),
+        }
         _write(Path(folder), replace(self.best.policy, training=record).files())
 
     def save(self, folder: Path | str) -> None:
