@@ -29,7 +29,7 @@ pytestmark = [pytest.mark.ray, pytest.mark.slow]
 
 BATCH = 16
 PROBLEM = """# @package _global_
-problem: {_target_: own_problem.Assignments}
+problem: {_target_: own_problem.Assignments, tightness: 1.0}
 datasets: {gap_normal: {problem: gap, count: 10, parameters: {agents: 3, jobs: 9}}}
 """
 LEARNING = ["--config-dir=conf", "problem=gap", "encoder=own", "network.width=8", "validation.count=1"]
