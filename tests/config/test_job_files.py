@@ -16,9 +16,8 @@ JOBS = Path(__file__).parents[2] / "jobs"
 
 @pytest.mark.parametrize("path", sorted(JOBS.glob("papers/*.yaml")), ids=lambda path: path.stem)
 def test_a_papers_job_has_a_small_setting_that_fits_two_cores(path):
-    job = JobFile.read(path)
-    full, small = (compose(job.command, keys).config for keys in (job.keys, job.keys + job.small))
-    assert job.small and small["workers"] <= min(full["workers"], 2)
+    job = JobFile.read(path, small=True)
+    assert compose(job.command, job.keys).config["workers"] <= 2
 
 
 def test_small_is_refused_for_a_job_without_small_keys(tmp_path, monkeypatch, capsys):

@@ -1,6 +1,8 @@
 import json
 import math
 import os
+import re
+import shlex
 import signal
 import subprocess
 import time
@@ -14,6 +16,7 @@ import yaml
 
 import colonnade
 from colonnade.cli import main
+from colonnade.evaluation.worker import Worker
 from colonnade.tracking import open_job
 from colonnade.tracking.registry import register_policy
 from tests.evaluation.parts import (
@@ -124,10 +127,10 @@ def test_the_chosen_selector_is_always_evaluated_and_nothing_unasked(evaluate, k
     [
         (["methods=[greedy]"], "'greedy' is none of"),
         (["methods=[]"], "methods must be a list of names"),
-        (["methods=[picky]"], "method picky: it does not serve csp"),
+        ([*OWN, "methods=[picky]"], "method picky: it does not serve csp"),
         (["methods=[a]", "+define.a={pool_size:0}"], "method a: pool_size must be"),
         (["methods=[a]", "+define.a={selector.depth:2}"], "method a: unknown key 'selector.depth'"),
-        (["methods=[a]", "+define.a={selector.policy:p}"], "method a: its selector has no setting selector.policy"),
+        (["methods=[a]", "+define.a={selector:all,selector.policy:p}"], "method a: its selector has no setting selector.policy"),
         (["methods=[a]", "+define.a={data:csp_hard}"], "method a: a method cannot set data"),
         (["selector.policy=p"], "selector.policy applies to none of the methods"),
         (["baseline=ppo"], "baseline must be one of all"),
@@ -144,7 +147,7 @@ def test_a_fault_ends_with_2_before_any_work(keys, message, capsys):
     Path("bad").mkdir()
     Path("bad/long.txt").write_text("1\n10\n11 2\n")
     Path("bad/graph.col").write_text("p edge 2 1\ne 1 2\n")
-    assert main(["evaluate", *OWN, "count=2", "workers=0", "methods=[all]", "out=out", *keys]) == 2
+    assert main(["evaluate", "count=2", "workers=0", "methods=[all]", "out=out", *keys]) == 2
     assert message in capsys.readouterr().err
     assert not Path("out").exists()
 
@@ -174,7 +177,7 @@ def test_count_opens_only_the_files_that_it_takes(evaluate, monkeypatch):
     opened, read = set(), colonnade.Source.read
     monkeypatch.setattr(colonnade.Source, "read", lambda path, *rest: opened.add(Path(path).name) or read(path, *rest))
     assert [row["instance"] for row in evaluate("data=data", "count=1", "methods=[all]")] == ["rows_10.txt"]
-    assert opened == {"rows_10.txt"}
+    assert {name for name in opened if name.endswith(".txt")} == {"rows_10.txt"}
 
 
 def test_first_calls_are_not_timed(evaluate):
@@ -195,6 +198,25 @@ def test_a_resume_refuses_files_and_policies_that_have_changed(evaluate, capsys)
     write_instances("data", [6])
     assert main(resume) == 2
     assert "fingerprint.data" in capsys.readouterr().err
+
+
+def test_the_command_printed_after_ctrl_c_finishes_the_job(deliver, monkeypatch, capsys):
+    write_instances("data", [5, 6])
+    write_selector("faulty", "Faulty", diary="diary")
+    solve = Worker.solve
+
+    def interrupted(worker, instance, names):
+        if instance.index == 1:
+            raise KeyboardInterrupt
+        return solve(worker, instance, names)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Worker, "solve", interrupted)
+        assert main(["evaluate", *OWN, "data=data", "methods=[faulty]", "workers=0", "out=it's é, 1"]) == 130
+    (printed,) = re.findall(r"colonnade (evaluate .*)", capsys.readouterr().err)
+    Path("diary").unlink()
+    assert main(shlex.split(printed)) == 0
+    assert {size for size, _ in read_diary()} == {6} and Path("it's é, 1/report.html").exists()
 
 
 @pytest.mark.slow

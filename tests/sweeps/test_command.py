@@ -121,10 +121,11 @@ def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_comma
     monkeypatch.setattr(tuning, "run_trials", run_trials_here)
     Path("my conf/stabilizer").mkdir(parents=True)
     Path("my conf/stabilizer/mine.yaml").write_text("_target_: colonnade.cg.stabilizers.Smoothing\nweight: 0.1")
-    keys = "trainer=compact", "trainer.instances=1", "train.steps=1", "validation.times=1", "stabilizer=mine"
+    keys = "trainer=compact", "trainer.instances=1", "train.steps=1", "validation.times=1"
     keys += "problem=gcp", "data=gcp_easy", "datasets.gcp_easy.count=2", "sweep.model=crowned"
 
-    table = colonnade.sweep(*keys, "validation.count=4", "+sweep.space.preset.k=[1,6]", "out=a b", config_dir="my conf")
+    real = "stabilizer=mine", "validation.count=4", "+sweep.space.preset.k=[1,6]", "out=a b"
+    table = colonnade.sweep(*keys, *real, config_dir="my conf")
     policies = [json.loads(Path(f"a b/trials/{number:03}/policy/policy.json").read_text()) for number in table["trial"]]
     few, many = (policy["training"]["metrics"]["validation/iterations"] for policy in policies)
     assert list(table["preset.k"]) == [6, 1] and few < many
@@ -138,7 +139,8 @@ def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_comma
     tested = yaml.safe_load(Path("test/methods.yaml").read_text())["compact"]
     assert (tested["policy"]["k"], tested["stabilizer"]["weight"]) == (6, 0.1)
 
-    colonnade.sweep(*keys, "validation.count=1", "+sweep.space.preset.k=[9]", "out=smoke", config_dir="my conf")
+    monkeypatch.setattr(command, "next_commands", lambda *_: [])
+    colonnade.sweep(*keys, "validation.count=1", "+sweep.space.preset.k=[9]", "out=smoke")
     assert deliver("a b") == deliver("smoke") == []
     assert client.get_run(client.get_model_version_by_alias("crowned", "best").run_id).info.run_name == "a b"
 

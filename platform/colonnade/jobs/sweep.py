@@ -97,7 +97,8 @@ def _validation_digest(plan: TrainingPlan, settings: SweepSettings) -> str:
 def _baseline(plan: TrainingPlan, settings: SweepSettings) -> float:
     """Runs the baseline on the validation instances, and returns its metric."""
     name = settings.baseline
-    score = replace(plan, baselines={name: plan.baselines[name]}).validation().baselines()[name]
+    with plan.task.hangs.watching():
+        score = replace(plan, baselines={name: plan.baselines[name]}).validation().baselines()[name]
     return score.seconds if settings.metric == "seconds" else score.iterations
 
 
