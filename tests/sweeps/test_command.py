@@ -187,7 +187,7 @@ def test_a_sweep_survives_ctrl_c_and_a_dead_worker_and_registers_its_best_policy
     table = colonnade.sweep(*keys, "resume=true", config_dir=conf).to_dict("records")
     last = capsys.readouterr().out
     assert "1 trials done, 4 to run" in last and "#2 luck=2: going on from step" in last
-    assert "#5 luck=5: its worker died" in last
+    assert "#5 luck=5: its worker died" in last and "Registered as models:/lucky@best" in last
     assert record(1).stat().st_mtime_ns == first
     assert [(interrupted.out + last).count(f"#{number} luck={number}: started") for number in (1, 2, 3)] == [1, 1, 1]
 
