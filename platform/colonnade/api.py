@@ -122,7 +122,7 @@ def evaluate(
 
 
 def train(*keys: str, config_dir: str | Path | None = None) -> Path:
-    """Trains a column selector on Ray, and tracks it in MLflow.
+    """Trains a column selector or a branching rule on Ray, and tracks it in MLflow.
 
     Args:
         keys: those of `colonnade train`, such as `"experiment=quickstart"` and `"out=run"`.

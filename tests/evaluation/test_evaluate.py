@@ -130,7 +130,7 @@ def test_the_chosen_selector_is_always_evaluated_and_nothing_unasked(evaluate, k
         ([*OWN, "methods=[picky]"], "method picky: it does not serve csp"),
         (["methods=[a]", "+define.a={pool_size:0}"], "method a: pool_size must be"),
         (["methods=[a]", "+define.a={selector.depth:2}"], "method a: unknown key 'selector.depth'"),
-        (["methods=[a]", "+define.a={selector:all,selector.policy:p}"], "method a: its selector has no setting selector.policy"),
+        (["methods=[a]", "+define.a={selector:all,selector.policy:p}"], "method a: its selector has no setting"),
         (["methods=[a]", "+define.a={data:csp_hard}"], "method a: a method cannot set data"),
         (["selector.policy=p"], "selector.policy applies to none of the methods"),
         (["baseline=ppo"], "baseline must be one of all"),

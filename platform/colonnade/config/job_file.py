@@ -18,7 +18,7 @@ from colonnade.storage import is_remote
 
 COMMANDS = ("train", "sweep", "evaluate", "generate")
 MAX_BYTES = 100 * 2**20
-"""Of one upload to the job API, which is a zip file without compression."""
+"""The limit of one upload to the job API, which is a zip file without compression."""
 _VERSION = 1
 _LISTS = {"keys": "train.steps=1000", "small": "count=10", "files": "instances/"}
 _CLUTTER = shutil.ignore_patterns("__pycache__", ".*")
@@ -26,7 +26,7 @@ _CLUTTER = shutil.ignore_patterns("__pycache__", ".*")
 
 @dataclass(frozen=True)
 class JobFile:
-    """A command, its `key=value` arguments, and the relative paths to send besides those that the config names.
+    """A job file: a command, its `key=value` arguments, and the paths to send besides those in the config.
 
     `small` holds the further keys that make the job fit a laptop.
     """
@@ -93,7 +93,7 @@ class JobFile:
 
 
 def named_paths(config: Config) -> list[str]:
-    """The relative paths and patterns in the config that match something here."""
+    """Returns the relative paths and patterns in the config that match a local file or folder."""
     paths = [name for _, name in input_paths(config) if not is_remote(name)]
     return [name for name in paths if not user_path(name).is_absolute() and _matches(name)]
 
@@ -155,7 +155,7 @@ def copy(path: Path, target: Path) -> None:
 
 
 def pack_package(folder: Path) -> Path:
-    """This Colonnade with its configs, laid out as in the wheel. A node with the same processor reuses the kernels."""
+    """Copies the package and its configs, as in the wheel, with compiled kernels for nodes of the same processor."""
     target = folder / PACKAGE.name
     copy(PACKAGE, target)
     copy(CONFIG_FOLDER, target / "conf")

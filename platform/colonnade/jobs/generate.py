@@ -1,4 +1,4 @@
-"""`colonnade generate`: write a generated set as files."""
+"""The work of `colonnade generate`, which writes a generated set as files."""
 
 from colonnade.config.building import build_problem_type
 from colonnade.config.composition import Composition
