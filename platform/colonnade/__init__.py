@@ -13,8 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from colonnade.cache import ensure_writable_cache
-
-__version__ = "0.2.0"
+from colonnade.version import __version__ as __version__
 
 ensure_writable_cache()
 

@@ -11,9 +11,9 @@ from collections import Counter
 from collections.abc import Sequence
 from importlib import import_module
 
-from colonnade import __version__
 from colonnade.errors import ColonnadeError, did_you_mean, printable
 from colonnade.interrupts import raise_on_signals
+from colonnade.version import __version__
 
 _HYDRA_APPS = {
     "train": "train a column selector on Ray",

@@ -1,6 +1,5 @@
 """The clock behind every time and deadline. It stands still while numba compiles or loads a kernel."""
 
-import ctypes
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -9,7 +8,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-import llvmlite.binding
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, event
@@ -159,8 +157,3 @@ def _call_now(_: Any) -> Any:
 @overload(now)
 def _now_in_kernels() -> Callable[[], float]:
     return lambda: _call_now()
-
-
-# Kernels that numba cached under release 0.1 name this symbol, and LLVM aborts the process if it is missing.
-_callback = ctypes.CFUNCTYPE(ctypes.c_double)(now)
-llvmlite.binding.add_symbol("colonnade_now", ctypes.cast(_callback, ctypes.c_void_p).value)

@@ -3,23 +3,23 @@
 Hydra composes the options of the groups. The preset fills in what the user left open, and the user's values go on top.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 
 from colonnade.config.building import PARTS
+from colonnade.config.groups import compose_groups
 from colonnade.config.keys import key_of, require_well_formed, typed_text, value_of
 from colonnade.config.loading import Config, ConfigFiles
 from colonnade.config.nodes import put, resolved
-from colonnade.config.presets import Preset, is_file, resolve_preset
 from colonnade.config.unused import notes_on, require_known, without_unused_sets
-from colonnade.errors import ConfigError, notice, require, require_choice
+from colonnade.errors import ConfigError, notice, require
 
 
 @dataclass(frozen=True)
@@ -126,33 +126,11 @@ def compose(command: str, keys: Sequence[str] = (), config_dir: str | Path | Non
         ColonnadeError: a key is malformed, or names an unknown setting or option.
     """
     require_well_formed(keys)
-    policies = {part: typed_text(keys, f"{part}.policy") for part in PARTS if command in ("solve", "method")}
-    implied = tuple(_implied_options(policies, set(map(key_of, keys))).items())
-    if config_dir is None and not is_file(typed_text(keys, "preset") or ""):
-        kept = _from_shipped_files(command, tuple(keys), implied)
-        return replace(kept, template=deepcopy(kept.template))
-    return _compose(command, tuple(keys), dict(implied), ConfigFiles(config_dir))
-
-
-@lru_cache(maxsize=256)
-def _from_shipped_files(command: str, keys: tuple[str, ...], implied: tuple[tuple[str, str], ...]) -> Composition:
-    """Composing takes longer than a small solve, and the shipped files do not change."""
-    return _compose(command, keys, dict(implied), ConfigFiles())
-
-
-def _implied_options(policies: Mapping[str, Any], chosen: Collection[str]) -> dict[str, str]:
-    """The option that runs each group's policy, for the groups that have a policy and are not chosen."""
-    given = {group: str(policy) for group, policy in policies.items() if policy and group not in chosen}
-    if not given:
-        return {}
-    from colonnade.config.policies import option_for  # a solve without a policy saves this import
-
-    return {group: option_for(group, policy) for group, policy in given.items()}
-
-
-def _compose(command: str, keys: tuple[str, ...], implied: dict[str, str], files: ConfigFiles) -> Composition:
+    files = ConfigFiles(config_dir)
     groups = [key for key in keys if files.chooses(key)]
-    template, choices, preset = _load(command, groups, implied, files)
+    # An evaluation hands its policy to its methods, and a training makes its own.
+    policies = {part: typed_text(keys, f"{part}.policy") for part in PARTS if command in ("solve", "method")}
+    template, choices, preset = compose_groups(command, groups, files, policies)
     values = {}
     for key in keys:
         if key not in groups:
@@ -160,34 +138,4 @@ def _compose(command: str, keys: tuple[str, ...], implied: dict[str, str], files
             values[key_of(key)] = value_of(key, template)
             put(template, key_of(key), values[key_of(key)])
     notes = notes_on(command, keys, template, choices, preset, files)
-    return Composition(command, keys, files, template, choices, values, notes)
-
-
-def _load(
-    command: str, groups: list[str], implied: dict[str, str], files: ConfigFiles
-) -> tuple[Config, dict[str, str], Preset]:
-    """Composes the groups that the keys choose, with the preset's choices for the groups that they leave open."""
-    for key in groups:
-        if key_of(key) != "preset" and not key.startswith("~"):
-            require_choice(key_of(key), typed_text([key], key_of(key)), files.options(key_of(key)))
-    # Hydra knows the presets in conf/preset. The others are files, or stand only in a problem's presets.
-    name = typed_text(groups, "preset")
-    for_hydra = [key for key in groups if key_of(key) != "preset"]
-    for_hydra += [f"preset={name}"] if name in files.options("preset") else []
-    choices, chosen = files.choices(command, for_hydra)
-    if "preset" not in choices:
-        require(name is None, f"preset is no key of {command}")
-        return *files.load(command, for_hydra, {}), Preset()
-    name = name or choices["preset"]
-    preset = resolve_preset(name, choices["problem"], choices["size"], files)
-    wanted = _implied_options({part: preset.values.get(f"{part}.policy") for part in PARTS}, chosen) | preset.choices
-    for group, option in implied.items():  # the preset's own option stays if it runs such policies too, as dqn_m does
-        if (
-            files.option(group, wanted.get(group, choices[group])).get("_target_")
-            != files.option(group, option)["_target_"]
-        ):
-            wanted[group] = option
-    filled = {group: option for group, option in wanted.items() if group not in chosen}
-    for_hydra += [f"{group}={option}" for group, option in filled.items()]
-    template, choices = files.load(command, for_hydra, preset.config(choices | filled))
-    return template, choices | {"preset": name}, preset
+    return Composition(command, tuple(keys), files, template, choices, values, notes)

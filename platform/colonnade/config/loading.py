@@ -37,6 +37,7 @@ CONFIG_FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.
 """Inside the installed package, or at the top of a checkout."""
 _PRESET_VALUES = "preset_values"
 """The entry of conf/method.yaml's defaults list at which a preset's values are merged."""
+_OWN_FILES = ("*.yaml", "*/*.yaml", "*/*/*.yaml")
 
 _parsed: dict[tuple[str, str], bytes] = {}
 
@@ -69,12 +70,12 @@ class ConfigFiles:
     def __init__(self, config_dir: str | Path | None = None) -> None:
         self.own = None if config_dir is None else user_path(config_dir).resolve()
         self.folders = [CONFIG_FOLDER] if self.own is None else [CONFIG_FOLDER, self.own]
-        search_path = create_config_search_path(str(CONFIG_FOLDER))
-        if self.own is not None:
-            require(self.own.is_dir(), f"the config folder {config_dir} does not exist")
-            search_path.prepend("command-line", f"file://{self.own}", SearchPathQuery(provider="schema"))
-        self._loader = ConfigLoaderImpl(search_path)
-        self._loader.repository = self._repository = _Repository(search_path)
+        require(self.own is None or self.own.is_dir(), f"the config folder {config_dir} does not exist")
+
+    def own_content(self) -> bytes:
+        """The names and bytes of the user's files, which change when the user edits one."""
+        files = sorted(file for pattern in _OWN_FILES for file in self.own.glob(pattern)) if self.own else []
+        return b"\0".join(bytes(file) + b"\0" + file.read_bytes() for file in files if file.is_file())
 
     def options(self, group: str) -> list[str]:
         """The options of a group, such as `selector` or `selector@validation.baselines.mine`. Other keys have none."""
@@ -96,8 +97,8 @@ class ConfigFiles:
 
     def choices(self, command: str, keys: Sequence[str]) -> tuple[dict[str, str], set[str]]:
         """The option of each group, and the groups whose option these keys, or a file that they name, choose."""
-        with self._composing({}):
-            found = self._loader.compute_defaults_list(command, list(keys), RunMode.RUN).overrides
+        with self._loader({}) as loader:
+            found = loader.compute_defaults_list(command, list(keys), RunMode.RUN).overrides
         chosen = {group for group, by in found.override_metadata.items() if by.containing_config_path != command}
         return _own_choices(found.known_choices), chosen
 
@@ -106,8 +107,8 @@ class ConfigFiles:
 
         The keys choose the options. The preset's values lie above those of the options, and below an experiment's.
         """
-        with self._composing(preset_values):
-            composed = self._loader.load_configuration(command, list(keys), RunMode.RUN, from_shell=False)
+        with self._loader(preset_values) as loader:
+            composed = loader.load_configuration(command, list(keys), RunMode.RUN, from_shell=False)
 
         def plain(node: Any) -> Any:
             if isinstance(node, dict):
@@ -120,15 +121,20 @@ class ConfigFiles:
         return config, _own_choices(config.pop("hydra")["runtime"]["choices"])
 
     @contextmanager
-    def _composing(self, preset_values: Config) -> Iterator[None]:
+    def _loader(self, preset_values: Config) -> Iterator[ConfigLoaderImpl]:
         setup_globals()
-        self._repository.preset_values = preset_values
+        search_path = create_config_search_path(str(CONFIG_FOLDER))
+        if self.own is not None:
+            search_path.prepend("command-line", f"file://{self.own}", SearchPathQuery(provider="schema"))
+        loader = ConfigLoaderImpl(search_path)
+        loader.repository = repository = _Repository(search_path)
+        repository.preset_values = preset_values
         versions = VersionBase.instance()
         before = versions.version_base
         hydra.version.setbase("1.3")
         try:
             with config_errors():
-                yield
+                yield loader
         finally:
             versions.version_base = before
 

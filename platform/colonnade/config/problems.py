@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from colonnade.cg.problem import Problem
+from colonnade.cg.problem import Problem, ProblemType
 from colonnade.config.building import PARTS, build_problem_type
 from colonnade.config.composition import Composition, compose
 from colonnade.config.datasets import read_files, read_instance
@@ -78,10 +78,10 @@ def _value(override: str | None) -> Any:
     return None
 
 
-def require_settable(instance: InMemory, config: Config, keys: Sequence[str]) -> None:
+def require_settable(instance: InMemory, config: Config, keys: Sequence[str], problem_type: ProblemType | None) -> None:
     """Raises ConfigError if a `problem` key of the user's cannot reach the object, or contradicts how it was made."""
-    if config["problem"]:
-        kind = build_problem_type(config).name
+    if problem_type is not None:
+        kind = problem_type.name
         require(kind == instance.kind, f"{instance.name} is a {instance.kind} problem, and the keys are for {kind}")
     for key in map(key_of, keys):
         section, _, name = key.partition(".")
@@ -144,9 +144,11 @@ def _names_problem(keys: Sequence[str]) -> bool:
 
 
 def _build(instance: Source | InMemory, composition: Composition) -> Problem:
+    config = composition.config
     if isinstance(instance, Source):
-        return build_problem_type(composition.config).load(instance)
-    require_settable(instance, composition.config, composition.keys)
+        return build_problem_type(config).load(instance)
+    problem_type = build_problem_type(config) if config["problem"] else None
+    require_settable(instance, config, composition.keys, problem_type)
     if instance.given is None and not isinstance(instance.content, Source):
         return instance.content
-    return build(instance, build_problem_type(composition.config))
+    return build(instance, problem_type)

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from colonnade.config.building import PARTS
+from colonnade.config.groups import compose_groups
 from colonnade.config.keys import key_of
 from colonnade.config.loading import CONFIG_FOLDER, Config, ConfigFiles
-from colonnade.config.nodes import ABSENT, get, interpolations, key_names, unknown_key
+from colonnade.config.nodes import ABSENT, get, interpolations, key_names, merged, unknown_key
 from colonnade.config.presets import Preset, is_file
 from colonnade.errors import ConfigError
 
@@ -79,11 +80,11 @@ def _added_keys(command: str, keys: Sequence[str], config: Config, choices: dict
         for group, option in choices.items()
         if group != "datasets" and (CONFIG_FOLDER / group.partition("@")[0] / f"{option}.yaml").is_file()
     ]
-    known = shipped.load(command, same, {"preset": {"file": None, "from_rows": None}})[0]
+    known = merged(compose_groups(command, same, shipped).template, {"preset": {"file": None, "from_rows": None}})
     for key in _added(config, known, command):
         if _is_referred(key, config):
             continue
-        if key in map(key_of, keys) or not any(key in shipped.load(each, [], {})[0] for each in _WIDEST):
+        if key in map(key_of, keys) or not any(key in compose_groups(each, [], shipped).template for each in _WIDEST):
             raise ConfigError(unknown_key(key, [*key_names(known), *choices]))
         yield f"{key} has no effect on {command}"  # one experiment's file may serve several commands
 

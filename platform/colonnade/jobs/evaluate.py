@@ -61,7 +61,7 @@ def run(
     require(len({each.name for each in methods}) == len(methods), "a method is named like one of another's seeds")
     for each in configs:
         for problem in problems:
-            require_settable(problem, each.settings, each.keys)
+            require_settable(problem, each.settings, each.keys, built[each.name][0].problem_type)
     problem_type = methods[0].problem_type
     instances = load_instances(config, problem_type, problems)
     kind = problems[0].kind if problem_type is None else problem_type.name

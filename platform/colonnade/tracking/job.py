@@ -11,7 +11,6 @@ from typing import Any, Literal
 
 import yaml
 
-from colonnade import __version__
 from colonnade.errors import ColonnadeError, notice, require
 from colonnade.output import DISK_FULL, Output, contents, resume_command, write_atomically
 from colonnade.storage import is_remote
@@ -21,6 +20,7 @@ from colonnade.tracking.journal import Entry, Journal, read_journal
 from colonnade.tracking.record import JobRecord, Recipe, changes, commit, settings
 from colonnade.tracking.spool import JOB_KEY, Spool
 from colonnade.tracking.store import sqlite_file, store_uri
+from colonnade.version import __version__
 
 Ending = Literal["FINISHED", "FAILED", "KILLED"]
 

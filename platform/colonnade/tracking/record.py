@@ -12,9 +12,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from colonnade import __version__
 from colonnade.errors import ConfigError, InputError
 from colonnade.output import write_atomically
+from colonnade.version import __version__
 
 FORMAT_VERSION = 3
 FILE_NAME = "job.json"

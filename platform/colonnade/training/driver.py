@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from colonnade import __version__
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import ProblemType
 from colonnade.errors import ColonnadeError, InputError, notice
@@ -18,6 +17,7 @@ from colonnade.training import checkpoint
 from colonnade.training.algorithm import Algorithm, HasFiles, Resources, Task
 from colonnade.training.curricula import Curriculum
 from colonnade.training.validation import Validation
+from colonnade.version import __version__
 
 CHECKPOINT, POLICY = "checkpoint", "policy"
 """The folders that a training writes."""
