@@ -59,14 +59,16 @@ def migrated(record: JobRecord, folder: Path, keys: Sequence[str], config_dir: s
     links = interpolations(today.template)
     if "k" in config.get("trainer", {}):
         put(links, "trainer.k", "${preset.k}")
-    choices = {"problem": today.choices["problem"], "experiment": typed_text(keys, "experiment")}
-    choices = {group: option for group, option in choices.items() if option}
+    choices = {"problem": today.choices["problem"]}
+    if experiment := typed_text(keys, "experiment"):  # it names a sweep's model
+        choices["experiment"] = experiment
     recipe = Recipe([], choices, links, _variants(config, today), methods)
     return replace(record, config=config, recipe=recipe)
 
 
 def require_same_option(group: str, option: str | None, config: Config, files: ConfigFiles) -> None:
     """Raises ConfigError if a repeated key names another class than the job has. These formats lack the options."""
+    asked: str | None
     if group == "preset":
         was, asked = config["preset"]["name"], str(option).removesuffix("_1")
     elif isinstance(config.get(group), dict) and option in files.options(group):

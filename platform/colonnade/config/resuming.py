@@ -55,7 +55,13 @@ def recipe_of(job: Composition, methods: dict[str, Config]) -> Recipe:
     links = {name: node for name, node in interpolations(job.template).items() if name not in _NOT_RESTORED}
     keys = [key for key in job.keys if key_of(key).partition(".")[0] not in _NOT_RESTORED]
     return Recipe(
-        keys, job.choices, links, job.variants, methods, str(Path.cwd()), job.config_dir and str(job.config_dir)
+        keys,
+        job.choices,
+        links,
+        job.variants,
+        methods,
+        str(Path.cwd()),
+        str(job.config_dir) if job.config_dir else None,
     )
 
 
