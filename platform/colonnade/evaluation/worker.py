@@ -11,8 +11,9 @@ from typing import Any
 from numba.core.compiler_lock import global_compiler_lock
 
 from colonnade.cg import clock
+from colonnade.cg.abilities import offers
 from colonnade.cg.method import Method
-from colonnade.cg.problem import Problem, ProblemType
+from colonnade.cg.problem import HasReading, Problem, ProblemType
 from colonnade.errors import ColonnadeError, InputError
 from colonnade.problems.in_memory import InMemory, build
 from colonnade.source import Source
@@ -134,7 +135,7 @@ def _run(named: NamedMethod, method: Method, problem: Problem) -> RunRecord:
     result, fields = outcome.result, outcome.fields()
     del fields["solution"]
     fields["note"] = fields.pop("infeasible_reason")
-    reading = getattr(problem, "reading", None)
+    reading = problem.reading if offers(problem, HasReading) else None
     return fields | {
         "read_as": reading and _valid_text(reading.summary),
         "skipped": reading and len(reading.skipped),
