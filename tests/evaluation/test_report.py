@@ -243,6 +243,12 @@ class Page(HTMLParser):
         self.texts.append(text)
 
 
+@pytest.fixture
+def no_pdf(monkeypatch):
+    """Embedding the fonts is slow, and one test covers it."""
+    monkeypatch.delitem(plots._METADATA, "pdf")
+
+
 def report(summary):
     write_report(
         Path(), summary, {"Data": "<i>d", "Seed": 0, "Commit": "c"}, {key: {} for key in summary.results.methods}
@@ -250,7 +256,7 @@ def report(summary):
     return Page(Path("report.html"))
 
 
-def test_names_stay_text_everywhere_and_the_page_stands_alone():
+def test_names_stay_text_everywhere_and_the_page_stands_alone(no_pdf):
     names = ["<script>x</script>.txt", '=1+1,"b".txt', "{{ 7*7 }}|é.txt"]
     method, group = r"_$\nonsense$ & <u>", r"@$x^$ 日本 \input{a}"
     summary = summarise(
@@ -284,7 +290,7 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone():
         ({"base": [0, 0], "other": [0, 0]}, 5),
     ],
 )
-def test_there_is_a_report_when_there_is_little_to_show(methods, pictures):
+def test_there_is_a_report_when_there_is_little_to_show(methods, pictures, no_pdf):
     page = report(summarise(**methods))
     assert len(page.links) == pictures
     assert not re.search(r"\bnan\b", " ".join(page.texts) + Path("summary.csv").read_text())
