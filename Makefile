@@ -26,7 +26,7 @@ test: install
 	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-slow: install
-	$(PYTEST) -m slow $(SLOW) $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
 
 results: install
 	$(BIN)/python -m benchmarks.results $(ARGS)
