@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 from colonnade.config.composition import Composition
 from colonnade.config.keys import combinations, typed_text
-from colonnade.config.loading import CONFIG_FOLDER, read_yaml
 from colonnade.config.resuming import job_of
 from colonnade.errors import ColonnadeError
 from colonnade.storage import below
@@ -35,11 +35,10 @@ def run_app(command: str, arguments: Sequence[str]) -> None:
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
-    usage, description = read_yaml(CONFIG_FOLDER / f"{command}.yaml")["hydra"]["help"]["header"].split("\n\n", 1)
     parser = argparse.ArgumentParser(
         prog=f"colonnade {command}",
-        usage=usage.removeprefix("usage: "),
-        description=description,
+        usage="%(prog)s [options] [key=value ...]",
+        description=(Path(__file__).with_name("help") / f"{command}.txt").read_text(encoding="utf-8"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
