@@ -77,6 +77,11 @@ def records(problem):
         MPS.replace("BOUNDS", " rhs spare 5\nBOUNDS").replace(" G north", " N spare\n G north"),
         TWO_OBJECTIVES.replace("ROWS", "OBJSENSE\n  MIN\nOBJNAME\n  obj\nROWS"),
         TWO_OBJECTIVES.replace("ROWS", "OBJNAME obj\nROWS"),
+        MPS.replace("BV bnd c", "LI bnd c 0\n UI bnd c 10E20"),
+        MPS.replace("rhs", "south").replace("bnd", "b"),
+        MPS.replace(" rhs", "").replace(" bnd", ""),
+        MPS.replace("RHS", " z obj 1 north 1\n z south 1\nRHS").replace("ENDATA", " FX bnd z 0\nENDATA"),
+        LP.replace("3 a", "z + 3 a").replace("a + b", "a + z + b").replace("Binaries", "Bounds\n z = 0\nBinaries\n z"),
     ],
 )
 def test_a_covering_model_is_detected_and_keeps_its_names(content):

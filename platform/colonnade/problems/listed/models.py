@@ -101,8 +101,8 @@ def _parse(source: Source, form: Format) -> tuple[Model, list[str]]:
 def _without_fixed_variables(model: Model) -> tuple[Model, list[str]]:
     """Moves the variables that only stand for a constant into the objective's constant, and returns their names.
 
-    Such a variable is fixed by its bounds and is in no row, like PuLP's __dummy and Gurobi's Constant. Or it is
-    continuous and only in an equation of its own, like the ONE_VAR_CONSTANT of older versions of Pyomo.
+    Such a variable is fixed at 0. Or it is fixed and in no row, like Gurobi's Constant. Or it is continuous and only
+    in an equation of its own, like the ONE_VAR_CONSTANT of older versions of Pyomo.
     """
     rows, columns = model.rows, model.columns
     sizes = np.bincount(columns, minlength=len(model.costs))
@@ -112,7 +112,8 @@ def _without_fixed_variables(model: Model) -> tuple[Model, list[str]]:
     alone &= (model.lower[columns] <= 1) & (model.upper[columns] >= 1)
     if not model.is_integer.any():  # in a relaxation, an ordinary column can look like this too
         alone[alone] = [model.names[j] == "ONE_VAR_CONSTANT" for j in columns[alone].tolist()]
-    fixed = (sizes == 0) & (model.lower == model.upper) & (~model.is_integer | (model.lower == model.lower.round()))
+    fixed = (model.lower == model.upper) & (~model.is_integer | (model.lower == model.lower.round()))
+    fixed &= (sizes == 0) | (model.lower == 0)
     constant = math.fsum([model.constant, *(model.costs[fixed] * model.lower[fixed]), *model.costs[columns[alone]]])
     fixed[columns[alone]] = True
     kept, kept_rows = ~fixed, np.bincount(rows[alone], minlength=len(row_sizes)) == 0
@@ -126,9 +127,9 @@ def _without_fixed_variables(model: Model) -> tuple[Model, list[str]]:
         row_lower=model.row_lower[kept_rows],
         row_upper=model.row_upper[kept_rows],
         row_names=_marked(model.row_names, kept_rows),
-        rows=kept_rows.cumsum()[rows[~alone]] - 1,
-        columns=kept.cumsum()[columns[~alone]] - 1,
-        values=model.values[~alone],
+        rows=kept_rows.cumsum()[rows[kept[columns]]] - 1,
+        columns=kept.cumsum()[columns[kept[columns]]] - 1,
+        values=model.values[kept[columns]],
     )
     return smaller, _marked(model.names, fixed)
 

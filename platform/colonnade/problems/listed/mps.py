@@ -19,6 +19,10 @@ _RESERVED = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 """HiGHS takes a line that begins with one of these for the start of a section."""
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "UI", "LI", "SC")
 _BOUNDS_WITHOUT_VALUE = ("BV", "FR", "MI", "PL")
+_SET = "~~set"
+"""The name for every set of right-hand sides or bounds. HiGHS misreads a set that has the name of a row or variable."""
+_LARGEST_INTEGER = 2**31 - 1
+"""HiGHS refuses a larger integer bound, such as Pyomo's 10E20. A cover uses no column twice, so it can be lowered."""
 
 
 def opens_with_equation(head: str) -> bool | None:
@@ -117,15 +121,14 @@ class _Writer:
         first = len(fields) % 2
         if len(fields) > 5 or (self.section == "COLUMNS" and not first):
             raise ValueError(f"expected a name and one or two pairs of a row and a number: {quoted(' '.join(fields))}")
-        if self.section != "COLUMNS" and first:
-            self._require_one_set(fields[0])
+        name = fields[0] if self.section == "COLUMNS" else self._set(fields[:first])
         kept = []
         for at in range(first, len(fields), 2):
             if not is_number(fields[at + 1]):
                 raise ValueError(f"expected a number, not {quoted(fields[at + 1])}")
             if fields[at] not in self.other_objectives:
                 kept += fields[at : at + 2]
-        return fields[:first] + kept if kept else []
+        return [name, *kept] if kept else []
 
     def _bound(self, fields: list[str]) -> list[str]:
         """A line has a type, the name of its set if there is one, a variable, and a value if the type needs one."""
@@ -134,10 +137,14 @@ class _Writer:
             raise ValueError(f"expected a bound, not {quoted(' '.join(fields))}")
         if has_value and not (is_number(fields[-1]) or _INFINITY.fullmatch(fields[-1])):
             raise ValueError(f"expected a number, not {quoted(fields[-1])}")
-        if len(fields) == 4 or (len(fields) == 3 and not is_number(fields[2]) and not has_value):
-            self._require_one_set(fields[1])
-        return fields
+        has_set = len(fields) == 4 or (len(fields) == 3 and not is_number(fields[2]) and not has_value)
+        if fields[0] == "UI" and float(fields[-1]) > _LARGEST_INTEGER:
+            fields[-1] = str(_LARGEST_INTEGER)
+        return [fields[0], self._set(fields[1 : 1 + has_set]), *fields[1 + has_set :]]
 
-    def _require_one_set(self, name: str) -> None:
-        if (first := self._set_names.setdefault(self.section, name)) != name:
-            raise ValueError(f"{self.section} has two sets, {quoted(first)} and {quoted(name)}: keep one of them")
+    def _set(self, names: list[str]) -> str:
+        """Returns `_SET`, unless the line names another set than the section's earlier lines."""
+        for name in names:
+            if (first := self._set_names.setdefault(self.section, name)) != name:
+                raise ValueError(f"{self.section} has two sets, {quoted(first)} and {quoted(name)}: keep one of them")
+        return _SET
