@@ -44,7 +44,19 @@ def test_the_fleet_that_a_file_states(head, fleet):
 
 
 @pytest.mark.parametrize(
-    "comment", ["about 2 trucks", "Vehicles: 8 tons", "No of trucks: 2-3", "No of trucks: 2\nCOMMENT : No of trucks: 3"]
+    "comment",
+    [
+        "two trucks",
+        "num_vehicles: 2",
+        "Trucks (max): 3",
+        "2 identical vehicles",
+        "a 2-truck case",
+        "at most 2 routes",
+        "about 2 trucks",
+        "Vehicles: 8 tons",
+        "No of trucks: 2-3",
+        "No of trucks: 2\nCOMMENT : No of trucks: 3",
+    ],
 )
 def test_a_comment_that_may_limit_the_fleet_is_refused_until_the_key_settles_it(comment):
     text = f"COMMENT : {comment}\n{BODY}"

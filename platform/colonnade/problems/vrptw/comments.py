@@ -5,7 +5,10 @@ import re
 _VEHICLES = r"(?:trucks?|vehicles?|vans?|lorries)"
 _COUNT = r"(?:\b(?:no\.|no of|nr\.?|num\.?|number)|#) ?(?:of )?"
 _STATED = re.compile(rf"{_COUNT}{_VEHICLES} ?[:=]? ?([1-9]\d{{0,5}})(?!\w|[.,/]\d| ?-| to | or )", re.IGNORECASE)
-_MENTIONED = re.compile(rf"\d {_VEHICLES}\b|\b(?:{_VEHICLES}|fleet(?: size)?)(?: is| of)? ?[:=]? ?\d", re.IGNORECASE)
+_FLEET = re.compile(
+    r"trucks|vehicles|\bvans|lorries|fleet|routes|\d[ -]?(?:truck|vehicle)|(?:truck|vehicle) ?[:=]", re.I
+)
+_NUMBER = re.compile(r"\d|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve)\b", re.IGNORECASE)
 
 
 def stated_fleets(comment: str) -> set[int]:
@@ -14,5 +17,7 @@ def stated_fleets(comment: str) -> set[int]:
 
 
 def mentions_fleet(comment: str) -> bool:
-    """Tells whether a number stands beside a word for vehicles in some other phrase, as in "about 5 trucks"."""
-    return _MENTIONED.search(_STATED.sub("", comment)) is not None
+    """Tells whether some other clause has both a number and a word for vehicles, as in "about 5 trucks"."""
+    return any(
+        _FLEET.search(clause) and _NUMBER.search(clause) for clause in re.split("[,;]", _STATED.sub("", comment))
+    )
