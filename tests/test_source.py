@@ -36,13 +36,14 @@ def test_a_head_never_cuts_a_character(encoding, named):
     ("content", "encoding", "cause"),
     [
         ("長さ、数量".encode("cp932"), None, "key encoding"),
-        (TEXT.encode("utf-16-le"), None, "key encoding"),
-        (TEXT.encode("utf-16")[:-1], None, "key encoding"),
+        (TEXT.encode("utf-16-le"), None, "encoding=utf-16-le"),
+        ("Длина;Количество\n1200;3\n".encode("utf-16-be"), None, "utf-16-be"),
+        (TEXT.encode("utf-16")[:-1], None, "encoding="),
         (TEXT.encode("cp1252"), "utf-8", "not text in encoding=utf-8"),
         (b"1", "klingon", "encoding=klingon is not a text encoding"),
         (b"31", "hex", "encoding=hex is not a text encoding"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bytes_that_are_not_text_name_the_key(content, encoding, cause):
     with pytest.raises(InputError, match=f"orders: .*{cause}"):

@@ -118,8 +118,8 @@ class Source:
             InputError: `encoding` is unknown, or the bytes are not text in it.
         """
         text = self._decoded().removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
-        if "\0" in text[:8]:
-            raise self.error(f"starts with NUL characters. If it is a text file, {_NAME_THE_ENCODING}")
+        if re.match(r"[^\n\0]*+\n?\0", text):
+            raise self.error("has NUL characters in its first line. For UTF-16, add encoding=utf-16-le or utf-16-be")
         return text
 
     def error(self, cause: str, line: int | None = None) -> InputError:
