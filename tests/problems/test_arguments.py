@@ -146,7 +146,7 @@ def test_any_ordered_container_gives_the_values_of_the_list(form):
     assert orders(cutting_stock(form([7, 2]), form([1, 3]), 9)) == orders(cutting_stock([7, 2], [1, 3], 9))
 
 
-@pytest.mark.parametrize("form", [np.float32, torch.tensor])
+@pytest.mark.parametrize("form", [np.float32, torch.tensor, lambda values: torch.tensor(values).tolist()])
 @pytest.mark.parametrize(("parts", "scale"), [([1, 2, 4], 10), ([7, 10, 13], 30), ([1001, 2002, 4004], 1000)])
 def test_float32_demands_that_fill_the_capacity_fit_it(form, parts, scale):
     demands, full = [part / scale for part in parts], sum(parts) / scale
@@ -237,3 +237,9 @@ def test_the_labels_of_a_networkx_graph_and_a_programs_strings_are_exact():
 def test_edges_that_could_be_misread_are_refused(graph, cause):
     with pytest.raises(ConfigError, match=cause):
         colouring(graph)
+
+
+def test_dates_of_two_precisions_name_the_same_vertices():
+    days = pd.date_range("2024-01-01", periods=3)
+    graph = colouring(pd.DataFrame({"a": days.as_unit("s"), "b": days[[1, 2, 0]].as_unit("ns")})).graph
+    assert (graph.order, graph.size) == (3, 3)

@@ -173,9 +173,12 @@ def to_fraction(number: Any) -> Fraction:
 
     A float gives its shortest decimal, in at most 15 digits: 0.1 + 0.2 gives 3/10. If that decimal has more
     digits than the float's type can keep, and the float is a rounded small fraction such as 7/30, it gives that.
+    A float32 that was widened, as by a tensor's `tolist`, counts as the float32.
     """
     if not isinstance(number, float | np.floating):
         return Fraction(number.item() if isinstance(number, np.generic) else number)
+    if number % 1 and float(f"{number:.13g}") != number and abs(number) < 1e30 and float(np.float32(number)) == number:
+        number = np.float32(number)
     kind = type(number)
     decimal = Fraction(str(number) if kind in _NARROW_FLOATS and number % 1 else f"{float(number):.15g}")
     is_short = kind(f"{float(number):.{np.finfo(kind).precision}g}") == number

@@ -78,7 +78,7 @@ def _numbered(edges: Any, places: dict[Hashable, int]) -> IntArray:
         for label in labels[np.argsort(firsts)].tolist():
             places.setdefault(label, len(places))
         return np.array([places[label] for label in labels.tolist()], np.int64)[np.searchsorted(labels, edges)]
-    listed = edges.tolist() if isinstance(edges, np.ndarray) else edges
+    listed = edges.tolist() if isinstance(edges, np.ndarray) and edges.dtype.kind != "M" else edges
     ends = (places.setdefault(label, len(places)) for edge in listed for label in _ends(edge))
     return np.fromiter(ends, np.int64).reshape(-1, 2)
 
@@ -167,6 +167,7 @@ def _label(label: Any) -> Any:
         return label
     if hasattr(label, "shape"):
         require(label.shape == (), f"a vertex's label is a single value, not {label!r}")
-        label = None if np.ma.is_masked(label) else label.item()
+        if not isinstance(label, np.datetime64):  # its `item` may be a count of nanoseconds
+            label = None if np.ma.is_masked(label) else label.item()
     require(not is_missing(label), f"a vertex needs a label, and {label} marks a missing value")
     return label
