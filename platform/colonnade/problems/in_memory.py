@@ -1,17 +1,42 @@
 """Problems that the user holds as objects, and how the `problem.*` settings reach them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.problem import Problem
-from colonnade.errors import require
+from colonnade.errors import require, require_choice
 from colonnade.source import Source
 
 _LOADED: WeakKeyDictionary[Problem, tuple[Source, dict[str, Any]]] = WeakKeyDictionary()
+_Made = TypeVar("_Made", bound="Configurable")
+
+
+class Configurable:
+    """The ability of a problem that was made from arrays to be made again under other `problem.*` settings.
+
+    Attributes:
+        given: the settings that came with the arrays, which override all others. None if there were no arrays.
+    """
+
+    given: Mapping[str, Any] | None = None
+    _recipe: tuple[str, Callable[[Any], Any], Mapping[str, Any]]
+
+    def configured(self, problem_type: Any) -> Any:
+        return configure(*self._recipe, problem_type)
+
+
+def configure(caller: str, make: Callable[[Any], _Made], given: Mapping[str, Any], problem_type: Any) -> _Made:
+    """Calls `make` on the problem's settings, changed by the keywords `given` to the public function `caller`."""
+    for key in given:
+        require_choice(f"a setting of {caller}", key, [field.name for field in fields(problem_type)])
+    problem = make(replace(problem_type, **given))
+    problem.given, problem._recipe = given, (caller, make, given)
+    return problem
 
 
 @dataclass(frozen=True)
@@ -34,12 +59,12 @@ class InMemory:
     def of(cls, problem: Problem, name: str | None = None) -> "InMemory":
         """Wraps a problem. Raises ConfigError if the object is not one."""
         require(not isinstance(problem, type), f"a problem is an object, not the class {problem!r}: call it first")
-        missing = [part for part in ("name", "rows", "initial_columns", "price") if not hasattr(problem, part)]
-        require(not missing, f"a {type(problem).__name__} is not a problem: it has no {', '.join(missing)}")
+        needs = "one has name, rows, initial_columns and price"
+        require(offers(problem, Problem), f"a {type(problem).__name__} is not a problem: {needs}")
         with suppress(KeyError, TypeError):
             source, given = _LOADED[problem]
             return cls(name or source.name, problem.name, source, given)
-        keywords = getattr(problem, "given", None) if hasattr(problem, "configured") else None
+        keywords = problem.given if offers(problem, Configurable) else None
         return cls(name or problem.name, problem.name, problem, keywords)
 
 

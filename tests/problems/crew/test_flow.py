@@ -9,6 +9,7 @@ from colonnade.cg.method import Method
 from colonnade.problems.crew import CrewScheduling, CrewSchedulingType, circulation, flow
 from colonnade.problems.crew.chains import as_duties
 from colonnade.problems.crew.instance import NONE, Network
+from colonnade.problems.crew.problem import Options
 from colonnade.problems.crew.swaps import SwapSearch
 from colonnade.selectors.heuristics import All
 from tests.problems.crew.case import SPARSE, Tasks, all_chains, all_duties
@@ -42,7 +43,7 @@ def duties_in_plan(problem):
 
 @given(st.integers(0, 10**6), st.sampled_from(["graph", "enumerated"]))
 def test_the_relaxation_is_solved_and_the_start_keeps_the_lp_exact(seed, kind):
-    problem = CrewScheduling(random_tasks(seed, 11), start="flow", duties=kind, pool="diverse")
+    problem = CrewScheduling(random_tasks(seed, 11), Options(start="flow", duties=kind, pool="diverse"))
     duties, duals = all_duties(problem), relaxed(problem.instance)
     assert duties.reduced_costs(duals).min() >= 0
     assert duals.sum() == assignment_value(problem.instance)

@@ -13,6 +13,7 @@ from colonnade.config.datasets import read_instance
 from colonnade.errors import ConfigError
 from colonnade.problems.crew import CrewScheduling, CrewSchedulingType, Instance
 from colonnade.problems.crew.beasley import ListedConnections
+from colonnade.problems.crew.problem import Options
 from colonnade.selectors.heuristics import All
 from tests.problems.crew.case import all_chains, all_duties
 from tests.problems.crew.feeds import edited, generated, load
@@ -35,7 +36,8 @@ def chains_of(columns):
 @given(st.integers(0, 10**6), st.sampled_from([None, 3, 5, 9]), st.sampled_from(["best", "spread", "diverse"]))
 def test_graph_and_list_both_reach_the_lp_over_all_duties(seed, crews, pool):
     graph, listed = (
-        CrewScheduling(random_tasks(seed), crews=crews, duties=duties, pool=pool) for duties in ("graph", "enumerated")
+        CrewScheduling(random_tasks(seed), Options(crews=crews, duties=duties, pool=pool))
+        for duties in ("graph", "enumerated")
     )
     columns = all_duties(graph)
     assert graph.listed_columns() is None
@@ -49,7 +51,7 @@ def test_graph_and_list_both_reach_the_lp_over_all_duties(seed, crews, pool):
 
 @given(st.integers(0, 10**6), st.integers(1, 60))
 def test_the_graph_gives_the_k_best_duties_even_among_ties(seed, k):
-    problem = CrewScheduling(random_tasks(seed, 12), crews=5, duties="graph")
+    problem = CrewScheduling(random_tasks(seed, 12), Options(crews=5, duties="graph"))
     duals = np.random.default_rng(seed).integers(-1, 3, 13).astype(float)
     found = problem.price(duals, k, Effort()).columns
     assert len(set(chains_of(found))) == len(found)

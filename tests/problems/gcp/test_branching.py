@@ -9,6 +9,7 @@ from colonnade.cg.problem import Effort, Infeasible
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.problems.gcp import Graph, GraphColouring
+from colonnade.problems.gcp.problem import Options
 from tests.cg.listed import seeds
 from tests.problems.gcp.case import independent_sets
 
@@ -18,7 +19,7 @@ from tests.problems.gcp.case import independent_sets
 def test_a_dive_of_decisions_prices_exactly_and_each_child_cuts_off_the_lp_solution(seed):
     rng = np.random.default_rng(seed)
     edges = np.argwhere(np.triu(rng.random((12, 12)) < 0.15, 1)).tolist() + [(v, (v + 1) % 5) for v in range(5)]
-    problem = GraphColouring(Graph.from_edges(12, edges), pool=("best", "diverse")[seed % 2])
+    problem = GraphColouring(Graph.from_edges(12, edges), Options(pool=("best", "diverse")[seed % 2]))
     everything, decisions = independent_sets(problem), []
     members, obeying = everything.dense(12), np.ones(len(everything), bool)
     while True:

@@ -12,6 +12,7 @@ from colonnade.cg import clock
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.problem import Effort
 from colonnade.problems.gcp import Graph, GraphColouring, pricing
+from colonnade.problems.gcp.problem import Options
 from colonnade.selectors.heuristics import All
 
 
@@ -87,7 +88,7 @@ def test_walks_find_distinct_improving_maximal_sets_and_the_best_one(walks_only,
     graph, rng = random_graph(30, 0.4, seed), np.random.default_rng(seed)
     duals = rng.uniform(-0.1, 0.6, 30) * (rng.random(30) < 0.8)
     maximal = enumerate_maximal(graph, duals >= 0)
-    answer = GraphColouring(graph, heuristic=True).price(duals, 30, Effort(exact=False))
+    answer = GraphColouring(graph, Options(heuristic=True)).price(duals, 30, Effort(exact=False))
     weights = 1 - answer.columns.reduced_costs(duals)
     assert not answer.exact
     assert len(set(as_sets(answer.columns)) & maximal) == len(weights)
@@ -98,7 +99,9 @@ def test_walks_find_distinct_improving_maximal_sets_and_the_best_one(walks_only,
 @pytest.mark.parametrize("seed", range(3))
 def test_walks_change_the_path_but_not_the_lp(walks_only, seed):
     graph = random_graph(40, 0.3, seed)
-    exact, walked = (ColumnGeneration(GraphColouring(graph, heuristic=flag)).solve(All()) for flag in (False, True))
+    exact, walked = (
+        ColumnGeneration(GraphColouring(graph, Options(heuristic=flag))).solve(All()) for flag in (False, True)
+    )
     assert walked.lp_objective == pytest.approx(exact.lp_objective)
     assert [line.upper_bound for line in walked.trace] != [line.upper_bound for line in exact.trace]
 
@@ -114,7 +117,7 @@ def test_the_deadline_ends_a_hopeless_search_with_a_valid_bound():
 
 def test_the_wide_pool_holds_distinct_maximal_sets_of_which_some_do_not_improve():
     graph = random_graph(70, 0.15, 0)
-    run, idle = ColumnGeneration(GraphColouring(graph, heuristic=True, wide_above=10), pool_size=200), 0
+    run, idle = ColumnGeneration(GraphColouring(graph, Options(heuristic=True, wide_above=10)), pool_size=200), 0
     adjacent = np.zeros((70, 70))
     adjacent[tuple(graph.edges().T)] = 1
     while not run.finished:
@@ -131,9 +134,11 @@ def test_the_wide_pool_holds_distinct_maximal_sets_of_which_some_do_not_improve(
 
 def test_a_dense_graph_a_node_and_the_exact_pool_get_no_wide_pool():
     duals = np.random.default_rng(0).uniform(0, 1, 70)
-    dense, sparse = (GraphColouring(random_graph(70, p, 0), pool="diverse", wide_above=10) for p in (0.6, 0.15))
+    dense, sparse = (
+        GraphColouring(random_graph(70, p, 0), Options(pool="diverse", wide_above=10)) for p in (0.6, 0.15)
+    )
     sizes = [len(pricer.price(duals, 200, Effort()).columns) for pricer in (dense, sparse.under([]), sparse)]
     assert 0 < max(sizes[:2]) <= 10 < sizes[2]
-    assert GraphColouring(sparse.graph, wide_above=10).price(duals, 200, Effort()).exact
-    small = GraphColouring(random_graph(12, 0.5, 0), wide_above=2)
+    assert GraphColouring(sparse.graph, Options(wide_above=10)).price(duals, 200, Effort()).exact
+    small = GraphColouring(random_graph(12, 0.5, 0), Options(wide_above=2))
     assert len(small.cpsat_pricer().price(duals[:12], 200, Effort()).columns) == 2

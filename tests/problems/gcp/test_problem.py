@@ -10,6 +10,7 @@ from colonnade.cg.method import Method
 from colonnade.cg.result import Status
 from colonnade.errors import ConfigError
 from colonnade.problems.gcp import Graph, GraphColouring, GraphColouringType, colourings
+from colonnade.problems.gcp.problem import Options
 from colonnade.selectors.heuristics import All
 from tests.truth import references
 
@@ -45,7 +46,7 @@ def solve(problem, **limits):
     ],
 )
 def test_graphs_whose_numbers_are_theorems(graph, fractional, chromatic, start):
-    problem = GraphColouring(graph, start=start, heuristic=start == "tabu")
+    problem = GraphColouring(graph, Options(start=start, heuristic=start == "tabu"))
     assert solve(problem).lp_objective == pytest.approx(fractional)
     assert problem.check(problem.plan(*problem.incumbent())) == chromatic
 
@@ -69,7 +70,7 @@ def test_dsatur_follows_brelazs_rule_on_a_graph_of_several_blocks(density):
 
 def test_past_the_deadline_the_start_is_dsaturs_colouring_as_it_is():
     graph = Graph.from_edges(80, list(nx.gnp_random_graph(80, 0.5, 0).edges))
-    problem = GraphColouring(graph, start="tabu")
+    problem = GraphColouring(graph, Options(start="tabu"))
     with clock.until(clock.now() - 1):
         hurried = problem.initial_columns()
     assert hurried.dense(80).argmax(axis=0).tolist() == colourings.dsatur(graph).tolist()

@@ -16,6 +16,7 @@ from colonnade.problems.sscflp import FacilityLocation, FacilityLocationType, In
 from colonnade.problems.sscflp.arrays import facility_location
 from colonnade.problems.sscflp.decisions import Decisions
 from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
+from colonnade.problems.sscflp.problem import Options
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.cg.listed import seeds
@@ -30,7 +31,7 @@ def awkward(seed, pool="best"):
     demands = rng.integers(0, 9, 8).tolist()
     instance = Instance.from_amounts(rng.integers(0, 9, 3), rng.integers(0, 6, (3, 8)), demands, capacities)
     customer_duals = [rng.integers(0, 9, 8), rng.uniform(0, 12, 8), 1e8 * np.array(demands)][rng.integers(3)]
-    return FacilityLocation(instance, pool=pool), np.concatenate((customer_duals, -rng.uniform(0, 5, 3)))
+    return FacilityLocation(instance, Options(pool=pool)), np.concatenate((customer_duals, -rng.uniform(0, 5, 3)))
 
 
 @settings(max_examples=60)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -57,16 +57,11 @@ class Options(Settings, section="problem"):
 
 
 class CrewScheduling:
-    """Crew scheduling on one instance, with the settings of `Options`.
-
-    Raises:
-        ConfigError: the settings do not go together, or there are too many duties to enumerate.
-    """
+    """Crew scheduling on one instance. Raises ConfigError if there are too many duties to enumerate."""
 
     name = "crew"
 
-    def __init__(self, instance: Instance, **settings: Any) -> None:
-        options = Options(**settings)
+    def __init__(self, instance: Instance, options: Options) -> None:
         crews, costs, duties, pool = options.crews, options.costs, options.duties, options.pool
         if costs == "auto":
             costs = "unit" if crews is None else "connections"

@@ -1,7 +1,7 @@
 """The settings of `problem=crew`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -49,8 +49,7 @@ class CrewSchedulingType(Options):
         require(self.min_layover <= self.max_layover, "problem.min_layover must not exceed problem.max_layover")
 
     def load(self, source: Source) -> CrewScheduling:
-        instance = self._read_feed(source) if source.is_zip else self._read_tasks(source)
-        return CrewScheduling(instance, **{field.name: getattr(self, field.name) for field in fields(Options)})
+        return CrewScheduling(self._read_feed(source) if source.is_zip else self._read_tasks(source), self)
 
     def generate(self, rng: np.random.Generator, **parameters: Any) -> bytes:
         return generator.generate(rng, **parameters)
@@ -78,9 +77,8 @@ class CrewSchedulingType(Options):
         if (groups := len({trip.crew_group for trip in trips})) > 1:
             summary += f"; {groups} groups of trips, by mode or agency, that share no duty"
         if fillers:
-            summary += f"; taken as unknown: {', '.join(fillers[:_MOST_NAMED])}" + ", ..." * (
-                len(fillers) > _MOST_NAMED
-            )
+            more = ", ..." if len(fillers) > _MOST_NAMED else ""
+            summary += f"; taken as unknown: {', '.join(fillers[:_MOST_NAMED])}{more}"
         reading = Reading(summary + (f"; trips skipped: {len(skipped):,}" if skipped else ""), skipped)
         return Instance([trip.name for trip in layovers.trips], departures, arrivals, longest, layovers, True, reading)
 

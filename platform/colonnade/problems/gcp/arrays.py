@@ -1,34 +1,19 @@
 """Graph colouring from a graph in memory."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from colonnade.cg.arrays import IntArray
-from colonnade.errors import ConfigError, notice, require, require_choice
+from colonnade.errors import ConfigError, notice, require
 from colonnade.problems.arguments import is_missing, to_array
 from colonnade.problems.gcp import names
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES, Graph
 from colonnade.problems.gcp.problem import GraphColouring
 from colonnade.problems.gcp.settings import GraphColouringType
-
-
-class _InMemory(GraphColouring):
-    """A colouring problem from Python objects. `given` holds its keyword settings, which override any preset's."""
-
-    def __init__(self, graph: Graph, kind: GraphColouringType, given: dict[str, Any]) -> None:
-        kind = replace(kind, **given)
-        for key in ("header", "layout"):
-            require(getattr(kind, key) is None, f"problem.{key} applies only to a graph that is read from a file")
-        if kind.similar_names == "merge":
-            graph = _graph(*names.merged(graph.edges(), graph.labels))
-        super().__init__(graph, **kind.options)
-        self.given = given
-
-    def configured(self, problem_type: GraphColouringType) -> GraphColouring:
-        return _InMemory(self.graph, problem_type, self.given)
+from colonnade.problems.in_memory import configure
 
 
 def colouring(graph: Any, vertices: Iterable[Hashable] = (), **settings: Any) -> GraphColouring:
@@ -50,8 +35,6 @@ def colouring(graph: Any, vertices: Iterable[Hashable] = (), **settings: Any) ->
         ConfigError: an edge is not a pair of two different labels, a label is missing or in doubt, the graph is
             empty or past a size limit, or a setting is wrong.
     """
-    for key in settings:
-        require_choice("a setting of colouring", key, asdict(GraphColouringType()))
     require(np.iterable(vertices) and not isinstance(vertices, str | bytes), "vertices must be a list of labels")
     graph = graph.to_pandas() if hasattr(graph, "to_pandas") else graph
     nodes, edges = _nodes_and_edges(graph)
@@ -68,7 +51,15 @@ def colouring(graph: Any, vertices: Iterable[Hashable] = (), **settings: Any) ->
             # A table's text may have been typed by hand, as a file's is. A program's own strings are exact.
             is_exact = type(first) is type(second) and not hasattr(graph, "iloc")
             require(is_exact, names.doubt(first, second).replace("problem.", ""))
-    return _InMemory(built, GraphColouringType(), settings)
+    return configure("colouring", partial(_problem, built), settings, GraphColouringType())
+
+
+def _problem(graph: Graph, settings: GraphColouringType) -> GraphColouring:
+    for key in ("header", "layout"):
+        require(getattr(settings, key) is None, f"problem.{key} applies only to a graph that is read from a file")
+    if settings.similar_names == "merge":
+        graph = _graph(*names.merged(graph.edges(), graph.labels))
+    return GraphColouring(graph, settings)
 
 
 def _numbered(edges: Any, places: dict[Hashable, int]) -> IntArray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
@@ -17,56 +17,41 @@ from colonnade.problems.gcp import colourings, plans, pricing
 from colonnade.problems.gcp.branching import ColouringNode
 from colonnade.problems.gcp.instance import Graph
 from colonnade.problems.gcp.reduction import Reduction
-from colonnade.settings import Count, validate
+from colonnade.problems.in_memory import Configurable
+from colonnade.settings import Count, Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Start = Literal["first_fit", "dsatur", "tabu"]
-Pool = Literal["best", "diverse"]
 _INCUMBENT_EFFORT = 30
 
 
-class GraphColouring:
-    """The problem of colouring one graph with the fewest colours. The LP's value is the fractional chromatic number.
+@dataclass(frozen=True, kw_only=True)
+class Options(Settings, section="problem"):
+    """The settings that do not concern reading a file. See conf/problem/gcp.yaml."""
 
-    Args:
-        start: the colouring whose classes are the first columns, "first_fit", "dsatur" or "tabu".
-        heuristic: where the heaviest sets are slow to find, offer the diverse pool instead,
-            and bound the LP by a clique meanwhile.
-        pool: "best" for the heaviest sets, "diverse" for heavy sets through many different vertices.
-            The diverse pool always starts from a heuristic.
-        reduce: give rows only to the graph's core. The other vertices take their colours in the plan.
-        wide_above: a request for more columns than this gets the wide pool, if the graph is sparse and the
-            pool may be heuristic. Otherwise, and at the nodes of a tree, it gets only this many.
-    """
+    start: Literal["first_fit", "dsatur", "tabu"] = "first_fit"
+    heuristic: bool = False
+    pool: Literal["best", "diverse"] = "best"
+    reduce: bool = False
+    wide_above: Count | None = None
+
+
+class GraphColouring(Configurable):
+    """The problem of colouring one graph with the fewest colours. The LP's value is the fractional chromatic number."""
 
     name = "gcp"
     objective_step = 1.0
-    reading: Reading | None = None
 
-    def __init__(
-        self,
-        graph: Graph,
-        *,
-        start: Start = "first_fit",
-        heuristic: bool = False,
-        pool: Pool = "best",
-        reduce: bool = False,
-        wide_above: int | None = None,
-    ) -> None:
-        validate("problem.start", start, Start)
-        validate("problem.pool", pool, Pool)
-        validate("problem.wide_above", wide_above, Count | None)
-        self.graph, self._wide_above = graph, wide_above
-        self._start, self._heuristic, self._pool, self._reduce = start, heuristic, pool, reduce
+    def __init__(self, graph: Graph, options: Options = Options(), reading: Reading | None = None) -> None:
+        self.graph, self._options, self.reading = graph, options, reading
 
     def __repr__(self) -> str:
         return f"<graph colouring: {self.graph.order:,} vertices, {self.graph.size:,} edges>"
 
     @cached_property
     def _reduction(self) -> Reduction:
-        return Reduction.of(self.graph) if self._reduce else Reduction.none(self.graph)
+        return Reduction.of(self.graph) if self._options.reduce else Reduction.none(self.graph)
 
     @property
     def core(self) -> Graph:
@@ -91,31 +76,32 @@ class GraphColouring:
         return colourings.dsatur(self.core)
 
     def initial_columns(self) -> Columns:
-        colours = colourings.first_fit(self.core) if self._start == "first_fit" else self._dsatur
-        if self._start == "tabu":
+        colours = colourings.first_fit(self.core) if self._options.start == "first_fit" else self._dsatur
+        if self._options.start == "tabu":
             colours = colourings.tabu_search(self.core, colours)
         return colourings.as_columns(self.core, colours)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
-        narrow = min(k, self._wide_above or k)
-        if narrow < k and (self._heuristic or self._pool == "diverse") and pricing.suits_wide(self.core, k):
+        options = self._options
+        narrow = min(k, options.wide_above or k)
+        if narrow < k and (options.heuristic or options.pool == "diverse") and pricing.suits_wide(self.core, k):
             answer = pricing.wide(self.core, duals, k, effort)
-        elif self._pool == "diverse":
+        elif options.pool == "diverse":
             answer = pricing.diverse(self.core, duals, narrow, effort)
-        elif self._heuristic:
+        elif options.heuristic:
             answer = pricing.search_or_walk(self.core, duals, narrow, effort)
         else:
             return pricing.search(self.core, duals, narrow, effort.deadline)
         return replace(answer, lower_bound=max(answer.lower_bound, self._clique_bound))
 
     def under(self, constraints: Sequence[Constraint]) -> ColouringNode:
-        pricer_of = partial(GraphColouring, heuristic=self._heuristic, pool=self._pool)
-        return ColouringNode(self.core, self.rows, pricer_of, constraints, self._wide_above)
+        pricer_of = partial(GraphColouring, options=replace(self._options, reduce=False, wide_above=None))
+        return ColouringNode(self.core, self.rows, pricer_of, constraints, self._options.wide_above)
 
     def cpsat_pricer(self) -> Pricer:
         from colonnade.problems.gcp.cpsat import CpSatPricer
 
-        return CpSatPricer(self.core, self._wide_above)
+        return CpSatPricer(self.core, self._options.wide_above)
 
     def dual_guess(self) -> FloatArray:
         """Estimates the duals: 80% of DSATUR's number of colours, divided among the vertices by their degrees."""

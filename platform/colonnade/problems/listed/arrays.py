@@ -1,27 +1,33 @@
 """Set partitioning and set covering from a matrix in memory."""
 
-from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colonnade.errors import ConfigError, InputError, require_choice
+from colonnade.errors import ConfigError, InputError
 from colonnade.problems.arguments import Axis, require_numbers, to_array, to_numbers
+from colonnade.problems.in_memory import configure
 from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.problems.listed.problem import ListedProblem
 
 
 def from_arrays(defaults: Any, caller: str, costs: ArrayLike, matrix: Any, settings: dict[str, Any]) -> ListedProblem:
     """Builds the problem that `defaults` configures. Errors name the public function `caller`."""
-    for key in settings:
-        require_choice(f"a setting of {caller}", key, [field.name for field in fields(defaults)])
     try:
-        problem: ListedProblem = defaults.make(_instance(costs, matrix))
+        instance = _instance(costs, matrix)
     except (ConfigError, TypeError, ValueError) as fault:
         raise InputError(caller, str(fault)) from None
-    problem.given = settings
-    return problem.configured(defaults)
+    return configure(caller, partial(_problem, caller, instance), settings, defaults)
+
+
+def _problem(caller: str, instance: Instance, settings: Any) -> ListedProblem:
+    try:
+        problem: ListedProblem = settings.make(instance)
+    except ValueError as fault:
+        raise InputError(caller, str(fault)) from None
+    return problem
 
 
 def _instance(costs: ArrayLike, matrix: Any) -> Instance:

@@ -55,7 +55,7 @@ class ListedNode:
     def allows(self, columns: Columns) -> BoolArray:
         allowed = self._obey(columns)
         if self._kept is not None:
-            allowed &= np.isin(self._listing.marks(columns), self._kept_marks)
+            allowed &= np.isin(self._listing.index.positions(columns), self._positions)
         return allowed
 
     def extend(self, columns: Columns) -> Columns:
@@ -103,10 +103,6 @@ class ListedNode:
     @cached_property
     def _allowed(self) -> Listing:
         return self._listing.part(self.rows, self.extend(self._listing.columns.take(self._positions)))
-
-    @cached_property
-    def _kept_marks(self) -> FloatArray:
-        return self._listing.marks(self._listing.columns.take(self._positions))
 
     def _obey(self, columns: Columns) -> BoolArray:
         allowed = np.ones(len(columns), np.bool_)

@@ -61,7 +61,7 @@ class Listing:
     @cached_property
     def repeated(self) -> BoolArray:
         """Marks the columns that have the cost and rows of an earlier one."""
-        return self._index.repeated
+        return self.index.repeated
 
     def part(self, rows: Rows, columns: Columns) -> "Listing":
         """Makes a pricer with the same kind of pool, for columns that are known to be distinct."""
@@ -69,13 +69,9 @@ class Listing:
         part.repeated = np.zeros(len(columns), np.bool_)
         return part
 
-    def marks(self, columns: Columns) -> FloatArray:
-        """Computes a fingerprint of each column: its reduced cost at fixed random duals."""
-        return columns.reduced_costs(self._weights)
-
     def positions(self, columns: Columns) -> list[int]:
         """Finds where each of these columns first stands in the list. Raises ValueError for one that is not listed."""
-        found: list[int] = self._index.positions(columns).tolist()
+        found: list[int] = self.index.positions(columns).tolist()
         if -1 in found:
             raise ValueError("a column is not in the list")
         return found
@@ -92,11 +88,7 @@ class Listing:
             raise Infeasible(f"no column covers {named(self.rows, np.flatnonzero(~covered))}")
 
     @cached_property
-    def _weights(self) -> FloatArray:
-        return np.random.default_rng(0).uniform(1, 2, len(self.rows)) * np.abs(self.columns.costs).max(initial=1.0)
-
-    @cached_property
-    def _index(self) -> ColumnIndex:
+    def index(self) -> ColumnIndex:
         return ColumnIndex(self.columns)
 
 

@@ -171,7 +171,7 @@ def _instance(model: Model, sense: int, summary: str) -> Instance:
     if model.constant == 0:
         return from_entries(model.costs, model.rows, model.columns, model.row_names, model.names, summary)
     if model.constant < 0 and sense == AT_LEAST:
-        raise ValueError(f"the objective has the negative constant {model.constant:g}")
+        raise ValueError(f"the objective has the negative constant {model.constant:g}: remove it")
     rows, columns = np.append(model.rows, len(model.row_names)), np.append(model.columns, len(model.names))
     costs = np.append(model.costs, model.constant)
     return from_entries(costs, rows, columns, [*model.row_names, CONSTANT], [*model.names, CONSTANT], summary)

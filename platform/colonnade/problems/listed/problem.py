@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,29 +12,23 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
 from colonnade.cg.rows import Rows
 from colonnade.cg.tree.protocol import Constraint, NodeProblem
+from colonnade.problems.in_memory import Configurable
 from colonnade.problems.listed import kernels, plans
 from colonnade.problems.listed.branching import ListedNode
 from colonnade.problems.listed.instance import Instance, common_step
 from colonnade.problems.listed.listing import Listing, Pool
-from colonnade.settings import validate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class ListedProblem:
-    """The base class of set partitioning and set covering. See `Listing` for `pool`.
-
-    Attributes:
-        given: the settings that came with the arrays; None for an instance from a file.
-    """
+class ListedProblem(Configurable):
+    """The base class of set partitioning and set covering. See `Listing` for `pool`."""
 
     name: str
     sense: int
-    given: dict[str, Any] | None = None
 
     def __init__(self, instance: Instance, *, pool: Pool = "best") -> None:
-        validate("problem.pool", pool, Pool)
         self.instance, self.reading = instance, instance.reading
         count = instance.row_count
         self.rows = Rows(np.ones(count), np.full(count, self.sense), [f"row {row}" for row in instance.row_labels])
@@ -43,12 +36,6 @@ class ListedProblem:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self.rows):,} rows, {len(self.instance.columns):,} columns)"
-
-    def configured(self, problem_type: Any) -> "ListedProblem":
-        """Returns the same instance under other settings. Those that came with its arrays stay."""
-        problem: ListedProblem = replace(problem_type, **self.given or {}).make(self.instance)
-        problem.given = self.given
-        return problem
 
     def initial_columns(self) -> Columns:
         self._listing.require_cover()

@@ -1,33 +1,18 @@
 """Facility location from arrays in memory."""
 
-from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.errors import ConfigError, require, require_choice
+from colonnade.errors import ConfigError, require
 from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
+from colonnade.problems.in_memory import configure
 from colonnade.problems.sscflp.instance import MAX_CUSTOMERS, MAX_FACILITIES, MAX_NUMBER, MAX_PAIRS, Instance
 from colonnade.problems.sscflp.problem import FacilityLocation
 from colonnade.problems.sscflp.settings import FacilityLocationType
-
-
-class _InMemory(FacilityLocation):
-    """Facility location from arrays. `given` holds its keyword settings, which override those of any preset."""
-
-    def __init__(self, instance: Instance, kind: FacilityLocationType, given: dict[str, Any]) -> None:
-        for key in given:
-            require_choice("a setting of facility_location", key, asdict(kind))
-        kind = replace(kind, **given)
-        cause = "problem.layout and problem.capacity apply only to an instance that is read from a file"
-        require(kind.layout == "auto" and kind.capacity is None, cause)
-        super().__init__(instance, pool=kind.pool, start=kind.start, subtree_nodes=kind.subtree_nodes)
-        self.given = given
-
-    def configured(self, problem_type: FacilityLocationType) -> FacilityLocation:
-        return _InMemory(self.instance, problem_type, self.given)
 
 
 def facility_location(
@@ -66,7 +51,13 @@ def facility_location(
         instance = Instance.from_amounts(opening, serving, needs, rooms)
     except ValueError as error:
         raise ConfigError(str(error)) from None
-    return _InMemory(instance, FacilityLocationType(), settings)
+    return configure("facility_location", partial(_problem, instance), settings, FacilityLocationType())
+
+
+def _problem(instance: Instance, settings: FacilityLocationType) -> FacilityLocation:
+    cause = "problem.layout and problem.capacity apply only to an instance that is read from a file"
+    require(settings.layout == "auto" and settings.capacity is None, cause)
+    return FacilityLocation(instance, settings)
 
 
 def _numbers(name: str, array: NDArray[Any]) -> FloatArray:

@@ -49,13 +49,9 @@ class Instance:
         """Scales demands and capacities to whole numbers, exactly.
 
         Raises:
-            ValueError: the shapes disagree, a number is negative, or a limit is passed.
+            ValueError: the scaled numbers are past a limit.
         """
         opening, serving = np.array(fixed_costs, dtype=np.float64), np.array(costs, dtype=np.float64, order="C")
-        if serving.size == 0 or serving.shape != (len(capacities), len(demands)) or len(opening) != len(capacities):
-            raise ValueError("the costs must have a line for each facility and an entry for each customer")
-        if not all(0 <= least < math.inf for least in (opening.min(), serving.min(), min(demands), min(capacities))):
-            raise ValueError("costs, demands and capacities must not be negative")
         denominator = math.lcm(*(demand.denominator for demand in demands))
         unit = Fraction(math.gcd(*(int(demand * denominator) for demand in demands)) or 1, denominator)
         scaled = [demand // unit for demand in demands]

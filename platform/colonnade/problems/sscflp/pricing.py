@@ -10,7 +10,7 @@ from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Pricing
 from colonnade.cg.rows import Rows
-from colonnade.problems.knapsack import TABLE_CELLS, k_best
+from colonnade.problems.knapsack import TABLE_CELLS, best_distinct, k_best
 from colonnade.problems.sscflp import knapsack
 from colonnade.problems.sscflp.instance import Instance
 
@@ -25,7 +25,7 @@ def make_columns(instance: Instance, facilities: IntArray, served: BoolArray) ->
 
 @dataclass(frozen=True)
 class KnapsackPricer:
-    """The pricer that solves the knapsacks of all facilities. `pool` is as in `FacilityLocation`."""
+    """The pricer that solves the knapsacks of all facilities. conf/problem/sscflp.yaml explains `pool`."""
 
     instance: Instance
     rows: Rows
@@ -88,7 +88,5 @@ class KnapsackPricer:
                 break
             sets = self.k_best_sets(facility, duals[: instance.customers] - instance.costs[facility], k, deadline)
             pool += make_columns(instance, np.full(len(sets), facility), sets)
-            keys = pool.keys()
-            order = np.argsort(pool.reduced_costs(duals), kind="stable").tolist()
-            pool = pool.take(list({keys[j]: j for j in order}.values())[:k])
+            pool = best_distinct(pool, duals, k)
         return pool

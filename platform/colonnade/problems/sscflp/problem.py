@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -13,45 +14,41 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Plan, Pricer, Pricing, Reading
 from colonnade.cg.rows import AT_LEAST, AT_MOST, Rows
 from colonnade.cg.tree.protocol import Ascent, Constraint
+from colonnade.problems.in_memory import Configurable
 from colonnade.problems.sscflp import families, heuristics, plans, probing
 from colonnade.problems.sscflp.branching import LocationNode
 from colonnade.problems.sscflp.decisions import Decisions
 from colonnade.problems.sscflp.instance import Instance
 from colonnade.problems.sscflp.lagrangian import SubgradientRun, SubgradientSettings
 from colonnade.problems.sscflp.pricing import KnapsackPricer, Pool
-from colonnade.settings import validate
+from colonnade.settings import Natural, Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Start = Literal["greedy", "lagrangian"]
 _START = SubgradientSettings(patience=20, steps=800, memory=60)
 
 
-class FacilityLocation:
-    """Facility location on one instance. The rows cover each customer, then use each facility at most once.
+@dataclass(frozen=True, kw_only=True)
+class Options(Settings, section="problem"):
+    """The settings that do not concern reading a file. See conf/problem/sscflp.yaml."""
 
-    Args:
-        pool: "best" for the k best of all columns, "facility" for the best column of each of k facilities,
-            "diverse" for those and the columns that differ from them in one customer.
-        start: "greedy" starts from one assignment. "lagrangian" adds the columns of a subgradient method, whose
-            duals become the guess for stabilisers.
-        subtree_nodes: before the LP of a node of the tree, search this many nodes below it with subgradient bounds.
-    """
+    pool: Pool = "best"
+    start: Literal["greedy", "lagrangian"] = "greedy"
+    subtree_nodes: Natural = 0
+
+
+class FacilityLocation(Configurable):
+    """Facility location on one instance. The rows cover each customer, then use each facility at most once."""
 
     name = "sscflp"
-    reading: Reading | None = None
 
-    def __init__(
-        self, instance: Instance, *, pool: Pool = "best", start: Start = "greedy", subtree_nodes: int = 0
-    ) -> None:
-        validate("problem.pool", pool, Pool)
-        validate("problem.start", start, Start)
-        self.instance, self._start, self._subtree_nodes = instance, start, subtree_nodes
+    def __init__(self, instance: Instance, options: Options = Options(), reading: Reading | None = None) -> None:
+        self.instance, self._options, self.reading = instance, options, reading
         m, n = instance.costs.shape
         names = [f"customer {u + 1}" for u in range(n)] + [f"facility {f + 1}" for f in range(m)]
         self.rows = Rows(np.ones(n + m), np.repeat([AT_LEAST, AT_MOST], [n, m]), names, n + np.arange(m))
-        self._pricer = KnapsackPricer(instance, self.rows, pool)
+        self._pricer = KnapsackPricer(instance, self.rows, options.pool)
         self._levels = np.unique(instance.demands, return_inverse=True)[1]
         self._cost_unit = float(instance.fixed_costs.mean() + instance.costs.mean()) or 1.0
 
@@ -77,7 +74,7 @@ class FacilityLocation:
         return LocationNode(self.instance, self.rows, constraints)
 
     def ascend(self, constraints: Sequence[Constraint], duals: FloatArray, cutoff: float, deadline: float) -> Ascent:
-        return probing.ascend(self.instance, constraints, duals, cutoff, deadline, self._subtree_nodes)
+        return probing.ascend(self.instance, constraints, duals, cutoff, deadline, self._options.subtree_nodes)
 
     def cpsat_pricer(self) -> Pricer:
         from colonnade.problems.sscflp.cpsat import CpSatPricer
@@ -91,7 +88,9 @@ class FacilityLocation:
     @cached_property
     def _start_run(self) -> SubgradientRun | None:
         """The subgradient run for `start="lagrangian"`, unless the instance is known to be infeasible."""
-        if self._start != "lagrangian" or (decisions := Decisions(self.instance, [])).contradiction() is not None:
+        if self._options.start != "lagrangian":
+            return None
+        if (decisions := Decisions(self.instance, [])).contradiction() is not None:
             return None
         return SubgradientRun(decisions, self._shared_costs(), math.inf, _START, clock.deadline())
 

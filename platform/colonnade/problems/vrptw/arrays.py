@@ -1,14 +1,15 @@
 """A routing problem from arrays."""
 
-from dataclasses import fields, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.errors import ConfigError, require, require_choice
+from colonnade.errors import ConfigError, require
 from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
+from colonnade.problems.in_memory import configure
 from colonnade.problems.vrptw.distances import CONVENTIONS, Geometry
 from colonnade.problems.vrptw.instance import MAX_CUSTOMERS, MAX_VALUE
 from colonnade.problems.vrptw.problem import VehicleRouting
@@ -46,8 +47,6 @@ def routing(
     Raises:
         ConfigError: an argument has the wrong shape or labels, or a value out of range.
     """
-    for key in settings:
-        require_choice("a setting of routing", key, [field.name for field in fields(VehicleRoutingType)])
     nodes = Axis("nodes")
     loads = _amounts("demands", to_array("demands", demands, nodes), None)
     size = len(loads)
@@ -85,25 +84,20 @@ def routing(
         Geometry(convention=CONVENTIONS["exact"]),
         placeholders=False,
     )
-    return _FromArrays(raw, settings | ({} if vehicles is None else {"vehicles": vehicles}), VehicleRoutingType())
+    given = settings | ({} if vehicles is None else {"vehicles": vehicles})
+    return configure("routing", partial(_problem, raw), given, VehicleRoutingType())
 
 
-class _FromArrays(VehicleRouting):
-    """Vehicle routing from arrays. `given` holds its keyword settings, which override those of any preset."""
-
-    def __init__(self, raw: RawInstance, given: dict[str, Any], problem_type: VehicleRoutingType) -> None:
-        self._raw, self.given = raw, given
-        chosen, available = replace(problem_type, **given), len(raw.numbers) - 1
-        require((chosen.customers or 0) <= available, f"problem.customers must be at most {available}")
-        require(
-            raw.distances is None or chosen.rounding in ("auto", "exact"),
-            "problem.rounding applies to coordinates, and distances were given: round them yourself",
-        )
-        super().__init__(raw.instance("routing", chosen), **chosen.options)
-        self.reading = None
-
-    def configured(self, problem_type: VehicleRoutingType) -> VehicleRouting:
-        return _FromArrays(self._raw, self.given, problem_type)
+def _problem(raw: RawInstance, settings: VehicleRoutingType) -> VehicleRouting:
+    available = len(raw.numbers) - 1
+    require((settings.customers or 0) <= available, f"problem.customers must be at most {available}")
+    require(
+        raw.distances is None or settings.rounding in ("auto", "exact"),
+        "problem.rounding applies to coordinates, and distances were given: round them yourself",
+    )
+    problem = VehicleRouting(raw.instance("routing", settings), settings)
+    problem.reading = None
+    return problem
 
 
 def _amounts(name: str, values: NDArray[Any], shape: tuple[int, ...] | None) -> FloatArray:

@@ -5,9 +5,7 @@ import re
 _VEHICLES = r"(?:trucks?|vehicles?|vans?|lorries)"
 _COUNT = r"(?:\b(?:no\.|no of|nr\.?|num\.?|number)|#) ?(?:of )?"
 _STATED = re.compile(rf"{_COUNT}{_VEHICLES} ?[:=]? ?([1-9]\d{{0,5}})(?!\w|[.,/]\d| ?-| to | or )", re.IGNORECASE)
-_FLEET = re.compile(
-    r"trucks|vehicles|\bvans|lorries|fleet|routes|\d[ -]?(?:truck|vehicle)|(?:truck|vehicle) ?[:=]", re.I
-)
+_FLEET = re.compile(rf"trucks|vehicles|\bvans|lorries|fleet|routes|\d[ -]?{_VEHICLES}|{_VEHICLES} ?[:=]", re.I)
 _NUMBER = re.compile(r"\d|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve)\b", re.IGNORECASE)
 
 
@@ -18,6 +16,5 @@ def stated_fleets(comment: str) -> set[int]:
 
 def mentions_fleet(comment: str) -> bool:
     """Tells whether some other clause has both a number and a word for vehicles, as in "about 5 trucks"."""
-    return any(
-        _FLEET.search(clause) and _NUMBER.search(clause) for clause in re.split("[,;]", _STATED.sub("", comment))
-    )
+    clauses = re.split("[,;]", _STATED.sub("", comment))
+    return any(_FLEET.search(clause) and _NUMBER.search(clause) for clause in clauses)

@@ -13,6 +13,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Infeasible, Plan, Pricer, Pricing, Reading
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.errors import require
+from colonnade.problems.in_memory import Configurable
 from colonnade.problems.vrptw import families, plans, ruin
 from colonnade.problems.vrptw.instance import Instance, tidy
 from colonnade.problems.vrptw.labels import MEMORY_BITS
@@ -31,50 +32,28 @@ _START_ROUNDS, _INCUMBENT_ROUNDS, _ROUNDS_WITHOUT_WINDOWS = 20, 400, 1600
 """Rounds of ruin and recreate for each customer. Without windows there are far more plans to search."""
 _MOST_STEPS = 1e10
 
-Relaxation = Literal["elementary", "ng"]
-Neighbours = Annotated[int, Range(least=1, most=MEMORY_BITS)]
-Start = Literal["single", "heuristic"]
-Pool = Literal["best", "diverse"]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options(Settings, section="problem"):
-    """The settings that do not concern reading a file."""
+    """The settings that do not concern reading a file. See conf/problem/vrptw.yaml."""
 
-    relaxation: Relaxation
-    neighbours: Neighbours
-    start: Start
-    pool: Pool
-    warm_start: bool
+    relaxation: Literal["elementary", "ng"] = "elementary"
+    neighbours: Annotated[int, Range(least=1, most=MEMORY_BITS)] = 8
+    start: Literal["single", "heuristic"] = "single"
+    pool: Literal["best", "diverse"] = "best"
+    warm_start: bool = False
 
 
-class VehicleRouting:
-    """Vehicle routing on one instance. A column's tag is its route.
-
-    Args:
-        relaxation: "elementary", or "ng" to allow a return to a customer by way of one that is not its neighbour.
-        neighbours: the size of an ng-neighbourhood, the customer itself included.
-        start: "single" for one route to each customer alone, "heuristic" for a short local search as well.
-        pool: "best" for the best routes found, "diverse" for the best route along each of many arcs.
-        warm_start: each pricing call of a run starts from the relaxation that the last one ended with.
-    """
+class VehicleRouting(Configurable):
+    """Vehicle routing on one instance. A column's tag is its route."""
 
     name = "vrptw"
 
-    def __init__(
-        self,
-        instance: Instance,
-        *,
-        relaxation: Relaxation = "elementary",
-        neighbours: int = 8,
-        start: Start = "single",
-        pool: Pool = "best",
-        warm_start: bool = False,
-    ) -> None:
-        self._options = Options(relaxation, neighbours, start, pool, warm_start)
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self._options = options
         self.reading = Reading(instance.summary) if instance.summary else None
         self.instance = instance
-        self._network = Network(instance, neighbours if relaxation == "ng" else None)
+        self._network = Network(instance, options.neighbours if options.relaxation == "ng" else None)
         self.rows = self._network.rows
         # A unit that is lost in the rounding errors of the objective would keep every bound from meeting a plan.
         self.objective_step = instance.unit if self._network.round_trips.sum() < _MOST_STEPS * instance.unit else 0.0
