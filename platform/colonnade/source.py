@@ -15,12 +15,13 @@ from colonnade.addresses import shown
 from colonnade.errors import InputError
 
 MAX_BYTES = 2**30
+HEAD_BYTES = 2**16
+"""A file's format is recognised from about this many of its first bytes."""
 
 _FILE_ADDRESS = re.compile(r"file:(?://(?:localhost)?|(?!//))(/.*)", re.IGNORECASE | re.DOTALL)
 # pathlib turns s3://bucket into s3:/bucket.
 _OTHER_ADDRESS = re.compile(r"[a-z][a-z0-9+.-]*://|(s3a?|gs|gcs|hdfs|abfss?|https?):/", re.IGNORECASE)
 _USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
-_NAME_THE_ENCODING = "name its encoding with the top-level key encoding, such as encoding=cp932 or encoding=utf-16-le"
 
 
 def user_path(path: object) -> Path:
@@ -101,7 +102,7 @@ class Source:
         """Returns a file that was unpacked from this archive. It has the archive's `encoding`."""
         return replace(self, path=f"{self.path}/{name}", data=data)
 
-    def head(self, size: int) -> "Source":
+    def head(self, size: int = HEAD_BYTES) -> "Source":
         """Returns about the first `size` bytes, cut between two characters."""
         if len(self.data) <= size:
             return self
@@ -139,5 +140,6 @@ class Source:
             self.data, cp_isolation=_USUAL_ENCODINGS, steps=1, chunk_size=0, preemptive_behaviour=False
         ).best()
         if match is None:
-            raise self.error(f"is not UTF-8, UTF-16 or Windows-1252. If it is a text file, {_NAME_THE_ENCODING}")
+            remedy = "name its encoding with the top-level key encoding, such as encoding=cp932 or encoding=utf-16-le"
+            raise self.error(f"is not UTF-8, UTF-16 or Windows-1252. If it is a text file, {remedy}")
         return str(match)

@@ -54,5 +54,5 @@ def test_a_solution_file_is_no_instance(data):
 
 
 def test_a_file_in_another_encoding_is_told_so():
-    with pytest.raises(InputError, match="key encoding"):
+    with pytest.raises(InputError, match="encoding=utf-16-le"):
         detect(Source("in.txt", "p edge 2 1\ne 1 2\n".encode("utf-16-be")))

@@ -18,7 +18,6 @@ _TYPES = {
 }
 BUILT_IN = tuple(_TYPES)
 
-_HEAD_BYTES = 2**16
 _SAME_LAYOUT = ["spp", "scp"]
 """These two share the layout by columns, so reading the whole file cannot tell them apart."""
 
@@ -36,7 +35,7 @@ def detect(source: Source) -> str:
         raise ambiguity(source, matches)
     if not matches:
         if not source.is_zip:
-            source.head(_HEAD_BYTES).text()  # raises if the encoding is at fault
+            source.head().text()  # raises if the encoding is at fault
         raise source.error(
             "the layout fits no known problem, or the file is cut short or damaged. "
             f"Add problem=NAME ({', '.join(BUILT_IN)}) to learn which line is at fault"
@@ -47,8 +46,8 @@ def detect(source: Source) -> str:
 def fitting_problems(source: Source) -> list[str]:
     """Lists the built-in problems whose layouts the file fits.
 
-    Each package's `recognises` looks at the first lines. If several accept the file, each of them reads all of it,
-    and those that find a fault drop out.
+    Each package's `recognises` looks at the first lines, and refuses a file by returning False or raising InputError.
+    If several accept the file, each of them reads all of it, and those that find a fault drop out.
     """
     matches = [name for name in BUILT_IN if _recognises(name, source)]
     if len(matches) < 2 or matches == _SAME_LAYOUT:

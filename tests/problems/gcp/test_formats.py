@@ -222,7 +222,8 @@ def test_any_bytes_give_a_graph_or_an_input_error(seed, edits):
     content = bytearray(seed.encode("latin-1"))
     for at, length, piece in edits:
         content[at % (len(content) + 1) : at % (len(content) + 1) + length] = piece
-    recognises(source(bytes(content)))
+    with suppress(InputError):
+        recognises(source(bytes(content)))
     for header in (None, True):
         with suppress(InputError):
             graph = load(bytes(content), header=header).graph

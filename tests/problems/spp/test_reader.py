@@ -131,7 +131,8 @@ FIELDS = st.sampled_from([b"1", b"2", b"3", b"0", b"-1", b"1,5", b"1e99", b"\n",
 def test_any_bytes_give_an_instance_or_an_input_error(body, header):
     source = Source("in.txt", header + body)
     for package, problem_type in ((spp, SetPartitioningType()), (scp, SetCoveringType())):
-        assert package.recognises(source) in (True, False)
+        with suppress(InputError):
+            assert package.recognises(source) in (True, False)
         with suppress(InputError):
             problem = problem_type.load(source)
             assert 0 <= problem.listed_columns().rows.min() <= problem.listed_columns().rows.max() < len(problem.rows)

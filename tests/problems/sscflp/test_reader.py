@@ -128,7 +128,8 @@ def test_any_bytes_give_an_instance_or_an_input_error(layout, edits):
     data = bytearray(FILES[layout].encode())
     for at, length, piece in edits:
         data[at : at + length] = piece
-    recognises(source(bytes(data)))
+    with suppress(InputError):
+        recognises(source(bytes(data)))
     for keys in ({}, {"layout": layout, "capacity": 9}):
         with suppress(InputError):
             instance = read(source(bytes(data)), **keys)

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -210,7 +212,8 @@ def test_any_damage_gives_an_instance_or_a_refusal(text, data):
     for _ in range(data.draw(st.integers(1, 3))):
         at, size = data.draw(st.integers(0, len(damaged))), data.draw(st.integers(0, 4))
         damaged = damaged[:at] + data.draw(words | st.binary(max_size=3)) + damaged[at + size :]
-    recognises(Source("x", damaged))
+    with suppress(InputError):
+        recognises(Source("x", damaged))
     try:
         instance = load(damaged).instance
     except InputError:

@@ -5,15 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from colonnade.errors import InputError
 from colonnade.problems.crew.instance import MAX_TRIPS, Arcs, Instance
 from colonnade.problems.text import Line, is_number, lines, quoted, real, whole
-from colonnade.source import Source
+from colonnade.source import HEAD_BYTES, Source
 
 MAX_ARCS = 5_000_000
 MAX_NUMBER = 10**9
-
-_HEAD_BYTES = 2**17
 
 
 @dataclass(frozen=True)
@@ -33,11 +30,8 @@ class ListedConnections:
 
 def recognises(source: Source) -> bool:
     """Tells whether the file opens with as many rising pairs as it declares, and then with arcs."""
-    try:
-        head = [line.fields for line in lines(source.head(_HEAD_BYTES))]
-    except InputError:
-        return False
-    cut = len(source.data) > _HEAD_BYTES
+    head = [line.fields for line in lines(source.head())]
+    cut = len(source.data) > HEAD_BYTES
     if not head or len(head[0]) != 2 or not all(map(is_number, head[0])) or float(head[0][0]) < 1:
         return False
     count = int(float(head[0][0]))

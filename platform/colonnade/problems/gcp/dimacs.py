@@ -10,7 +10,7 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
-from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
+from colonnade.problems.gcp.listing import Listing
 from colonnade.problems.text import Line, lines, quoted, whole
 from colonnade.source import Source
 
@@ -32,7 +32,7 @@ class _Header(NamedTuple):
 def recognises(source: Source) -> bool:
     if _BINARY.match(source.data):
         return True
-    head = source.head(HEAD_BYTES)
+    head = source.head()
     first = next(_statements(head), None)
     if first is None:  # long comments, or an edge list whose vertices all start with c
         return any(len(line.fields) != 2 for line in lines(head) if line.fields[0] in ("c", "C"))

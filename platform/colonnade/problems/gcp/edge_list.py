@@ -8,10 +8,10 @@ import numpy as np
 
 from colonnade.problems.gcp import edge_rows
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
-from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
+from colonnade.problems.gcp.listing import Listing
 from colonnade.problems.gcp.vertices import Ends, compound_name, ends_of, joined, labelled, no_edge
 from colonnade.problems.text import Line, is_number, quoted
-from colonnade.source import Source
+from colonnade.source import HEAD_BYTES, Source
 
 _SWITCH = re.compile(r"(?:is)?(?:enabled|disabled|(?:in)?active|include|exclude|ignore|conflict|adjacent)[ds]?")
 _VERTEX = re.compile(r"(?:vertex|node|exam|course|target|neighbou?r)s?[\dc]?|[vn]\d")
@@ -24,7 +24,7 @@ def recognises(source: Source) -> bool:
 
     Two columns alone are not enough, since a cut list has them too.
     """
-    head = list(islice(edge_rows.rows(source.head(HEAD_BYTES)), 5000))
+    head = list(islice(edge_rows.rows(source.head()), 5000))
     rows = [line.fields for line in head[: len(head) - (len(source.data) > HEAD_BYTES)]]
     if edge_rows.find_headings(head[:-1]) is not None:
         return True

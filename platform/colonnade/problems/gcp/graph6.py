@@ -6,8 +6,8 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
-from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
-from colonnade.source import Source
+from colonnade.problems.gcp.listing import Listing
+from colonnade.source import HEAD_BYTES, Source
 
 _GRAPH = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
 """The mark of sparse6, the number of vertices, and the edges."""
@@ -16,7 +16,7 @@ _MOST_SPARSE_CHARACTERS = 3_000_000
 
 def recognises(source: Source) -> bool:
     """Returns whether the file has the characters of these formats, and their header, suffix or exact length."""
-    words = source.head(HEAD_BYTES).text().split()
+    words = source.head().text().split()
     graphs = [_GRAPH.fullmatch(word) for word in words[:3]]
     if words and words[0].startswith((">>graph6<<", ">>sparse6<<")):
         return True

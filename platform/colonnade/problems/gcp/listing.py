@@ -5,9 +5,6 @@ from dataclasses import dataclass, field
 
 from colonnade.cg.arrays import IntArray
 
-HEAD_BYTES = 2**16
-"""The number of bytes at the start of a file from which its format is recognised."""
-
 
 @dataclass(frozen=True, eq=False)
 class Listing:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from colonnade.problems.gcp.instance import MAX_EDGES, MAX_VERTICES
-from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
+from colonnade.problems.gcp.listing import Listing
 from colonnade.problems.text import quoted
 from colonnade.source import Source
 
@@ -17,7 +17,7 @@ _VALUES = {"pattern": [], "integer": [r"-?\d++"], "unsigned-integer": [r"\d++"],
 
 
 def recognises(source: Source) -> bool:
-    return _BANNER.match(source.head(HEAD_BYTES).text()) is not None
+    return _BANNER.match(source.head().text()) is not None
 
 
 def read(source: Source) -> Listing:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from colonnade.problems.gcp import edge_rows, vertices
-from colonnade.problems.gcp.listing import HEAD_BYTES, Listing
+from colonnade.problems.gcp.listing import Listing
 from colonnade.problems.text import Line, quoted
 from colonnade.source import Source
 
@@ -16,7 +16,7 @@ _CLEAR_LIST = re.compile(r"(?:[^:,;\t]+:(?!\S)|\d+:)[^:]*")
 
 def recognises(source: Source) -> bool:
     """Returns whether the first lines are each a vertex, a colon and a list, and some vertex is also a neighbour."""
-    head = source.head(HEAD_BYTES)
+    head = source.head()
     if not all(map(_CLEAR_LIST.fullmatch, _first_lines(head))):
         return False
     rows = [line.fields for line in islice(_rows_with_colons(head), 5000) if line.fields]
@@ -25,7 +25,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, header: bool | None) -> Listing:
     """Reads the lists. A colon or an arrow may follow each vertex. `header` skips the first line."""
-    with_colons = any(map(_LIST.fullmatch, _first_lines(source.head(HEAD_BYTES))[bool(header) :]))
+    with_colons = any(map(_LIST.fullmatch, _first_lines(source.head())[bool(header) :]))
     rows = _rows_with_colons(source) if with_colons else edge_rows.rows(source)
     skipped = {f"line {line.number}": "it is the header" for line in islice(rows, int(bool(header)))}
     alone: list[str] = []

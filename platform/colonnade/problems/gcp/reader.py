@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from colonnade.cg.problem import Reading
-from colonnade.errors import InputError, notice
+from colonnade.errors import notice
 from colonnade.problems.gcp import dimacs, edge_list, graph6, matrix_market, names, neighbour_lists
 from colonnade.problems.gcp.instance import Graph
 from colonnade.problems.gcp.listing import Listing
@@ -19,10 +19,7 @@ _MARKED = (dimacs, matrix_market, graph6)
 
 
 def recognises(source: Source) -> bool:
-    try:
-        return not source.is_zip and any(form.recognises(source) for form in (*_MARKED, neighbour_lists, edge_list))
-    except InputError:
-        return False
+    return not source.is_zip and any(form.recognises(source) for form in (*_MARKED, neighbour_lists, edge_list))
 
 
 def read(

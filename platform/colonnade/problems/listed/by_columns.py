@@ -14,13 +14,10 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Reading
 from colonnade.errors import InputError, notice
 from colonnade.problems.listed import scan
-from colonnade.problems.listed.fields import Fields, is_count
+from colonnade.problems.listed.fields import HEAD_RECORDS, Fields, count_records, is_count
 from colonnade.problems.listed.instance import MAX_COST, Instance
 from colonnade.problems.text import lines
 from colonnade.source import Source
-
-_HEAD_BYTES = 2**16
-_HEAD_RECORDS = 6
 
 
 class _Walk(NamedTuple):
@@ -34,34 +31,11 @@ class _Walk(NamedTuple):
 
 def recognises(source: Source, costs: int) -> bool:
     """Tells whether the file opens with columns that have this many costs."""
-    try:
-        head = [line.fields for line in islice(lines(source.head(_HEAD_BYTES)), 200)]
-    except InputError:
-        return False
+    head = [line.fields for line in islice(lines(source.head()), 200)]
     if not head or len(head[0]) != 2 or not all(map(is_count, head[0])):
         return False
-    return _opens_with_records(head, costs)
-
-
-def _opens_with_records(head: list[list[str]], costs: int) -> bool:
-    """Tells whether the first few records are well formed, and each ends at the end of a line."""
     row_count, column_count = map(int, head[0])
-    record: list[str] = []
-    found = 0
-    for fields in head[1:]:
-        record += fields
-        if len(fields) <= costs and len(record) <= costs:
-            return False
-        if not all(is_count(field) and int(field) <= row_count for field in record[costs:]):
-            return False
-        size, rows = int(record[costs]), record[costs + 1 :]
-        if len(rows) > size or len(set(rows)) < len(rows):
-            return False
-        if len(rows) == size:
-            record, found = [], found + 1
-            if found == min(column_count, _HEAD_RECORDS):
-                break
-    return found >= min(column_count, 2)
+    return count_records(head[1:], costs, row_count, min(column_count, HEAD_RECORDS)) >= min(column_count, 2)
 
 
 def read(fields: Fields, costs: int | None, kind: str) -> Instance:
@@ -82,7 +56,7 @@ def read(fields: Fields, costs: int | None, kind: str) -> Instance:
         raise fields.error(cause, 2)
     if not sound:
         furthest = max(walks, key=lambda walk: np.count_nonzero(fields.ends_line[walk.heads[1:] - 1]))
-        raise _explain(fields, furthest, row_count, column_count)
+        raise _explain(fields, furthest)
     costs, heads, _, _ = sound[0]
     prices = fields.values[heads[:-1]]
     if (sizes := np.abs(prices)).max() > MAX_COST:
@@ -96,24 +70,15 @@ def read(fields: Fields, costs: int | None, kind: str) -> Instance:
     return Instance(row_count, Columns(prices, starts, rows, np.ones(len(rows))), reading=Reading(summary))
 
 
-def _explain(fields: Fields, walk: _Walk, row_count: int, column_count: int) -> InputError:
+def _explain(fields: Fields, walk: _Walk) -> InputError:
     """Makes the error for a faulty walk. It blames the first record that ends within a line, if there is one."""
-    done = len(walk.heads) - 1
     astray = np.flatnonzero(~fields.ends_line[walk.heads[1:] - 1])
     if len(astray) and fields.ends_line[1]:
         size_at = walk.heads[astray[0]] + walk.costs
         cause = f"column {astray[0] + 1} declares {fields.text(size_at)} rows, but does not list that many"
         return fields.error(cause, size_at)
-    text, column = fields.text(walk.field), f"column {done + 1}"
-    causes = {
-        scan.CUT_SHORT: f"the file ends after {done:,} of the {column_count:,} columns that it declares",
-        scan.BAD_COUNT: f"{column} must have between 1 and {row_count} rows, not {text}",
-        scan.BAD_ROW: f"{column} names row {text}, but the rows are 1 to {row_count}",
-        scan.REPEATED_ROW: f"{column} names row {text} twice",
-        scan.SURPLUS: f"the file goes on after the {column_count:,} columns that it declares",
-    }
-    head = walk.heads[-1]
+    cause, head = fields.cause(walk.fault, walk.field, len(walk.heads) - 1, "column"), walk.heads[-1]
     if walk.fault in (scan.BAD_ROW, scan.REPEATED_ROW) and fields.line(head) < fields.line(walk.field):
-        cause = f"{causes[walk.fault]} (on line {fields.line(walk.field)}), or it lists fewer rows than it declares"
+        cause += f" (on line {fields.line(walk.field)}), or it lists fewer rows than it declares"
         return fields.error(cause, head)
-    return fields.error(causes[walk.fault], walk.field)
+    return fields.error(cause, walk.field)

@@ -1,6 +1,7 @@
 """Splitting an OR-Library file into numbers. It opens with the numbers of rows and columns."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from colonnade.problems.listed import scan
 from colonnade.problems.listed.instance import MAX_COLUMNS, MAX_NUMBERS, MAX_ROWS
 from colonnade.problems.text import is_number, quoted, whole
 from colonnade.source import Source
+
+HEAD_RECORDS = 6
+"""A layout is recognised from this many records."""
 
 _FIELD = re.compile(rb"\S+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -45,6 +49,19 @@ class Fields:
     def error(self, cause: str, field: int) -> InputError:
         return self.source.error(cause, self.line(field))
 
+    def cause(self, fault: int, field: int, done: int, record: str) -> str:
+        """Describes the fault that `scan.walk` found after `done` records, each of which is a "row" or a "column"."""
+        counts = {"row": self.row_count, "column": self.column_count}
+        declared = f"{counts.pop(record):,} {record}s that it declares"
+        (member, most), text, faulty = counts.popitem(), self.text(field), f"{record} {done + 1}"
+        return {
+            scan.CUT_SHORT: f"the file ends after {done:,} of the {declared}",
+            scan.BAD_COUNT: f"{faulty} must have between 1 and {most} {member}s, not {text}",
+            scan.BAD_ROW: f"{faulty} names {member} {text}, but the {member}s are 1 to {most}",
+            scan.REPEATED_ROW: f"{faulty} names {member} {text} twice",
+            scan.SURPLUS: f"the file goes on after the {declared}",
+        }[fault]
+
     def _read_fractions(self) -> None:
         """Gives a value to the fields that are not plain digits. The decimal mark is a point or a comma."""
         doubtful: dict[str, int] = {}
@@ -67,3 +84,25 @@ class Fields:
 
 def is_count(field: str) -> bool:
     return re.fullmatch(r"0*[1-9]\d{0,14}", field, re.ASCII) is not None
+
+
+def count_records(lines: Iterable[list[str]], costs: int, most: int, enough: int) -> int:
+    """Counts up to `enough` records that each end with a line. It returns 0 if one of them is malformed.
+
+    A record has `costs` costs, a count, and that many different numbers from 1 to `most`.
+    """
+    record: list[str] = []
+    found = 0
+    for fields in lines:
+        record += fields
+        new = fields[costs - len(record) :]
+        if len(record) <= costs or not all(is_count(field) and int(field) <= most for field in new):
+            return 0
+        size, members = int(record[costs]), record[costs + 1 :]
+        if len(members) > size or len(set(members)) < len(members):
+            return 0
+        if len(members) == size:
+            record, found = [], found + 1
+            if found == enough:
+                break
+    return found

@@ -67,6 +67,11 @@ def least_shares(costs: FloatArray, starts: IntArray, rows: IntArray, shares: Fl
             shares[rows[at]] = min(shares[rows[at]], share)
 
 
+def pack(starts: IntArray, rows: IntArray, order: IntArray, room: FloatArray) -> IntArray:
+    """Takes each column in `order` for which all of its rows still have room, and uses that room up."""
+    return take_in_order(starts, rows, order, room, True)
+
+
 @njit(cache=True, inline="always")
 def _finds_room(starts: IntArray, rows: IntArray, j: int, room: FloatArray, in_all: bool) -> bool:
     at = starts[j]

@@ -44,9 +44,9 @@ _DECIMAL_COMMA = re.compile(r"(?<![^\s:+<>=-])[\d.]++,\d+")
 _GROUPED_DIGITS = re.compile(r"(?<![^\s:+-])[\d.]++\s++[\d.]++")
 
 
-def opens_with_equation(source: Source, head: str) -> bool | None:
+def opens_with_equation(source: Source) -> bool | None:
     """Tells whether the first constraint is an equation. Returns None if this is no LP file."""
-    if not _OPENING.match(_COMMENT.sub("", head)):
+    if not _OPENING.match(_COMMENT.sub("", source.head().text())):
         return None
     text = _COMMENT.sub("", source.text())
     if (rows := _ROWS.search(text)) is None:

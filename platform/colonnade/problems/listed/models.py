@@ -8,7 +8,7 @@ import numpy as np
 from colonnade.cg.arrays import BoolArray
 from colonnade.cg.problem import Reading
 from colonnade.cg.rows import AT_LEAST, EXACTLY
-from colonnade.errors import InputError, notice
+from colonnade.errors import notice
 from colonnade.problems.listed import highs, lp, mps
 from colonnade.problems.listed.highs import Format, Model
 from colonnade.problems.listed.instance import Instance, from_entries
@@ -18,7 +18,6 @@ MAX_BYTES = 2**28
 CONSTANT = "objective constant"
 """The label of the column that costs the objective's constant, and of the row that only this column covers."""
 
-_HEAD_BYTES = 2**16
 _KINDS = {EXACTLY: "set partitioning", AT_LEAST: "set covering"}
 _KEYS = {EXACTLY: "problem=spp", AT_LEAST: "problem=scp"}
 _RELAXED = "the variables are continuous, so the model's own optimum is the LP's, not the plan's"
@@ -26,13 +25,9 @@ _RELAXED = "the variables are continuous, so the model's own optimum is the LP's
 
 def first_sense(source: Source) -> int | None:
     """Returns EXACTLY for a model whose first row is an equation, AT_LEAST for any other, and None for no model."""
-    try:
-        head = source.head(_HEAD_BYTES).text()
-        is_equation = mps.opens_with_equation(head)
-        if is_equation is None:
-            is_equation = lp.opens_with_equation(source, head)
-    except InputError:
-        return None
+    is_equation = mps.opens_with_equation(source)
+    if is_equation is None:
+        is_equation = lp.opens_with_equation(source)
     return None if is_equation is None else EXACTLY if is_equation else AT_LEAST
 
 
@@ -48,7 +43,7 @@ def read(source: Source, sense: int) -> Instance:
     """
     if len(source.data) > MAX_BYTES:
         raise source.error(f"the model is larger than the limit of {MAX_BYTES:,} bytes")
-    form: Format = "LP" if mps.opens_with_equation(source.head(_HEAD_BYTES).text()) is None else "MPS"
+    form: Format = "LP" if mps.opens_with_equation(source) is None else "MPS"
     model, free_rows = _parse(source, form)
     model, fixed = _without_fixed_variables(model)
     summary = f"{_KINDS[sense]} from an {form} model: {len(model.row_names):,} rows, {len(model.names):,} columns"

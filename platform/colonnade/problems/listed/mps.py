@@ -25,9 +25,9 @@ _LARGEST_INTEGER = 2**31 - 1
 """HiGHS refuses a larger integer bound, such as Pyomo's 10E20. A cover uses no column twice, so it can be lowered."""
 
 
-def opens_with_equation(head: str) -> bool | None:
-    """Tells whether the first constraint is an equation. Returns None if this is not the start of an MPS file."""
-    first = _FIRST_ROW.search(head)
+def opens_with_equation(source: Source) -> bool | None:
+    """Tells whether the first constraint is an equation. Returns None if this is no MPS file."""
+    first = _FIRST_ROW.search(source.head().text())
     return None if first is None else first[1] == "E"
 
 

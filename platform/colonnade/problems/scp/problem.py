@@ -62,7 +62,7 @@ class SetCovering(ListedProblem):
     def _minimal(self, columns: Columns) -> Columns:
         """Drops the columns whose rows are all covered by others, the most expensive first."""
         covers, order = np.bincount(columns.rows, minlength=len(self.rows)), np.argsort(-columns.costs, kind="stable")
-        dropped = kernels.take_in_order(columns.starts, columns.rows, order, (covers - 1).astype(np.float64), True)
+        dropped = kernels.pack(columns.starts, columns.rows, order, (covers - 1).astype(np.float64))
         return columns.take(order[~np.isin(order, dropped)])
 
     def _cheapest_through(self, count: int) -> Columns:

@@ -6,18 +6,14 @@ The layout by columns, which the rail files have, is that of set partitioning.
 
 import numpy as np
 
-from colonnade.cg.arrays import IntArray
 from colonnade.cg.rows import AT_LEAST
-from colonnade.errors import InputError
 from colonnade.problems.listed import by_columns, models, scan
-from colonnade.problems.listed.fields import Fields, is_count
+from colonnade.problems.listed.fields import HEAD_RECORDS, Fields, count_records, is_count
 from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.problems.text import is_number
-from colonnade.source import Source
+from colonnade.source import HEAD_BYTES, Source
 
-_HEAD_BYTES = 2**16
 _BYTES_PER_COLUMN = 48
-_HEAD_RECORDS = 6
 
 
 def recognises(source: Source) -> bool:
@@ -26,30 +22,16 @@ def recognises(source: Source) -> bool:
 
 def _lists_rows(source: Source) -> bool:
     """Tells whether the costs are followed by well-formed rows, each of which ends with a line."""
-    try:
-        header = source.head(_HEAD_BYTES).text().lstrip().partition("\n")[0].split()
-        if len(header) != 2 or not all(map(is_count, header)) or int(header[1]) > len(source.data):
-            return False
-        row_count, column_count = map(int, header)
-        size = _HEAD_BYTES + _BYTES_PER_COLUMN * column_count
-        *costs, rest = source.head(size).text().split(maxsplit=2 + column_count)
-    except InputError:
+    header = source.head().text().lstrip().partition("\n")[0].split()
+    if len(header) != 2 or not all(map(is_count, header)) or int(header[1]) > len(source.data):
         return False
+    row_count, column_count = map(int, header)
+    size = HEAD_BYTES + _BYTES_PER_COLUMN * column_count
+    *costs, rest = source.head(size).text().split(maxsplit=2 + column_count)
     if len(costs) < 2 + column_count or not is_number(costs[-1].replace(",", ".")):
         return False
-    record: list[str] = []
-    found = 0
-    for line in filter(str.strip, rest.split("\n")):
-        record += (fields := line.split())
-        if found == row_count or not all(is_count(field) and int(field) <= column_count for field in fields):
-            return False
-        if len(record) > int(record[0]):
-            if len(record) > 1 + int(record[0]) or len(set(record[1:])) < int(record[0]):
-                return False
-            record, found = [], found + 1
-            if found == _HEAD_RECORDS < row_count:
-                return True
-    return found == row_count or (found > 0 and len(source.data) > size)
+    found = count_records(filter(None, map(str.split, rest.split("\n"))), 0, column_count, HEAD_RECORDS)
+    return found == min(row_count, HEAD_RECORDS) or (found > 0 and len(source.data) > size)
 
 
 def read(source: Source, layout: str) -> Instance:
@@ -76,22 +58,10 @@ def read(source: Source, layout: str) -> Instance:
     if layout == "columns":
         return by_columns.read(fields, 1, "set covering")
     if fault != scan.SOUND:
-        raise _explain(fields, heads, fault, field)
+        field = min(field, len(fields.values) - 1)
+        raise fields.error(fields.cause(fault, field, len(heads) - 1, "row"), field)
     columns = np.delete(fields.values[heads[0] :], heads[:-1] - heads[0]).astype(np.int64) - 1
     rows = np.repeat(np.arange(row_count), np.diff(heads) - 1)
     summary = f"set covering with {row_count:,} rows and {column_count:,} columns, listed row by row"
     costs = fields.values[2 : heads[0]]
     return from_entries(costs, rows, columns, range(1, row_count + 1), range(1, column_count + 1), summary)
-
-
-def _explain(fields: Fields, heads: IntArray, fault: int, field: int) -> InputError:
-    field = min(field, len(fields.values) - 1)
-    text, row = fields.text(field), f"row {len(heads)}"
-    causes = {
-        scan.CUT_SHORT: f"the file ends after {len(heads) - 1:,} of the {fields.row_count:,} rows that it declares",
-        scan.BAD_COUNT: f"{row} must have between 1 and {fields.column_count} columns, not {text}",
-        scan.BAD_ROW: f"{row} names column {text}, but the columns are 1 to {fields.column_count}",
-        scan.REPEATED_ROW: f"{row} names column {text} twice",
-        scan.SURPLUS: f"the file goes on after the {fields.row_count:,} rows that it declares",
-    }
-    return fields.error(causes[fault], field)

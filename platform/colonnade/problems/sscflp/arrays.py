@@ -10,7 +10,7 @@ from colonnade.cg.arrays import FloatArray
 from colonnade.errors import ConfigError, require
 from colonnade.problems.arguments import Axis, to_array, to_fraction, to_numbers
 from colonnade.problems.in_memory import configure
-from colonnade.problems.sscflp.instance import MAX_CUSTOMERS, MAX_FACILITIES, MAX_NUMBER, MAX_PAIRS, Instance
+from colonnade.problems.sscflp.instance import LIMITS, MAX_NUMBER, Instance, within_limits
 from colonnade.problems.sscflp.problem import FacilityLocation
 from colonnade.problems.sscflp.settings import FacilityLocationType
 
@@ -42,8 +42,7 @@ def facility_location(
         serving.ndim == 2 and serving.size, "costs must have a row for each facility and a column for each customer"
     )
     m, n = serving.shape
-    limits = f"{MAX_FACILITIES:,} facilities, {MAX_CUSTOMERS:,} customers and {MAX_PAIRS:,} pairs of them"
-    require(m <= MAX_FACILITIES and n <= MAX_CUSTOMERS and m * n <= MAX_PAIRS, f"{m:,} by {n:,} is past {limits}")
+    require(within_limits(m, n), f"{m:,} by {n:,} is past {LIMITS}")
     opening = _numbers("fixed_costs", _vector("fixed_costs", fixed_costs, facilities, m))
     needs = [to_fraction(amount) for amount in _vector("demands", demands, customers, n)]
     rooms = [to_fraction(amount) for amount in _vector("capacities", capacities, facilities, m)]

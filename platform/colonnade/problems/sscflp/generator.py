@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from colonnade.errors import require
+from colonnade.problems.sscflp.instance import LIMITS, within_limits
 from colonnade.problems.sscflp.reader import Layout
 from colonnade.settings import Count, Positive, Range, validate
 
@@ -35,7 +36,7 @@ def generate(
     if layout_name == "auto":  # choose one whose line breaks fit no other
         layout_name = "orlib" if facilities == customers else "diaz_fernandez"
     layout = Layout(layout_name, facilities, customers)
-    require(layout.within_limits, f"{facilities:,} facilities and {customers:,} customers are past the size limits")
+    require(within_limits(facilities, customers), f"{facilities:,} by {customers:,} is past the limits of {LIMITS}")
     sites, homes = rng.random((facilities, 1, 2)), rng.random((customers, 2))
     places, numbers = layout.places(), np.empty(layout.size)
     numbers[places.costs] = ((side or 1) * np.linalg.norm(sites - homes, axis=2)).round(0 if side else 6)
@@ -45,5 +46,5 @@ def generate(
         shares = rng.uniform(1 - spread, 1 + spread, (2, facilities))
         numbers[places.fixed_costs] = (fixed_cost * shares[0]).round(0 if side else 6)
         numbers[places.capacities] = np.ceil(capacity * shares[1])
-    records = [layout.header, *(record.tolist() for record in np.split(numbers, places.record_ends[:-1]))]
+    records = [layout.header, *(record.tolist() for record in np.split(numbers, layout.record_ends()[:-1]))]
     return "".join(" ".join(f"{number:.12g}" for number in record) + "\n" for record in records).encode()

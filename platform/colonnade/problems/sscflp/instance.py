@@ -16,9 +16,14 @@ from colonnade.problems.numerals import plain
 MAX_FACILITIES = 5_000
 MAX_CUSTOMERS = 20_000
 MAX_PAIRS = 10_000_000
+LIMITS = f"{MAX_FACILITIES:,} facilities, {MAX_CUSTOMERS:,} customers and {MAX_PAIRS:,} pairs of them"
 MAX_NUMBER = 1e12
 MAX_CAPACITY = 10_000_000
 """In units of the largest amount that divides every demand."""
+
+
+def within_limits(facilities: int, customers: int) -> bool:
+    return facilities <= MAX_FACILITIES and customers <= MAX_CUSTOMERS and facilities * customers <= MAX_PAIRS
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.problem import Reading
-from colonnade.errors import InputError, notice
-from colonnade.problems.sscflp.instance import MAX_CUSTOMERS, MAX_FACILITIES, MAX_NUMBER, MAX_PAIRS, Instance
+from colonnade.errors import notice
+from colonnade.problems.sscflp.instance import LIMITS, MAX_NUMBER, Instance, within_limits
 from colonnade.problems.text import is_number, lines, quoted, real, whole
 from colonnade.source import Source
 
@@ -29,13 +29,12 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Places(NamedTuple):
-    """The position of each number among those after the header, and the positions at which records end."""
+    """The position of each number among those after the header."""
 
     fixed_costs: IntArray
     costs: IntArray
     demands: IntArray
     capacities: IntArray
-    record_ends: IntArray
 
 
 @dataclass(frozen=True)
@@ -59,11 +58,6 @@ class Layout:
         """How many numbers follow the header."""
         return self.facilities * (self.customers + 2) + self.customers
 
-    @property
-    def within_limits(self) -> bool:
-        m, n = self.facilities, self.customers
-        return m <= MAX_FACILITIES and n <= MAX_CUSTOMERS and m * n <= MAX_PAIRS
-
     def record_ends(self) -> IntArray:
         m, n = self.facilities, self.customers
         lengths = {
@@ -78,13 +72,13 @@ class Layout:
         m, n = self.facilities, self.customers
         f, u = np.arange(m), np.arange(n)
         if self.name == "diaz_fernandez":
-            return Places(m * n + n + f, m * u + f[:, None], m * n + u, m * n + n + m + f, self.record_ends())
+            return Places(m * n + n + f, m * u + f[:, None], m * n + u, m * n + n + m + f)
         if self.name == "holmberg":
-            return Places(2 * f + 1, 2 * m + n + n * f[:, None] + u, 2 * m + u, 2 * f, self.record_ends())
+            return Places(2 * f + 1, 2 * m + n + n * f[:, None] + u, 2 * m + u, 2 * f)
         if self.name == "vectors_first":
-            return Places(m + f, 2 * m + n + m * u + f[:, None], 2 * m + u, f, self.record_ends())
+            return Places(m + f, 2 * m + n + m * u + f[:, None], 2 * m + u, f)
         demands = 2 * m + (m + 1) * u
-        return Places(2 * f + 1, demands + 1 + f[:, None], demands, 2 * f, self.record_ends())
+        return Places(2 * f + 1, demands + 1 + f[:, None], demands, 2 * f)
 
 
 class _Body:
@@ -148,10 +142,7 @@ class _Body:
 
 
 def recognises(source: Source) -> bool:
-    try:
-        layouts = [layout for layout in _layouts(source, LAYOUTS) if 2 * layout.size < len(source.data)]
-    except InputError:
-        return False
+    layouts = [layout for layout in _layouts(source, LAYOUTS) if 2 * layout.size < len(source.data)]
     return bool(layouts) and any(map(_Body(source).fits, layouts))
 
 
@@ -214,10 +205,10 @@ def _layouts(source: Source, names: tuple[str, ...]) -> list[Layout]:
         )
         raise source.error(cause, header.number)
     first, second = (whole(source, field, header.number, "a count", least=1) for field in header.fields[:2])
-    layouts = [layout for name in names if (layout := Layout.from_header(name, first, second)).within_limits]
+    layouts = [Layout.from_header(name, first, second) for name in names]
+    layouts = [layout for layout in layouts if within_limits(layout.facilities, layout.customers)]
     if not layouts:
-        limits = f"{MAX_FACILITIES:,} facilities, {MAX_CUSTOMERS:,} customers and {MAX_PAIRS:,} pairs of them"
-        raise source.error(f"{first:,} by {second:,} is past the limits of {limits}", header.number)
+        raise source.error(f"{first:,} by {second:,} is past the limits of {LIMITS}", header.number)
     return layouts
 
 

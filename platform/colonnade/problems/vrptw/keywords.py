@@ -1,8 +1,7 @@
 """Reading the VRPLIB format, which has keywords and then sections.
 
-The vrplib package parses it, but reports no lines and takes node numbers and counts on trust. So the
-file is checked here first, and the package gets a clean copy in the order of the nodes. It knows
-only two of TSPLIB's nine matrix forms and has its own idea of rounding, so distances are not left to it.
+The vrplib package does not serve: it names no lines in its errors, takes node numbers and counts on trust, and knows
+only two of TSPLIB's nine matrix forms.
 """
 
 import re
@@ -11,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
-from colonnade.errors import InputError, notice
+from colonnade.errors import notice
 from colonnade.problems.text import Line, quoted, whole
 from colonnade.problems.vrptw.comments import mentions_fleet, stated_fleets
 from colonnade.problems.vrptw.distances import Convention, Geometry
 from colonnade.problems.vrptw.fields import Numbers, content, has_number
 from colonnade.problems.vrptw.instance import MAX_CUSTOMERS
-from colonnade.problems.vrptw.raw import RawInstance
+from colonnade.problems.vrptw.raw import DataOptions, RawInstance
 from colonnade.source import Source
 
 _NODE_SECTIONS = {
@@ -89,56 +88,51 @@ class _Parts:
         return self.sections[name]
 
 
-def read(source: Source) -> RawInstance:
-    from vrplib.parse import parse_vrplib
-
+def read(source: Source, options: DataOptions) -> RawInstance:
     parts, numbers = _split(source), Numbers(source)
     size = whole(source, *parts.keyword("DIMENSION"), "DIMENSION", least=2, most=MAX_CUSTOMERS + 1)
     kind = parts.choice("EDGE_WEIGHT_TYPE", (*_WEIGHT_TYPES, "EXPLICIT"), "EUC_2D")
     timed = "TIME_WINDOW_SECTION" in parts.sections or parts.keyword("TYPE", "")[0].upper() in _WITH_WINDOWS
     required = {"DEMAND_SECTION": True, "TIME_WINDOW_SECTION": timed, "NODE_COORD_SECTION": kind != "EXPLICIT"}
-    clean, matrix = [], None
+    matrix = None
     if kind == "EXPLICIT":
         matrix = _matrix(parts, numbers, size)
     elif "EDGE_WEIGHT_SECTION" in parts.sections:
         raise source.error("distances need EDGE_WEIGHT_TYPE : EXPLICIT", parts.section("EDGE_WEIGHT_SECTION")[0].number)
-    for name in _NODE_SECTIONS:
-        if required.get(name) or name in parts.sections:
-            clean += _node_section(parts, numbers, name, size)
-    parsed = parse_vrplib("\n".join(clean), compute_edge_weights=False)
+    present = [name for name in _NODE_SECTIONS if required.get(name) or name in parts.sections]
+    tables = {name: _node_section(parts, numbers, name, size) for name in present}
 
     depot = _depot(parts, size)
-    if parsed["demand"][depot] != 0:
-        raise source.error(
-            f"the depot, node {depot + parts.first_node}, has a demand", parts.section("DEMAND_SECTION")[0].number
-        )
-    service, line = parts.keyword("SERVICE_TIME", "0")
-    if "service_time" not in parsed:
-        parsed["service_time"] = numbers.read(service, line, "SERVICE_TIME") * (np.arange(size) != depot)
+    order = np.array([depot, *(node for node in range(size) if node != depot)])
+    tables = {name: table[order] for name, table in tables.items()}
+    demands = tables["DEMAND_SECTION"][:, 0]
+    if demands[0] != 0:
+        cause = f"the depot, node {depot + parts.first_node}, has a demand"
+        raise source.error(cause, parts.section("DEMAND_SECTION")[0].number)
+    text, line = parts.keyword("SERVICE_TIME", "0")
+    if "SERVICE_TIME_SECTION" not in tables:
+        service = numbers.read(text, line, "SERVICE_TIME") * (order != depot)
     elif "SERVICE_TIME" in parts.keywords:
         raise source.error("there is both a SERVICE_TIME and a SERVICE_TIME_SECTION", line)
+    else:
+        service = tables["SERVICE_TIME_SECTION"][:, 0]
     capacity = numbers.read(*parts.keyword("CAPACITY"), "CAPACITY")
     if capacity == 0:
         raise source.error("CAPACITY must be positive", parts.keyword("CAPACITY")[1])
     numbers.finish()
-    doubts = {
-        "vehicles": _doubt_about_fleet(parts),
-        "degrees": _doubt_about_degrees(parts, parsed["node_coord"]) if kind == "GEO" else None,
-    }
-
-    order = np.array([depot, *(node for node in range(size) if node != depot)])
+    if kind == "GEO":
+        _check_degrees(parts, tables["NODE_COORD_SECTION"], options.degrees is not None)
     return RawInstance(
         f"VRPLIB format with {kind}",
         (order + parts.first_node).tolist(),
-        parsed["node_coord"][order] if "node_coord" in parsed else None,
-        parsed["demand"][order],
-        parsed["time_window"][order] if timed else None,
-        parsed["service_time"][order],
+        tables.get("NODE_COORD_SECTION"),
+        demands,
+        tables.get("TIME_WINDOW_SECTION"),
+        service,
         capacity,
-        _fleet(parts),
+        _fleet(parts, options.vehicles is not None),
         None if matrix is None else matrix[np.ix_(order, order)],
         _geometry(parts, kind, timed),
-        doubts={key: error for key, error in doubts.items() if error},
     )
 
 
@@ -187,40 +181,37 @@ def _split(source: Source) -> _Parts:
     return parts
 
 
-def _fleet(parts: _Parts) -> int | None:
-    """Returns VEHICLES, or else the number of trucks in a comment; None if there is no limit."""
+def _fleet(parts: _Parts, is_overridden: bool) -> int | None:
+    """Returns VEHICLES, or else the number of trucks in a comment; None if there is no limit.
+
+    Unless a key overrides the fleet, a comment that may limit it must plainly give one number.
+    """
     if "VEHICLES" in parts.keywords:
         return whole(parts.source, *parts.keyword("VEHICLES"), "VEHICLES", least=1)
-    return max((count for text, _ in parts.comments for count in stated_fleets(text)), default=None)
-
-
-def _doubt_about_fleet(parts: _Parts) -> InputError | None:
-    """Returns the error for a comment that may limit the fleet but does not plainly give one number."""
-    if "VEHICLES" in parts.keywords:
-        return None
+    fleet = max((count for text, _ in parts.comments for count in stated_fleets(text)), default=None)
     for text, line in parts.comments:
-        if mentions_fleet(text) or stated_fleets(text) - {_fleet(parts)}:
+        if not is_overridden and (mentions_fleet(text) or stated_fleets(text) - {fleet}):
             cause = f"the comment {quoted(text)} may limit the fleet"
-            return parts.source.error(f"{cause}: add problem.vehicles=NUMBER or problem.vehicles=free", line)
-    return None
+            raise parts.source.error(f"{cause}: add problem.vehicles=NUMBER or problem.vehicles=free", line)
+    return fleet
 
 
-def _node_section(parts: _Parts, numbers: Numbers, name: str, size: int) -> list[str]:
+def _node_section(parts: _Parts, numbers: Numbers, name: str, size: int) -> FloatArray:
+    """Returns the section's values, with a row for each node in the order of their numbers."""
     source, columns = parts.source, _NODE_SECTIONS[name]
     rows, first = parts.section(name), parts.first_node
-    clean: dict[int, str] = {}
+    values: dict[int, list[float]] = {}
     for line, fields in rows[1:]:
         if len(fields) != 1 + len(columns):
             raise source.error(f"expected a node, {' and '.join(columns)}, not {quoted(' '.join(fields))}", line)
         node = whole(source, fields[0], line, "the node", least=first)
-        if node >= first + size or node in clean:
-            cause = "is listed twice" if node in clean else f"is past the DIMENSION of {size}"
+        if node >= first + size or node in values:
+            cause = "is listed twice" if node in values else f"is past the DIMENSION of {size}"
             raise source.error(f"node {node} {cause}", line)
-        values = (numbers.read(text, line, what) for text, what in zip(fields[1:], columns, strict=True))
-        clean[node] = " ".join(map(repr, (node, *values)))
-    if len(clean) < size:
-        raise source.error(f"{name} ends after {len(clean)} of the {size} nodes of DIMENSION", rows[-1].number)
-    return [name, *(clean[node] for node in sorted(clean))]
+        values[node] = [numbers.read(text, line, what) for text, what in zip(fields[1:], columns, strict=True)]
+    if len(values) < size:
+        raise source.error(f"{name} ends after {len(values)} of the {size} nodes of DIMENSION", rows[-1].number)
+    return np.array([values[node] for node in sorted(values)])
 
 
 def _matrix(parts: _Parts, numbers: Numbers, size: int) -> FloatArray:
@@ -269,8 +260,8 @@ def _geometry(parts: _Parts, kind: str, timed: bool) -> Geometry:
     return Geometry(metric, Convention(step, scale if step else 1), stated)
 
 
-def _doubt_about_degrees(parts: _Parts, coordinates: FloatArray) -> InputError | None:
-    """Returns the error for GEO coordinates that may be decimal degrees: their minutes are above 59, or not whole."""
+def _check_degrees(parts: _Parts, coordinates: FloatArray, is_settled: bool) -> None:
+    """Refuses GEO coordinates that are out of range or, unless a key settles that, may be decimal degrees."""
     heading, *rows = parts.section("NODE_COORD_SECTION")
     if np.any(np.abs(coordinates) > (90, 360)):
         cause = "GEO coordinates are a latitude of at most 90 degrees and then a longitude"
@@ -278,7 +269,6 @@ def _doubt_about_degrees(parts: _Parts, coordinates: FloatArray) -> InputError |
     for line, (_, *fields) in rows:
         for text in fields:
             minutes = round(100 * abs(float(text.replace(",", "."))), 3) % 100
-            if minutes > 59 or not minutes.is_integer():
+            if not is_settled and (minutes > 59 or not minutes.is_integer()):
                 cause = f"GEO reads 48.30 as 48° 30', but {text} looks like decimal degrees"
-                return parts.source.error(f"{cause}: add problem.degrees=decimal or problem.degrees=minutes", line)
-    return None
+                raise parts.source.error(f"{cause}: add problem.degrees=decimal or problem.degrees=minutes", line)

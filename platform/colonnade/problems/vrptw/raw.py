@@ -1,6 +1,5 @@
 """An instance as a file or a program gives it, and the settings that turn it into an `Instance`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -34,7 +33,6 @@ class RawInstance:
         vehicles: None if there is no limit.
         distances: the matrix, if they do not come from the coordinates.
         placeholders: a distance such as 99999 may mean that there is no arc.
-        doubts: for each setting that the file leaves in doubt, the error to raise if the user has not set it.
     """
 
     layout: str
@@ -48,17 +46,13 @@ class RawInstance:
     distances: FloatArray | None = None
     geometry: Geometry = field(default_factory=Geometry)
     placeholders: bool = True
-    doubts: Mapping[str, InputError] = field(default_factory=dict)
 
     def instance(self, origin: str, options: DataOptions) -> Instance:
         """Applies the options. Notices and errors start with `origin`.
 
         Raises:
-            InputError: an option is needed or does not apply, or a distance is past the limit.
+            InputError: an option does not apply, or a distance is past the limit.
         """
-        for key, error in self.doubts.items():
-            if getattr(options, key) is None:
-                raise error
         if options.degrees and self.geometry.metric != "geographical":
             raise InputError(origin, "problem.degrees applies only to a file with EDGE_WEIGHT_TYPE : GEO")
         size = 1 + (options.customers or len(self.numbers) - 1)

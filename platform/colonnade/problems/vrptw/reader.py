@@ -2,7 +2,6 @@
 
 import re
 
-from colonnade.errors import InputError
 from colonnade.problems.vrptw import keywords, solomon
 from colonnade.problems.vrptw.instance import Instance
 from colonnade.problems.vrptw.raw import DataOptions, RawInstance
@@ -13,7 +12,7 @@ _VRPLIB = re.compile(r'^[ \t"]*(DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE)[ \t;"]*([:=
 
 
 def recognises(source: Source) -> bool:
-    head = _head(source)
+    head = source.head(_HEAD_BYTES).text()
     return bool(solomon.FLEET_HEADING.search(head)) or len(_VRPLIB.findall(head)) > 1
 
 
@@ -23,26 +22,19 @@ def read(source: Source, options: DataOptions) -> Instance:
     Raises:
         InputError: the file is malformed or ambiguous, is past a limit, or has too few customers.
     """
-    raw = _parse(source)
+    raw = _parse(source, options)
     available = len(raw.numbers) - 1
     if options.customers is not None and options.customers > available:
         raise source.error(f"problem.customers is {options.customers}, but the file has {available} customers")
     return raw.instance(source.path, options)
 
 
-def _parse(source: Source) -> RawInstance:
+def _parse(source: Source, options: DataOptions) -> RawInstance:
     text = source.text()[:_HEAD_BYTES]
     if solomon.FLEET_HEADING.search(text):
         return solomon.read(source)
     if _VRPLIB.search(text):
-        return keywords.read(source)
+        return keywords.read(source, options)
     if not text.strip():
         raise source.error("the file is empty", 1)
     raise source.error("this has neither Solomon's heading NUMBER CAPACITY nor VRPLIB's keyword DIMENSION", 1)
-
-
-def _head(source: Source) -> str:
-    try:
-        return source.head(_HEAD_BYTES).text()
-    except InputError:
-        return ""
