@@ -73,6 +73,8 @@ def test_a_route_is_refused_if_it_alone_does_not_give_its_mode_or_its_agency_amo
         ({"B": "48.15,11.57,NULL", "C": "48.19,11.61,NULL"}, False),
         ({"B": "48.15,11.57,-", "C": "48.155,11.57,-"}, False),
         ({"B": ",,-1", "C": ",,-1"}, False),
+        ({"B": ",,<NA>", "C": ",,<NA>"}, False),
+        ({"B": "48.15,11.57,undefined", "C": "48.155,11.57,undefined"}, False),
         ({"B": "48.15,11.57,to be filled", "C": "48.19,11.61,to be filled"}, False),
         ({"B": "48.15,11.57,0", "C": "48.19,11.61,0", "0": "48.3,11.3,"}, False),
         ({"B": "48.15,11.57,Hbf", "C": "48.155,11.57,Hbf"}, True),

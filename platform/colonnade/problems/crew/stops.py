@@ -12,7 +12,9 @@ from colonnade.problems.crew.trips import Stop, Trip
 from colonnade.problems.text import is_number, quoted, real
 from colonnade.source import Source
 
-_NO_VALUE = re.compile(r"[\W_]*|0+(\.0+)?|-\d+(\.0+)?|9{3,}|#?n/?a|nan|nil|none|null|\\n|unknown|false", re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r"[\W_]*|0+(\.0+)?|-\d+(\.0+)?|9{3,}|\W?(n/?a|nan|nil|none|no|null|unknown|undefined|tbd|false)\W?|\\n", re.I
+)
 _STATION_METRES = 1_000
 _FAR_METRES, _FAR_METRES_AT_WHOLE_DEGREES = 100_000, 10_000
 _FASTEST = 400 / 3.6
