@@ -12,8 +12,8 @@ from colonnade.cg.problem import Effort, InvalidPlan
 from colonnade.cg.result import Status
 from colonnade.problems.listed import greedy
 from colonnade.problems.listed.index import ColumnIndex
-from colonnade.problems.listed.instance import common_step
-from colonnade.problems.spp import Instance, SetPartitioning, SetPartitioningType
+from colonnade.problems.listed.instance import Instance, common_step
+from colonnade.problems.spp import SetPartitioning, SetPartitioningType
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.truth import optimum, references
