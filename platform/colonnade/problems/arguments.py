@@ -177,11 +177,12 @@ def to_fraction(number: Any) -> Fraction:
     """
     if not isinstance(number, float | np.floating):
         return Fraction(number.item() if isinstance(number, np.generic) else number)
-    if number % 1 and float(f"{number:.13g}") != number and abs(number) < 1e30 and float(np.float32(number)) == number:
-        number = np.float32(number)
+    value = float(number)
+    if value % 1 and float(f"{value:.13g}") != value and float(np.float32(value)) == value:
+        number = np.float32(value)
     kind = type(number)
-    decimal = Fraction(str(number) if kind in _NARROW_FLOATS and number % 1 else f"{float(number):.15g}")
-    is_short = kind(f"{float(number):.{np.finfo(kind).precision}g}") == number
+    decimal = Fraction(str(number) if kind in _NARROW_FLOATS and value % 1 else f"{value:.15g}")
+    is_short = kind(f"{value:.{np.finfo(kind).precision}g}") == number
     small = decimal.limit_denominator(1000)
     is_small = abs(small.numerator) * small.denominator <= 100_000 and kind(float(small)) == number
     return small if is_small and not is_short else decimal
