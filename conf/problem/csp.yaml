@@ -18,6 +18,7 @@ demand_column: null # the quantities; none if each row is one piece
 label_column: null # the names of the parts; none for no names
 material_columns: [] # further columns whose values need separate stock
 multiplier_columns: [] # columns that multiply the quantities, such as the number of members
+multiplier: 1 # a number that multiplies every quantity, as for a list of one table when 4 are made
 ignore_columns: [] # columns to leave out
 ignore_lines: [] # lines to leave out, counted from 1
 totals: auto # skip or keep a row that may be a total

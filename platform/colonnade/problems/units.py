@@ -28,6 +28,10 @@ _SPELLINGS = {
     "ft": r"'|ft|foot|feet|pieds?",
     "yd": r"yds?|yards?",
 }
+MASSES = {"kg": "kg", "kgs": "kg", "кг": "kg", "g": "g", "lb": "lb", "lbs": "lb", "pounds": "lb", "oz": "oz"}
+"""The units of weight, by their spellings. They are never converted."""
+PIECES = r"x|×|pcs?|pieces?|ea|each|off|nos?|qty|count|units?|st|stk|stück|szt|шт|本|個"
+_BESIDE_COUNT = re.compile(rf"^[x×] ?(?=\d)|(?<=\d) ?({PIECES})\.?$", re.I)
 _QUOTES = str.maketrans("′’‘´`“”⁄–−", "'''''\"\"/--")
 _FRACTION = r"\d{1,6} ?/ ?\d{1,6}"
 _PLAIN_NUMBER = re.compile(r"\d{1,15}(\.\d{1,2})?", re.ASCII)
@@ -83,6 +87,11 @@ def measure(text: str, mark: str | None = ".") -> Measure:
             total = Measure(total.converted(unit) + amount, (*total.units, unit))
         at = term.end()
     return total
+
+
+def bare_count(text: str) -> str:
+    """Removes the word from a quantity such as "x3" or "2 pcs"."""
+    return _BESIDE_COUNT.sub("", text)
 
 
 def is_length(text: str) -> bool:

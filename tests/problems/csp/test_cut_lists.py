@@ -25,7 +25,6 @@ from tests.problems.csp.lists import load, orders, source
         "Size,Part_Length,Total length,Quantity / 40,1200,2400,2 / 40,800,2400,3",
         "Size,Length,Qty,Unit price / 2x4,1200,2,9.5 / 2x4,800,3,7",
         "Length,Width,Qty / 1200,90,2 / 800,90,3",
-        "Length,Bar length,Qty / 1200,6000,2 / 800,6000,3",
         "Pos;Schnittlänge [mm];Anzahl / 1;1200;2 / 2;800;3 / Summe;2000;5",
         "Part;Length, mm;Qty / a;1 200;2 pcs / b;800;x3",
         "Part,Length,Qty / a,1200,2 / b,800,3 / TOTAL:,4800,5",
@@ -36,20 +35,11 @@ from tests.problems.csp.lists import load, orders, source
         "Size,Cut (mm),How many / 40,1200,2 / 40,800,3",
         "Size,Count,Job,Drawing / 1200,2,7001,9001 / 800,3,7002,9005",
         "Mark,Length,No. of parts / S201,1200,2 / S202,800,3",
-        "Length,UoM,Qty / 120,cm,2 / 800,mm,3",
-        "Length,,Qty / 120,cm,2 / 800,mm,3",
         "Length,Qty,Rotate,Customer,Bay / 1200,2,yes,Ash,north / 800,3,no,Lee,south",
         "Length,Qty / 1200,2 / 800,3 / Total,5",
-        "Length,Qty / 1200,2 / 800,3 / ,5",
-        "Part,Length,Qty / a,1200,2 / Total station mount,800,3",
-        "Part,Length,Qty / a,1200,2 / Stock,800,3",
         "Part,Length,Qty / a,1200,2 / Part,Length,Qty / # the short ones / b,800,3 / c,5,0",
-        "Length,Unit,Qty / 120,cm,2 / 800,Millimetres,3",
         "Length,Qty,Unit / 1200,2,pcs / 800,3,ea",
         "Length,Units / 1200,2 / 800,3",
-        "Length,Qty / 1.2 m,2 / 800mm,3",
-        "Length;Qty / 1,2m;2 / 800 MM;3",
-        "Length,Qty / 1200 mm,2 / 800,3",
         "Part,Length,Qty / -,[mm],[pcs] / a,1200,2 / b,800,3",
         "Length,Qty,Include? / 1200,2,Yes / 700,9,no / 800,3,Y",
         "Length,Qty,Active / 1200,2,x / 700,9, / 800,3,X",
@@ -68,6 +58,28 @@ def test_every_spelling_gives_the_same_orders(text):
     (instance,) = load(text, capacity=6000).instances
     assert (orders(instance), instance.roll, instance.kerf) == ({1200: 2, 800: 3}, 6000, 0)
     assert recognises(source(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("Length,Bar length,Qty / 1200,6000,2 / 800,6000,3", {"ignore_columns": [2]}),
+        ("Length,UoM,Qty / 120,cm,2 / 800,mm,3", {"unit": "mm"}),
+        ("Length,,Qty / 120,cm,2 / 800,mm,3", {"unit": "mm"}),
+        ("Length,Qty / 1200,2 / 800,3 / ,5", {"totals": "skip"}),
+        ("Part,Length,Qty / a,1200,2 / Total station mount,800,3", {"totals": "keep"}),
+        ("Part,Length,Qty / a,1200,2 / Stock,800,3", {"totals": "keep"}),
+        ("Length,Unit,Qty / 120,cm,2 / 800,Millimetres,3", {"unit": "mm"}),
+        ("Length,Qty / 1.2 m,2 / 800mm,3", {"unit": "mm"}),
+        ("Length;Qty / 1,2m;2 / 800 MM;3", {"unit": "mm"}),
+        ("Length,Qty / 1200 mm,2 / 800,3", {"unit": "mm"}),
+    ],
+)
+def test_the_key_that_a_refusal_names_gives_the_same_orders(text, keys):
+    with pytest.raises(InputError, match=f"problem.{next(iter(keys))}"):
+        load(text, capacity=6000)
+    instance = load(text, capacity=6000, **keys).instance
+    assert (orders(instance), instance.roll) == ({1200: 2, 800: 3}, 6000)
 
 
 @pytest.mark.parametrize(
@@ -90,24 +102,28 @@ def test_what_is_no_length_is_refused(text):
 @pytest.mark.parametrize(
     ("text", "keys", "roll", "kerf", "expected"),
     [
-        ("Length,Qty,Stock / 2' 6\",2,16'", {"kerf": "1/8"}, 192, Fraction(1, 8), {30: 2}),
-        ("Length,Qty / 6' 8\",2", {"capacity": 16}, 192, 0, {80: 2}),
-        ("Length,Qty / 6' 8\",2", {"capacity": 96}, 96, 0, {80: 2}),
+        ("Length,Qty,Stock / 2' 6\",2,16'", {"kerf": "1/8in"}, 192, Fraction(1, 8), {30: 2}),
+        ("Length,Qty / 6' 8\",2", {"capacity": "16ft"}, 192, 0, {80: 2}),
+        ("Length,Qty / 6' 8\",2", {"capacity": 96, "unit": "in"}, 96, 0, {80: 2}),
         ("Length (m),Qty / 2.4,2", {"capacity": "600cm", "kerf": "3mm"}, 6, Fraction(3, 1000), {2.4: 2}),
         ("Length (m),Qty / 2.4,2", {"capacity": 6000, "unit": "mm"}, 6000, 0, {2400: 2}),
-        ("Feet,Inches,Qty / 6,8,2 / 2,,1", {"capacity": 16}, 192, 0, {80: 2, 24: 1}),
+        ("Feet,Inches,Qty / 6,8,2 / 2,,1", {"capacity": "16ft"}, 192, 0, {80: 2, 24: 1}),
         ("All lengths in cm / Length,Qty,Stock (m) / 240,2,6", {}, 600, 0, {240: 2}),
-        ("Length,Qty,Saw cut / 900,2,3", {"capacity": 6000}, 6000, 3, {900: 2}),
-        ("Length,Qty,, / 900,2,Kerf,3", {"capacity": 6000}, 6000, 3, {900: 2}),
+        ("Length,Qty,Saw cut / 900,2,3", {"capacity": 6000, "kerf": 3, "ignore_columns": [3]}, 6000, 3, {900: 2}),
+        ("Length (mm),Qty / Kerf: 3 mm / 900,2", {"capacity": 6000}, 6000, 3, {900: 2}),
+        ("Length,Qty,, / 900,2,Kerf,3", {"capacity": 6000, "kerf": 3, "ignore_columns": [3, 4]}, 6000, 3, {900: 2}),
         ("Length,Unit,Stock,Unit,Qty / 240,cm,6,m,2", {}, 600, 0, {240: 2}),
         (
             "Length,Qty,Blade width (mm) / 900,2,3.2 / 800,1,",
-            {"capacity": 6000},
+            {"capacity": 6000, "unit": "mm"},
             6000,
             Fraction("3.2"),
             {900: 2, 800: 1},
         ),
-        ("Kerf: 3 mm / Length,Qty / 900,2 / Stock length,6000", {}, 6000, 3, {900: 2}),
+        ("Kerf: 3 mm / Length,Qty / 900,2 / Stock length,6000", {"unit": "mm"}, 6000, 3, {900: 2}),
+        ("Length (in),Qty / 30,2", {"capacity": 96}, 96, 0, {30: 2}),
+        ("Length,Qty / 2.4,2", {"capacity": "6m"}, 6, 0, {2.4: 2}),
+        ("Weight (kg),Qty,Capacity (kg) / 120,2,500", {}, 500, 0, {120: 2}),
         ("Length,Qty / 333.3333333333333,3", {"capacity": 1000}, 1000, 0, {1000 / 3: 3}),
         ("A,B / 5,70", {"width_column": "b", "demand_column": "A", "capacity": 99}, 99, 0, {70: 5}),
         ("x,5,70", {"width_column": 3, "demand_column": 2, "capacity": 99}, 99, 0, {70: 5}),
@@ -138,7 +154,7 @@ def test_units_and_keys_are_honoured(text, keys, roll, kerf, expected):
         ("Length,Qty,Qty done / 900,2,1", "Qty done.*problem.ignore_columns"),
         ("Length,Per frame / 900,2x / 800,3x", "problem.demand_column=2"),
         ("3,1200 / 5,800", "problem.width_column=2"),
-        ("Part,Length,Qty / Stock,6000,9 / a,900,2", "line 2: .*the stock.*problem.ignore_lines"),
+        ("Part,Length,Qty / Stock,6000,9 / a,900,2", "line 2: .*stock.*problem.totals=skip"),
         ("Part,Length,Qty / a,900,2 / b,700,4 / Average,800,3", "line 4: .*problem.totals"),
         ("Allow 3 mm per cut / Length,Qty / 900,2", "problem.kerf"),
         ("Sets: 4 / Length,Qty / 900,2", "line 1: .*multiplier"),
@@ -156,6 +172,17 @@ def test_units_and_keys_are_honoured(text, keys, roll, kerf, expected):
         ("Part,Length,Qty / a,900,2 / Total,500,7 / b,800,1", "line 3: .*problem.totals"),
         ("Length (m),Qty / 2.4,2", "6000 has no unit.*problem.unit"),
         ("Length,Qty / 1200 mm,2 / 1.5,2", "1.5 has no unit.*problem.unit"),
+        ("Length,Qty / 6' 8\",2", "6000 has no unit.*problem.unit"),
+        ("Kerf: 3 mm / Length,Qty / 900,2", "has no unit.*kerf.*problem.unit"),
+        ("Length (in),Qty,Kerf / 900,2,3", "3 has no unit.*problem.unit"),
+        ("Length,Qty,Saw cut / 900,2,3", "problem.kerf.*problem.ignore_columns"),
+        ("Saw 2 / Length,Qty / 900,2", "line 1: .*problem.ignore_lines"),
+        ("Weight,Qty,Capacity / kg,pcs,lb / 120,2,6000", "the units kg and lb"),
+        ("Length,Qty,, / 900,2,Kerf,3", "problem.kerf.*problem.ignore_columns"),
+        ("Length,Qty,, / 900,2,, / 800,1,,Kerf: 3", "problem.kerf.*problem.ignore_columns"),
+        ("Length,Qty,,Tables: 4 / 900,2,,", "line 1: .*problem.multiplier"),
+        ("Weight (kg),Qty,Capacity (lb) / 120,2,6000", "the units kg and lb"),
+        ("Capacity (lbs): 6000 / Width (kg),Qty / 120,2", "the units kg and lb"),
         ("Length,Qty,Unit / 900,2,kg", "no unit of length"),
         ("2 / a / 10 1 1 / 4 / b / 20 1 1 / 5", "problem.instance"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),

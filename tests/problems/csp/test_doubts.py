@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from colonnade import InputError
-from colonnade.problems.csp import headings, recognises, totals
+from colonnade.problems.csp import headings, recognises, rows
 from tests.problems.csp.lists import load, orders, source
 
 PLAIN = [{1200: 2, 800: 3, 500: 4}]
@@ -75,7 +75,8 @@ def following(text, *choices):
             "Q",
             "A|A|A",
         ),
-        table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "120|800|0.5", "cm|mm|m", "Q"),
+        table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "L", "mm|mm|mm", "Q"),
+        table("Job 4711 kitchen, 14.03.2026 10:22 / Frame A12 / Reel width,No. of reels", "L", "Q"),
         table("Part,Length,Qty,Sets,Trim", "P", "L", "Q", "1|1|1", "0|0|0"),
         table("Mark,No. of members,No. in each,Total no.,Length", "P", "2|1|2", "1|3|2", "Q", "L"),
         table("Part,Qty per frame,Frames,Floors,Total qty,Length", "P", "1|3|1", "2|1|2", "1|1|2", "Q", "L"),
@@ -94,6 +95,10 @@ def test_an_ordinary_list_needs_no_key(text):
         (table("Part,Length,Qty,Sorte", "P", "L", "Q", "KVH|kvh|BSH"), ["material_columns"], SPLIT),
         (table("Part,Length,Qty,Sorte", "P", "L", "Q", "KVH|kvh|BSH"), ["ignore_columns"], PLAIN),
         (table("Part no,Length,Qty", "X1|X1|X2", "L", "Q"), ["material_columns"], SPLIT),
+        (table("Part,Length,Qty", "A-1042|A-1042|A-2210", "L", "Q"), ["material_columns"], SPLIT),
+        (table("Name,Length,Qty", "KVH|KVH|BSH", "L", "Q"), ["material_columns"], SPLIT),
+        (table("Label,Length,Qty", "4711|4711|4802", "L", "Q"), ["material_columns"], SPLIT),
+        (table("Label,Length,Qty", "W1|W1|W2", "L", "Q"), ["label_column"], PLAIN),
         (table("SKU,Part,Length,Qty", "1042|1042|7", "P", "L", "Q"), ["material_columns"], SPLIT),
         (table("Description,Length,Qty", "shelf|shelf|side", "L", "Q"), ["label_column"], PLAIN),
         (table("Name,Length,Qty", "SHS 40x3|SHS 40x3|SHS 60x4", "L", "Q"), ["material_columns"], SPLIT),
@@ -156,6 +161,23 @@ def test_a_doubt_is_refused_and_the_advice_leads_to_the_truth(text, choices, tru
     assert following(text, *choices) == truth
 
 
+@pytest.mark.parametrize(
+    "title", ["Cut list for 4 tables", "Table (x4)", "4x Tisch", "Project: 4 tables", "Job 12, four tables", "# make 4"]
+)
+def test_a_number_in_a_title_may_be_a_multiplier(title):
+    text = table(f"{title} / Length,Qty", "L", "Q")
+    with pytest.raises(InputError, match=r"line 1: .*problem.ignore_lines=\[1\].*problem.multiplier"):
+        read(text)
+    assert read(text, ignore_lines=[1], multiplier=4) == [{1200: 8, 800: 12, 500: 16}]
+
+
+def test_pieces_in_several_units_need_the_unit_of_the_roll():
+    text = table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "120|800|0.5", "cm|mm|m", "Q")
+    with pytest.raises(InputError, match=r"6000 has no unit.*problem\.unit"):
+        read(text)
+    assert read(text, unit="mm") == PLAIN
+
+
 def test_a_refusal_names_every_column_in_doubt():
     with pytest.raises(InputError, match=r"'Member' is not .*ignore_columns=\[1\].*doubt: 'Floors' \(column 4\)"):
         read(table("Member,Length,Qty,Floors", "a|a|b", "L", "Q", "2|2|3"))
@@ -190,12 +212,12 @@ def test_random_lists_are_read_right_or_refused_with_advice_that_is_right():
 
 def test_the_work_grows_with_the_rows_and_not_with_their_square(monkeypatch):
     """Every third label is blank, so that those rows might be totals. The measure is the number of comparisons."""
-    calls, isclose = Counter(), totals.math.isclose
-    monkeypatch.setattr(totals.math, "isclose", lambda *pair: calls.update(["compared"]) or isclose(*pair))
-    rows = [f"{'' if row % 3 == 0 else f'p{row}'},{3000 + row % 997},{1 + row % 7}" for row in range(2000)]
-    (found,) = read(" / ".join(["Part,Length,Qty", *rows]))
+    calls, isclose = Counter(), rows.math.isclose
+    monkeypatch.setattr(rows.math, "isclose", lambda *pair: calls.update(["compared"]) or isclose(*pair))
+    lines = [f"{'' if row % 3 == 0 else f'p{row}'},{3000 + row % 997},{1 + row % 7}" for row in range(2000)]
+    (found,) = read(" / ".join(["Part,Length,Qty", *lines]))
     assert sum(found.values()) == sum(1 + row % 7 for row in range(2000))
-    assert 0 < calls["compared"] < 30 * len(rows)
+    assert 0 < calls["compared"] < 30 * len(lines)
 
 
 def test_no_word_of_a_heading_has_two_meanings():

@@ -25,6 +25,7 @@ class ReadingOptions(Settings, section="problem"):
     label_column: ColumnName | None = None
     material_columns: Sequence[ColumnName] = ()
     multiplier_columns: Sequence[ColumnName] = ()
+    multiplier: Count = 1
     ignore_columns: Sequence[ColumnName] = ()
     ignore_lines: Sequence[Count] = ()
     totals: Literal["auto", "skip", "keep"] = "auto"

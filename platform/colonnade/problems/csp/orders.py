@@ -6,12 +6,12 @@ from contextlib import suppress
 from itertools import chain
 
 from colonnade.cg.problem import Reading
-from colonnade.problems.csp.headings import bare_count
 from colonnade.problems.csp.instance import MAX_DEMAND, MAX_WIDTHS, Instance, Length, Order, Stock
 from colonnade.problems.csp.lengths import Lengths
 from colonnade.problems.csp.options import Cell, CutList, ReadingOptions, Row
 from colonnade.problems.numerals import Stored, exact, plain, ungrouped
 from colonnade.problems.text import whole
+from colonnade.problems.units import bare_count
 from colonnade.source import Source
 
 MAX_MATERIALS = 1000
@@ -39,10 +39,10 @@ def instances_of(
             longest = max(stocks).length
         elif not (longest := _agreed(source, lengths, cut_list.rolls, material, "capacity", capacity) or 0):
             raise source.error("the table gives no roll length: add problem.capacity=LENGTH or a column named roll")
-        orders = [_order(source, lengths, row, longest) for row in own]
-        if cut_list.guessed and all(50 * order.width < min(longest, 5 * order.demand) for order in orders):
+        orders = [_order(source, lengths, row, longest, options.multiplier) for row in own]
+        if cut_list.guessed and all(order.width < order.demand <= longest for order in orders):
             raise source.error(
-                "the table has no headings, and its first column looks like the quantities: add "
+                "the table has no headings, and its first column may be the quantities: add "
                 "problem.width_column=2 problem.demand_column=1, or problem.width_column=1 problem.demand_column=2"
             )
         for row in (row for row, order in zip(own, orders, strict=True) if order.demand == 0):
@@ -56,6 +56,7 @@ def instances_of(
         cause = f"the widths are past the limit of {MAX_WIDTHS:,}"
         raise source.error(cause if instances else "there are no pieces to cut")
     notes = cut_list.notes + lengths.notes() + _facts(instances, cut_list)
+    notes += [f"quantities times {options.multiplier}"] if options.multiplier > 1 else []
     return instances, Reading("; ".join(notes), tuple(cut_list.skipped))
 
 
@@ -67,10 +68,8 @@ def _agreed(
     for cell in cells.get(None, []) + cells.get(material, []) or chain(*(cells.values() if given is None else ())):
         length = lengths.of_cell(cell)
         if value not in (None, length):
-            what, other = (
-                "kerf" if key == "kerf" else "roll's length",
-                "an earlier line" if given is None else f"problem.{key}",
-            )
+            what = "kerf" if key == "kerf" else "roll's length"
+            other = "an earlier line" if given is None else f"problem.{key}"
             hint = ". To choose among several lengths, add problem.stocks=[A,B]" * (key == "capacity")
             raise source.error(f"the {what} is {plain(length)}, but {other} says {plain(value or 0)}{hint}", cell.line)
         value = length
@@ -87,12 +86,14 @@ def _stocks(source: Source, lengths: Lengths, cut_list: CutList, options: Readin
     return [Stock(*stock) for stock in dict(sorted(zip(stocks, costs, strict=True), reverse=True)).items()]
 
 
-def _order(source: Source, lengths: Lengths, row: Row, roll: Length) -> Order:
+def _order(source: Source, lengths: Lengths, row: Row, roll: Length, multiplier: int) -> Order:
     width, line = lengths.of_cell(row.width), row.width.line
     if width > roll:
         hint = f" (both in {lengths.unit}; a key may name its own unit, as in 6m)" if lengths.unit else ""
         raise source.error(f"the piece of width {plain(width)} is longer than the roll of {plain(roll)}{hint}", line)
-    demand = whole(source, _digits(row.demand, lengths.mark), line, "the demand", most=MAX_DEMAND)
+    demand = multiplier * whole(
+        source, _digits(row.demand, lengths.mark), line, "the demand", most=MAX_DEMAND // multiplier
+    )
     for text in row.multipliers:
         demand *= whole(source, _digits(text, lengths.mark), line, "the multiplier", most=MAX_DEMAND // max(demand, 1))
     return Order(width, demand, row.label)

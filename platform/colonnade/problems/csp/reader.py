@@ -59,5 +59,9 @@ def _layout(source: Source, options: ReadingOptions) -> str:
     if layout == "bpplib" and isinstance(options.width_column, int):
         return "csv"
     # A table may have a title that is a number, such as a year.
-    titled = layout == "bpplib" and re.search(r"[^\W\d]", head.text()) and header.find_delimiter(source, options)
+    titled = (
+        layout == "bpplib"
+        and re.search(r"[^\W\d]", head.text())
+        and header.find_delimiter(source, options.width_column)
+    )
     return "csv" if layout is None or titled else layout
