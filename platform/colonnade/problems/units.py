@@ -108,7 +108,7 @@ def magnitude(text: str, mark: str | None) -> float:
     for each in ",." if mark == "," else ".,":
         with suppress(ValueError):
             length = measure(text, each)
-            if abs(length.amount) <= 10**30:
+            if -(10**30) <= length.amount <= 10**30:
                 return float(length.converted("mm") if length.units else length.amount)
     return math.nan
 
