@@ -309,7 +309,7 @@ def test_after_the_death_of_the_head_the_jobs_resume_on_a_new_one_with_nothing_l
     lab.worker = lab.add_worker(holds=["2"])
     lab.nodes[lab.head].wait_for("Ready")
     last = steps[-1] + 2 * BATCH
-    training = Job(lab, colonnade, *TRAINING, "resume=true", "workers=0", f"train.steps={last}")
+    training = Job(lab, colonnade, *TRAINING, "resume=true", "resources=cpu", "workers=0", f"train.steps={last}")
     sweep = Job(lab, colonnade, *SWEEP, "resume=true", "workers=1")
     training.finish()
     sweep.finish()
