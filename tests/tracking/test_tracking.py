@@ -166,13 +166,13 @@ def test_what_mlflow_refuses_is_reported_and_holds_up_nothing(deliver, client, r
 def test_an_alias_follows_the_latest_policy_and_versions_keep_theirs(deliver, client):
     for config, k in ((CONFIG, 2), (RESUMED, 2), (RESUMED, 3)):
         with open_job("sweep", config) as job:
-            reference = register_policy(job, write_policy("policy", k), "cutter")
+            reference = register_policy(job, write_policy("policy", k), "trimmer")
         assert deliver() == []
         assert Policy.read(resolve_policy(reference)).actions == {"k": k}
-    assert reference == "models:/cutter@best"
-    assert len(client.search_model_versions("name = 'cutter'")) == 2
-    assert Policy.read(resolve_policy("models:/cutter/1")).actions == {"k": 2}
-    for wrong, message in (("cutter@worst", "worst"), ("nobody@best", "nobody"), ("cutter", "write models:/NAME@")):
+    assert reference == "models:/trimmer@best"
+    assert len(client.search_model_versions("name = 'trimmer'")) == 2
+    assert Policy.read(resolve_policy("models:/trimmer/1")).actions == {"k": 2}
+    for wrong, message in (("trimmer@worst", "worst"), ("nobody@best", "nobody"), ("trimmer", "write models:/NAME@")):
         with pytest.raises(ConfigError, match=message):
             resolve_policy(f"models:/{wrong}")
 

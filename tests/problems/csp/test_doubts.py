@@ -75,7 +75,7 @@ def following(text, *choices):
             "Q",
             "A|A|A",
         ),
-        table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "L", "mm|mm|mm", "Q"),
+        table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "120|800|0.5", "cm|mm|m", "Q"),
         table("Job 4711 kitchen, 14.03.2026 10:22 / Frame A12 / Reel width,No. of reels", "L", "Q"),
         table("Part,Length,Qty,Sets,Trim", "P", "L", "Q", "1|1|1", "0|0|0"),
         table("Mark,No. of members,No. in each,Total no.,Length", "P", "2|1|2", "1|3|2", "Q", "L"),
@@ -169,13 +169,6 @@ def test_a_number_in_a_title_may_be_a_multiplier(title):
     with pytest.raises(InputError, match=r"line 1: .*problem.ignore_lines=\[1\].*problem.multiplier"):
         read(text)
     assert read(text, ignore_lines=[1], multiplier=4) == [{1200: 8, 800: 12, 500: 16}]
-
-
-def test_pieces_in_several_units_need_the_unit_of_the_roll():
-    text = table("Bar no.,Unit length,Length unit,Qty", "3|1|2", "120|800|0.5", "cm|mm|m", "Q")
-    with pytest.raises(InputError, match=r"6000 has no unit.*problem\.unit"):
-        read(text)
-    assert read(text, unit="mm") == PLAIN
 
 
 def test_a_refusal_names_every_column_in_doubt():

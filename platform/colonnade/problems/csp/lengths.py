@@ -1,5 +1,7 @@
 """Bringing the lengths of a cut list and of the user's keys to one unit."""
 
+from collections.abc import Iterable
+from fractions import Fraction
 from itertools import chain
 
 from colonnade.errors import ConfigError, require
@@ -9,6 +11,9 @@ from colonnade.problems.numerals import decimal_mark, has_tail, plain
 from colonnade.problems.text import quoted
 from colonnade.problems.units import MILLIMETRES, Measure, measure
 from colonnade.source import Source
+
+_WIDEST_KERF, _LONGEST_BAR = 15, 20_000
+"""In millimetres. They only tell which unit a number without one may be in."""
 
 
 def key_length(key: str, value: object) -> Measure:
@@ -24,7 +29,8 @@ def key_length(key: str, value: object) -> Measure:
 class Lengths:
     """The lengths of a file and of the keys, in one unit.
 
-    A bare number is in the unit of its row or heading, or else in `problem.unit`. Failing those, see `_unclear`.
+    A bare number is in the unit of its row or heading, or else in `problem.unit`. Failing those it is in the unit of
+    the pieces, if it has a likely size in that unit.
 
     Raises:
         InputError: a length is malformed, or its unit is in doubt.
@@ -44,18 +50,18 @@ class Lengths:
         rolls, pieces, kerfs = ({self._measure(cell, what) for cell in found} for what, found in cells.items())
         rolls |= {key_length("a roll", roll) for roll in (capacity, *(options.stocks or ())) if roll is not None}
         kerfs |= {key_length("problem.kerf", options.kerf or 0)}
-        stated = _units(pieces | rolls | kerfs)
-        smallest = min(_units(pieces) or _units(rolls), key=MILLIMETRES.__getitem__, default=None)
-        self.unit = options.unit or smallest
-        self._is_converted = bool(stated - {self.unit})
-        written = {unit for unit in (*stated, self.unit, *(cell.unit for cell in chain(*cells.values()))) if unit}
+        # A kerf in millimetres says little about the unit of the pieces.
+        units = _units(pieces) or _units(rolls) or _units(kerfs)
+        self.unit = options.unit or (units[0] if units else None)
+        self._is_converted = bool({*_units(pieces | rolls | kerfs)} - {self.unit})
+        written = {self.unit, *_units(pieces | rolls | kerfs), *(cell.unit for cell in chain(*cells.values()))} - {None}
         if len(written) > 1 and not written <= MILLIMETRES.keys():
-            raise source.error(f"the units {' and '.join(sorted(written))} are not converted: write all in one unit")
-        if stated and not options.unit and (unclear := _unclear(pieces, rolls, kerfs)):
+            raise source.error(f"the units {' and '.join(sorted(map(str, written)))} are not converted: use one unit")
+        self._inferred: dict[Length, str] = {}
+        if self.unit and not options.unit and (doubts := self._unclear(units, pieces, rolls, kerfs)):
             raise source.error(
-                f"the length {plain(max(unclear))} has no unit, while other pieces, the stock or the kerf are in "
-                f"{' and '.join(sorted(stated))}: write its unit after it, or add problem.unit=UNIT for all the "
-                "numbers without one"
+                f"the length {plain(max(doubts))} has no unit, while others are in {' and '.join(units)}: "
+                "write its unit after it, or add problem.unit=UNIT for all the numbers without one"
             )
 
     def of_cell(self, cell: Cell) -> Length:
@@ -66,6 +72,7 @@ class Lengths:
 
     def notes(self) -> list[str]:
         unit = f"{'converted to' if self._is_converted else 'in'} {self.unit}" if self.unit else "no unit stated"
+        unit += "".join(f", taking {plain(amount)} as {name}" for amount, name in self._inferred.items())
         tails = sum(has_tail(text) for text, _ in self._read)
         rounding = f"floating-point tails rounded off {tails} lengths" if tails else "no rounding"
         return [unit, *(["decimal comma"] if self.mark == "," else []), rounding]
@@ -81,25 +88,39 @@ class Lengths:
             length = Measure(length.amount, (cell.unit,))
         return self._read.setdefault(cell[1:], length)
 
+    def _unclear(
+        self, units: list[str], pieces: set[Measure], rolls: set[Measure], kerfs: set[Measure]
+    ) -> list[Length]:
+        """Returns the bare numbers that have an unlikely size. A roll takes its unit if exactly one is likely."""
+        bare = [length.amount for length in pieces if not length.units]
+        stated = [self._value(length) for length in pieces if length.units]
+        longest, scale = max(map(self._value, pieces)), MILLIMETRES[units[0]]
+        if stated:
+            least, most = min(stated) / 8, max(stated) * 8
+            doubts = [amount for amount in bare if len(units) > 1 or not least < amount < most]
+        elif _units(rolls):
+            doubts = [] if any(longest <= self._value(roll) < 100 * longest for roll in rolls) else bare
+        else:
+            doubts = bare if 50 * max(map(self._value, kerfs)) > longest else []
+        doubts += [kerf.amount for kerf in kerfs if not kerf.units and scale > 1 and kerf.amount * scale > _WIDEST_KERF]
+        piece = longest * scale  # in millimetres
+        longest_roll = max(Fraction(_LONGEST_BAR), 5 * piece)
+        for amount in (roll.amount for roll in rolls if not roll.units):
+            likely = [unit for unit in units if piece <= amount * MILLIMETRES[unit] <= longest_roll]
+            may_be_mm = scale > 1 and not likely and max(piece, 20 * longest) <= amount <= _LONGEST_BAR
+            if len(units) > 1 and len(likely) == 1:
+                self._inferred[amount] = likely[0]
+            elif len(units) > 1 or may_be_mm or (scale > MILLIMETRES["dm"] and amount > 100 * longest):
+                doubts.append(amount)
+        return doubts
+
     def _value(self, length: Measure) -> Length:
+        if self._inferred and not length.units and length.amount in self._inferred:
+            length = Measure(length.amount, (self._inferred[length.amount],))
         value = length.converted(self.unit) if length.units and self.unit else length.amount
         return value.numerator if value.denominator == 1 else value
 
 
-def _units(lengths: set[Measure]) -> set[str]:
-    return {unit for length in lengths for unit in length.units}
-
-
-def _unclear(pieces: set[Measure], rolls: set[Measure], kerfs: set[Measure]) -> list[Length]:
-    """Returns the bare numbers that cannot take the unit of the others.
-
-    A roll and a kerf are in millimetres if all the pieces are. Otherwise the pieces and the roll share one unit only
-    if the roll is less than ten times the longest piece, so that it would be too short in the next smaller unit.
-    """
-    own, units = _units(pieces), _units(pieces) or _units(rolls)
-    longest = max(piece.amount for piece in pieces)
-    are_alike = len(units) == 1 and all(roll.amount < 10 * longest for roll in rolls)
-    unclear = [*pieces] if own or not are_alike else []
-    unclear += rolls if own != {"mm"} and not are_alike else []
-    unclear += kerfs if units != {"mm"} else []
-    return [length.amount for length in unclear if length.amount and not length.units]
+def _units(lengths: Iterable[Measure]) -> list[str]:
+    """Lists the units in use, the smallest first."""
+    return sorted({unit for length in lengths for unit in length.units}, key=MILLIMETRES.__getitem__)
