@@ -85,6 +85,7 @@ def test_an_evaluation_resumes_with_no_key_from_another_folder_after_its_yaml_is
     monkeypatch.chdir(tmp_path.parent)
     assert main(["evaluate", "resume=true", f"out={tmp_path / 'job'}"]) == 0
     assert forget_runs(tmp_path / "job") == whole and len(whole) == 4
+    assert main(["evaluate", "resume=true", f"out={tmp_path / 'job'}", f"data={tmp_path.name}/files/*.txt"]) == 0
     assert json.loads((tmp_path / "job/job.json").read_text())["version"] == colonnade.__version__
 
 
@@ -106,7 +107,7 @@ def test_a_training_keeps_its_config_and_what_an_earlier_resume_changed():
         ("trainer=dqn", "trainer is dqn and the job began with ppo"),
         ("experiment=quickstart", "experiment is quickstart and the job began with unset"),
         ("preset=tuned", "preset is tuned and the job began with paper"),
-        ("pool_sise=10", "pool_sise is 10 and the job began with unset"),
+        ("pool_sise=10", "did you mean pool_size"),
     ],
 )
 def test_another_setting_is_refused(key, message):
@@ -165,6 +166,14 @@ def test_a_stored_job_runs_no_code_by_itself(change, capsys):
     assert "trust=true" in capsys.readouterr().err and not Path("imported").exists()
 
 
+@pytest.mark.parametrize("key", ["cluster", "fingerprint"])
+def test_the_keys_that_a_resume_does_not_take_import_nothing(key):
+    begin("train")
+    edit(lambda record: record["config"].update({key: PLANTED | {"path": "a"}}))
+    edit(lambda record: record["recipe"].update(working_folder="/elsewhere"))
+    assert job_of("train", RESUME).stored and not Path("imported").exists()
+
+
 def test_own_code_resumes_once_it_is_named_or_trusted_and_the_printed_line_works(capsys, monkeypatch):
     write("conf/selector/first.yaml", "_target_: planted.First")
     keys = ["methods=[first]", "data=csp_easy", "count=2", "workers=0", "iteration_limit=2", "out=job"]
@@ -188,7 +197,7 @@ def test_a_job_folder_inside_the_config_folder_does_not_vouch_for_itself():
 
 def test_a_missing_or_damaged_record_is_told(capsys):
     Path("job").mkdir()
-    assert main(["train", *RESUME]) == 2 and "there is no job in job" in capsys.readouterr().err
+    assert main(["train", *RESUME, "train.steps=9"]) == 2 and "there is no job in job" in capsys.readouterr().err
     begin("train")
     assert main(["sweep", *RESUME]) == 2 and "holds a job of `colonnade train`" in capsys.readouterr().err
     edit(lambda record: record.update(config=[]))

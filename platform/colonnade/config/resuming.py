@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.config import migration
-from colonnade.config.annotations import input_paths
+from colonnade.config.annotations import input_paths, types_of
 from colonnade.config.composition import Composition, Stored, compose
 from colonnade.config.keys import key_of, require_well_formed, typed_text, value_of
 from colonnade.config.loading import Config, ConfigFiles
-from colonnade.config.nodes import interpolations, merged, put, resolved
+from colonnade.config.nodes import get, interpolations, merged, put, resolved
 from colonnade.config.problems import with_problem_of_data
 from colonnade.config.trust import code_in, named_code
-from colonnade.config.unused import OPEN_SECTIONS
+from colonnade.config.unused import OPEN_SECTIONS, require_known
 from colonnade.errors import ConfigError, InputError, require
 from colonnade.settings import validate
 from colonnade.source import user_path
@@ -42,8 +42,9 @@ def job_of(command: str, keys: Sequence[str], config_dir: str | Path | None = No
     out, resume = typed_text(keys, "out"), (typed_text(keys, "resume") or "").lower() == "true"
     if resume and out and (stored := _stored_job(command, out, keys, config_dir, trust)):
         return stored
-    given = {*map(key_of, keys)}
-    require(not (resume and out) or given - {"out", "resume"}, f"resume=true, but there is no job in {out}")
+    # The first files of a job in an object store may still be packed, so that only its keys can tell what it is.
+    is_packed = is_remote(out) and {*map(key_of, keys)} - {"out", "resume"}
+    require(not (resume and out) or is_packed, f"resume=true, but there is no job in {out}")
     job = compose(command, with_problem_of_data(keys), config_dir)
     if job.config.get("resume") is True and job.config["out"]:  # a file may give these two as well
         return _stored_job(command, job.config["out"], keys, config_dir, trust) or job
@@ -99,19 +100,31 @@ def _stored_job(
 def _restored(record: JobRecord, out: str, keys: Sequence[str], files: ConfigFiles) -> Composition:
     recipe, values = record.recipe, [key for key in keys if not files.chooses(key)]
     defaults = compose(record.command).config
-    began = _relocated(_filled(record.config, defaults), recipe.working_folder)
-    config = {key: value for key, value in began.items() if key not in _NOT_RESTORED}
+    began = _filled(record.config, defaults)
+    config = _relocated({key: value for key, value in began.items() if key not in _NOT_RESTORED}, recipe.working_folder)
     template = _linked(config | {"out": out, "resume": True, "cluster": defaults["cluster"]}, recipe.interpolations)
     for key in keys:
         if key not in values:
             _choose(key, template, record, files)
+        elif not key.startswith("~"):
+            require_known(key, record.command, template, recipe.choices, files)
     typed = {key_of(key): value_of(key, template) for key in values}
+    typed = {key: value for key, value in typed.items() if not _is_same_place(key, value, config)}
     variants = {name: _relocated(own, recipe.working_folder) for name, own in recipe.variants.items()}
     method = compose("method").config
     methods = {name: _relocated(_filled(own, method), recipe.working_folder) for name, own in recipe.methods.items()}
     keys = (*(key for key in recipe.keys if key not in keys), *keys)
     job = Composition(record.command, keys, files, template, recipe.choices, typed, variants=variants)
-    return replace(job, stored=Stored(began, methods)).with_values(typed)
+    return replace(job, stored=Stored(began | config, methods)).with_values(typed)
+
+
+def _is_same_place(key: str, value: Any, config: Config) -> bool:
+    """Whether a typed value is the stored path, written from another working folder."""
+
+    def places(node: Any) -> list[str]:
+        return [os.path.realpath(str(each)) for each in (node if isinstance(node, list) else [node])]
+
+    return Path in types_of(key, config) and places(value) == places(get(config, key, None))
 
 
 def _typed(keys: Sequence[str]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def require_known(key: str, command: str, config: Config, choices: dict[str, str
     if key.startswith("+") or for_methods or get(config, name) is not ABSENT:
         return
     if part in PARTS and (others := [each for each in files.options(part) if setting in files.option(part, each)]):
-        owner = f"{part}={choices[part]}, which has no such setting"
+        owner = f"{part}={choices.get(part, 'NAME')}, which has no such setting"
         raise ConfigError(f"{name} does not apply to {owner}. Add {part}=NAME for one that has: {', '.join(others)}")
     if any(name.startswith(f"{section}.") for section in OPEN_SECTIONS):
         raise ConfigError(f"{name} is a new key, so it needs a plus: +{key}")
