@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from colonnade.cg.integer import Exact
 from colonnade.cg.method import Method
-from colonnade.cg.rows import AT_LEAST
+from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.selectors.heuristics import Greedy
 from tests.cg.integer.listed import Matrix, random_matrix
 from tests.cg.listed import Listed, seeds
@@ -37,3 +37,11 @@ def test_one_huge_cost_beside_small_ones_is_no_bar_to_a_proof():
     problem = Matrix.of([2, 2, 2, 1e12], lines, [1, 1, 1, 1], AT_LEAST, 1.0)
     solution = Method(Greedy(1), integer=Exact()).run(problem).outcome().solution
     assert (solution.objective, solution.proven) == (1e12 + 4, True)
+
+
+@pytest.mark.parametrize("start", [[], [0], [1]])
+def test_tiny_gains_are_seen_while_the_columns_in_use_are_free(start):
+    bounded = Listed([0, -2e-9], [[1], [1]], [3], [AT_MOST], start)
+    assert Method(Greedy(1)).run(bounded).result().lp_objective == pytest.approx(-6e-9, rel=1e-9, abs=0)
+    unbounded = Listed([0, -2e-9], [[1], [-1]], [3], [AT_MOST], start)
+    assert Method(Greedy(1)).run(unbounded).result().status == "unbounded"

@@ -205,6 +205,8 @@ class ColumnGeneration:
                 pricing = self._price(duals, exact=True)
                 candidates = new_candidates(pricing.columns, self.master, solution)
 
+            if solution.objective == 0 and solution.feasible and self.master.fit_unit_to(pricing.columns):
+                continue
             if candidates is None and at_master_duals and solution.feasible:
                 progress.prove(solution)  # the duals are feasible for every column, and the master's value is theirs
             if progress.gap_closed:

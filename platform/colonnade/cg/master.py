@@ -186,6 +186,19 @@ class Master:
             np.where(rows.senses == AT_LEAST, -np.inf, -price), np.where(rows.senses == AT_MOST, np.inf, price)
         )
 
+    def fit_unit_to(self, columns: Columns) -> bool:
+        """Lowers the unit of cost if the tolerance would hide the negative costs of these columns and of its own.
+
+        The unit normally follows the columns in use, which say nothing while they are all free. Returns whether the
+        unit has changed.
+        """
+        gain = -float(min(columns.costs.min(initial=0.0), self.columns.costs.min(initial=0.0)))
+        if not 0 < gain < 1000 * self.tolerance or self.columns.costs[self.solve().values > ZERO].any():
+            return False
+        self._unit, self._box = 2.0 ** math.floor(math.log2(gain)), np.zeros_like(self._box)
+        self._build()
+        return True
+
     def solve(self) -> MasterSolution:
         """Solves the LP, unless nothing has changed since the last solve.
 
