@@ -6,7 +6,7 @@ import gymnasium
 import numpy as np
 import pytest
 
-from colonnade import ColumnGeneration
+from colonnade import AT_LEAST, AT_MOST, ColumnGeneration
 from colonnade.cg.method import Method
 from colonnade.policies.actions import Picks
 from colonnade.policies.features import FeatureSet
@@ -153,3 +153,12 @@ def test_credits_stay_with_their_round_through_a_buffer_that_overflows():
         assert each.graph is observations[number]["graph"] and each.next_graph is observations[number + 1]["graph"]
         assert each.credits[:candidates].tolist() == [100 * number + at for at in range(candidates)]
         assert (each.turns[0], each.terminal) == (1 + number % 9, number == last)
+
+
+def test_a_candidate_that_outweighs_the_artificials_is_credited():
+    run = ColumnGeneration(Listed([-3, 2], [[0.02, 0], [0, 1]], [1, 4], [AT_MOST, AT_LEAST]))
+    teacher, gainful = StepTeacher(Reward(), look_ahead=True), run.state.pool.costs.tolist().index(-3)
+    assert teacher.play(run, np.array([gainful]))[1][gainful] == 1
+    while not run.finished:
+        SetTeacher(SetReward()).play(run, np.array([0]))
+    assert run.result().lp_objective == pytest.approx(-142)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from colonnade.cg.master import ZERO, Master, MasterSolution
+from colonnade.cg.master import ZERO, Master, MasterSolution, UnboundedMaster
 from colonnade.cg.state import State
 
 NOISE = 1e-9
@@ -28,15 +28,27 @@ class TrialMaster:
         else:
             master.add_artificials(float(np.abs(state.solution.duals).max()))
         self.state, self._size = state, len(master.columns)
-        self._before = master.solve().objective
+        self._before = _solved(master)
 
     def after(self, chosen: Sequence[int]) -> tuple[float, list[int], MasterSolution]:
-        """Returns the objective's fall as a share of its first value, the chosen columns in use, and the solution."""
+        """Returns the objective's fall as a share of its first value, the chosen columns in use, and the solution.
+
+        A choice that makes the master unbounded has the greatest fall, 1. In an unbounded master no choice has any.
+        """
         master = self._master
         assert master is not None
         master.remove(np.arange(self._size, len(master.columns)))
         master.add(self.state.pool.take(chosen))
-        solution = master.solve()
-        fall = (self._before - solution.objective) / (abs(self.state.first_objective) or 1.0)
+        if (solution := _solved(master)) is None or self._before is None:
+            return float(self._before is not None), list(chosen), self.state.solution
+        fall = (self._before.objective - solution.objective) / (abs(self.state.first_objective) or 1.0)
         used = [j for j, value in zip(chosen, solution.values[self._size :], strict=True) if value > ZERO]
         return min(fall, 1.0) if fall > NOISE else 0.0, used, solution
+
+
+def _solved(master: Master) -> MasterSolution | None:
+    """Returns None for an unbounded master. Negative costs can outweigh the price of its artificial variables."""
+    try:
+        return master.solve()
+    except UnboundedMaster:
+        return None
