@@ -193,7 +193,7 @@ class Run(ColumnGeneration):
         """
         if self._outcome is None:
             result, finish = self.result(), self.method.integer
-            if finish is None or result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            if finish is None or result.status.has_no_optimum:
                 self._outcome = Outcome(result, reason=result.reason)
             else:
                 self._outcome = self._integer_outcome(finish)

@@ -92,7 +92,7 @@ class Progress:
         self.charge_master()
         self.close_round(master_columns, 0, 0, 0.0)
         last = self.trace[-1]
-        has_optimum = status not in (Status.INFEASIBLE, Status.UNBOUNDED)
+        has_optimum = not status.has_no_optimum
         return Result(
             status=status,
             lp_objective=last.upper_bound if has_optimum and math.isfinite(last.upper_bound) else None,

@@ -17,6 +17,11 @@ class Status(StrEnum):
     INTERRUPTED = "interrupted"
     CUTOFF = "cutoff"
 
+    @property
+    def has_no_optimum(self) -> bool:
+        """Whether the LP is proven infeasible or unbounded."""
+        return self in (Status.INFEASIBLE, Status.UNBOUNDED)
+
 
 class Round(NamedTuple):
     """One line of the trace. The last round adds nothing; bounds are the best so far, and may be infinite."""

@@ -61,8 +61,7 @@ def show_outcome(solving: Solving, outcome: Outcome, interrupted: bool) -> None:
     }
     if outcome.tree is not None and outcome.tree.nodes > 1:
         lines["tree"] = f"{outcome.tree.nodes:,} nodes, {outcome.tree.open_nodes:,} left open"
-    has_optimum = result.status not in (Status.INFEASIBLE, Status.UNBOUNDED)
-    if solving.method.integer is not None and offers(problem, HasPlans) and has_optimum:
+    if solving.method.integer is not None and offers(problem, HasPlans) and not result.status.has_no_optimum:
         lines["seconds"] += f" for the LP, {outcome.integer_seconds:.2f} for the integer finish"
         lines["integer"] = (
             "no solution found so far" if interrupted and not outcome.solution else integer_summary(outcome)

@@ -10,7 +10,6 @@ import numpy as np
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem, ProblemType
-from colonnade.cg.result import Status
 from colonnade.cg.state import State
 from colonnade.config.building import build_method, build_problem_type, instantiate
 from colonnade.config.curricula import arrange
@@ -62,7 +61,7 @@ def _plan(config: dict[str, Any], hangs: HangWatch) -> TrainingPlan:
     }
     entries, validation = split(config, problem_type)
     files, seen = _seen(config, files_of(entries), validation, problem_type)
-    validation = _feasible(validation, problem_type, method)
+    validation = _with_optimum(validation, problem_type, method)
     instances = arrange(entries, problem_type, config["curriculum"]["stages"], config["curriculum"]["shuffled"])
     if depth := config["tree_depth"]:
         require(part == "selector", "tree_depth is for column selectors: this trainer searches whole trees")
@@ -107,20 +106,21 @@ def _seen(
     return files, Seen(frozenset(files), frozenset(identities), frozenset(sets))
 
 
-def _feasible(sources: list[Source], problem_type: ProblemType, method: Method) -> list[Source]:
-    """Leaves out the validation instances whose LP is infeasible, since they say nothing about a policy."""
-    kept = [source for source in sources if not _is_infeasible(problem_type.load(source), method)]
+def _with_optimum(sources: list[Source], problem_type: ProblemType, method: Method) -> list[Source]:
+    """Leaves out the validation instances whose LP is infeasible or unbounded, since they say nothing about a policy."""
+    kept = [source for source in sources if not _has_no_optimum(problem_type.load(source), method)]
     if names := ", ".join(source.path for source in sources if not any(source is each for each in kept)):
-        require(kept, f"every validation instance is infeasible ({names}): name others in validation.data")
-        notice(f"Validation leaves out these infeasible instances: {names}")
+        require(kept, f"every validation instance is infeasible or unbounded ({names}): name others in validation.data")
+        notice(f"Validation leaves out these infeasible or unbounded instances: {names}")
     return kept
 
 
-def _is_infeasible(problem: Problem, method: Method) -> bool:
+def _has_no_optimum(problem: Problem, method: Method) -> bool:
+    """Solves only until the master is feasible. An LP that proves unbounded later has choices to measure."""
     run = ColumnGeneration(problem, pool_size=method.pool_size, time_limit=method.time_limit)
     while not run.finished and not run.state.solution.feasible:
         run.add(np.arange(len(run.state.pool)))
-    return run.finished and run.result().status == Status.INFEASIBLE
+    return run.finished and run.result().status.has_no_optimum
 
 
 def _algorithm(config: dict[str, Any]) -> Algorithm:

@@ -47,7 +47,7 @@ class Finish(Settings, ABC, section="integer"):
             Infeasible: it has proved that there is no integer solution.
         """
         self.accept(run.problem)
-        if run.result().status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        if run.result().status.has_no_optimum:
             return None
         if deadline == math.inf:
             deadline = clock.now() + self.default_seconds

@@ -13,7 +13,6 @@ from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
 from colonnade.cg.method import Method
 from colonnade.cg.problem import HasPlans, Infeasible, Problem
-from colonnade.cg.result import Status
 from colonnade.cg.tree.protocol import Constraint, HasBranching
 from colonnade.cg.tree.relaxation import Relaxation
 from colonnade.cg.tree.search import Tree
@@ -49,7 +48,7 @@ class Search:
         run = replace(method, integer=None).run(problem, seed)
         self._tree: Tree | None = None
         self._pool_first = run.method.stabilizer is None
-        if run.result().status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        if run.result().status.has_no_optimum:
             self.best = Incumbent(problem, run.master.tolerance)
             return
         self.best = best = first_incumbent(run, deadline, rounding=False, heuristic=heuristics)
