@@ -11,6 +11,7 @@ from colonnade.config.training import plan_training
 from colonnade.policies import demonstrations
 from colonnade.policies.folder import Policy
 from colonnade.selectors.learned import SHIPPED
+from tests.cg.listed import Listed
 from tests.policies.samples import rounds, written
 from tests.training.jobs import plan_of
 
@@ -31,6 +32,26 @@ def test_an_infeasible_file_does_not_count_in_validation(tmp_path, caplog):
     assert both == alone > 0 and "bad.txt" in caplog.text
     with pytest.raises(ConfigError, match=r"bad\.txt.*validation\.data"):
         plan_of(*keys, f"validation.data={tmp_path / 'bad.txt'}")
+
+
+class Rays:
+    """A file holds the cost of a column that no row limits, so a negative number makes the LP unbounded."""
+
+    name, suffix = "listed", ".txt"
+
+    def load(self, source):
+        cost = float(source.text())
+        return Listed([cost, 9, 3, 2, 1], [[0], *[[1]] * 4], [2 + cost], start=[0, 1])
+
+
+def test_an_unbounded_file_does_not_count_in_validation(tmp_path):
+    for name, cost in (("train", 1), ("good", 2), ("unbounded", -1)):
+        (tmp_path / f"{name}.txt").write_text(str(cost))
+    (tmp_path / "problem").mkdir()
+    (tmp_path / "problem/rays.yaml").write_text(f"_target_: {__name__}.Rays")
+    data = f"data={tmp_path}/train.txt", f"validation.data={tmp_path}/[gu]*.txt"
+    plan = plan_training(compose("train", [*COMPACT, "problem=rays", "preset.k=1", *data], tmp_path).config)
+    assert [source.name for source in plan.validation_sources] == ["good.txt"]
 
 
 def trained_on_files(folder):

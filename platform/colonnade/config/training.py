@@ -107,7 +107,7 @@ def _seen(
 
 
 def _with_optimum(sources: list[Source], problem_type: ProblemType, method: Method) -> list[Source]:
-    """Leaves out the validation instances whose LP is infeasible or unbounded, since they say nothing about a policy."""
+    """Leaves out the validation instances whose LP is infeasible or unbounded. They say nothing about a policy."""
     kept = [source for source in sources if not _has_no_optimum(problem_type.load(source), method)]
     if names := ", ".join(source.path for source in sources if not any(source is each for each in kept)):
         require(kept, f"every validation instance is infeasible or unbounded ({names}): name others in validation.data")
