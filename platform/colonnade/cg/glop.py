@@ -1,4 +1,4 @@
-"""Calls to GLOP that the master and the probe of strong branching share."""
+"""Calls to OR-Tools' linear solvers that the master, the probe of strong branching and the MILP expert share."""
 
 import math
 from collections.abc import Sequence

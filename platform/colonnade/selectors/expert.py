@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from colonnade.cg import clock
+from colonnade.cg import clock, glop
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.rows import Rows
@@ -63,10 +63,7 @@ def _add_master(solver: pywraplp.Solver, state: State) -> list[pywraplp.Variable
     rows, columns = state.problem.rows, state.columns + state.pool
     constraints = [solver.Constraint(*limits) for limits in zip(rows.lower, rows.upper, strict=True)]
     amounts = [solver.NumVar(0.0, math.inf, "") for _ in range(len(columns))]
-    for j, amount in enumerate(amounts):
-        solver.Objective().SetCoefficient(amount, columns.costs[j])
-        for row, value in zip(*columns.entries(j), strict=True):
-            constraints[row].SetCoefficient(amount, value)
+    glop.write_columns(solver.Objective(), [constraint.this for constraint in constraints], amounts, columns, 1.0)
     if not state.solution.feasible:
         price = float(np.abs(state.solution.duals).max())
         for constraint in constraints:

@@ -88,7 +88,7 @@ class HasFiles(Protocol):
     """An engine with data that is too large to write again at every checkpoint."""
 
     def save_files(self, folder: Path) -> None:
-        """Brings its files in the folder up to date. The checkpoint is written after them."""
+        """Brings its files in the folder, which may not exist yet, up to date. The checkpoint is written after them."""
         ...
 
     def restore_files(self, folder: Path) -> None:

@@ -142,17 +142,16 @@ class Trainer:
             "config": self.plan.config,
             **self.plan.task.seen.described(),
         }
-        _write(Path(folder), replace(self.best.policy, training=record).files())
+        write_files(Path(folder), replace(self.best.policy, training=record).files())
 
     def save(self, folder: Path | str) -> None:
         if isinstance(self.engine, HasFiles):
-            Path(folder).mkdir(parents=True, exist_ok=True)
             self.engine.save_files(Path(folder))
         best = self.best and {"steps": self.best.steps, "metrics": self.best.metrics}
         state = {"steps": self.steps, "validated": self._validated, "engine": self.engine.state(), "best": best}
         if self.best:
             state["best_weights"] = checkpoint.tensors(self.best.policy.weights)
-        _write(Path(folder), {checkpoint.FILE_NAME: checkpoint.encode(state)})
+        write_files(Path(folder), {checkpoint.FILE_NAME: checkpoint.encode(state)})
 
     def restore(self, folder: Path | str) -> None:
         """Continues from a checkpoint. Raises InputError if that is damaged, newer, or from another training."""
@@ -184,7 +183,8 @@ class Trainer:
             )
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+def write_files(folder: Path, files: dict[str, bytes]) -> None:
+    """Writes each file atomically, in order. A name may have folders in it."""
     for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, content)

@@ -12,7 +12,7 @@ from typing import Any
 from colonnade.errors import ColonnadeError, notice
 from colonnade.policies.folder import DESCRIPTION
 from colonnade.training.checkpoint import FILE_NAME
-from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
+from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan, write_files
 
 Files = dict[str, bytes]
 """The content of files, by their paths below a seed's folder."""
@@ -45,10 +45,8 @@ class SeedTrainer:
         self._scratch = tempfile.TemporaryDirectory(prefix="colonnade-seed-")
         self._folder, self._commit = Path(self._scratch.name), commit
         self._trainer = plan.start()
-        for name, content in checkpoint.items():
-            (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (self._folder / name).write_bytes(content)
         if checkpoint:
+            write_files(self._folder, checkpoint)
             self._trainer.restore(self._folder / CHECKPOINT)
         self._take_files()
 

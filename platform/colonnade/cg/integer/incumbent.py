@@ -1,4 +1,4 @@
-"""The best integer solution and bound so far. Every solution is checked here, and every proof is made here."""
+"""The best integer solution and bound so far. This module checks every solution and decides whether it is optimal."""
 
 import math
 

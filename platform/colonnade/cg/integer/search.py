@@ -30,7 +30,7 @@ _RETRIES = 2
 
 @dataclass(frozen=True, eq=False)
 class _Node:
-    """Fixed columns, and an LP solution of what they leave. Columns go by their numbers in the pool.
+    """A node of a dive: the fixed columns and the residual LP's solution. A column is named by its pool number.
 
     Attributes:
         fixed: how often each fixed column is used.

@@ -32,7 +32,7 @@ class WarmStart:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Node:
-    """A part of the search space.
+    """A node of the tree, which stands for the solutions that obey its constraints.
 
     Attributes:
         bound: no solution of the node costs less.

@@ -20,7 +20,7 @@ _LEAST_SHARE = 1e-9
 
 
 class Pairs:
-    """The decisions of one node about the first `count` rows.
+    """The groups into which a node's Ryan-Foster decisions join the first `count` rows.
 
     Attributes:
         groups: for each row, the number of its group. The rows of a group are kept together.

@@ -12,7 +12,7 @@ class SharedPool:
         self.columns = Columns.empty()
         self._capacity = capacity
         self._positions: dict[Hashable, int] = {}
-        """In the order of last use."""
+        """The position of each column, in the order of their last use."""
 
     def add(self, columns: Columns) -> None:
         """Appends the new ones, and counts all as just used."""

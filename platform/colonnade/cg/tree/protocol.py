@@ -24,7 +24,7 @@ INTEGRALITY = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """The quantity named by `key` is AT_LEAST, AT_MOST or EXACTLY `bound`."""
+    """A constraint that the quantity named by `key` is AT_LEAST, AT_MOST or EXACTLY `bound`."""
 
     key: Hashable
     sense: int

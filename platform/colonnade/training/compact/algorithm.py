@@ -12,8 +12,8 @@ from colonnade.errors import require
 from colonnade.policies.compact import CompactPolicy
 from colonnade.policies.folder import Policy
 from colonnade.selectors.compact import Compact
+from colonnade.settings import Count, Positive, Settings
 from colonnade.training.algorithm import Engine, Resources, Task
-from colonnade.training.compact.settings import SearchSettings
 from colonnade.training.compact.start import LinearStart
 from colonnade.training.environment import start_run
 from colonnade.training.rewards import RewardFunction, rewarded
@@ -21,7 +21,7 @@ from colonnade.training.work import WorkPrices
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompactAlgorithm(LinearStart, SearchSettings):
+class CompactAlgorithm(LinearStart, Settings, section="trainer"):
     """Searches for the weights with the least cost of whole runs. See conf/trainer/compact.yaml for the settings.
 
     The cost is the number of iterations or the work. With a reward, it is minus the sum of a run's rewards.
@@ -32,12 +32,18 @@ class CompactAlgorithm(LinearStart, SearchSettings):
     objective: Literal["iterations", "work"] = "iterations"
     prices: WorkPrices = field(default_factory=WorkPrices)
     reward: RewardFunction | None = None
+    lr: Positive = 0.04
+    anneal: bool = True
+    sigma: Positive = 0.2
+    instances: Count = 16
+    pairs: Count = 2
 
     @property
     def work(self) -> WorkPrices | None:
         return self.prices if self.objective == "work" else None
 
     def cost(self, run: ColumnGeneration, policy: CompactPolicy) -> float:
+        """Takes the run to its end, and returns what the search minimises."""
         if self.reward is None:
             result = run.solve(policy)
             return self.work(run) if self.work else result.iterations
@@ -64,7 +70,7 @@ class CompactAlgorithm(LinearStart, SearchSettings):
     def start(self, task: Task, resources: Resources) -> Engine:
         from colonnade.training.compact.evolution import Evolution
 
-        return Evolution(self, task, resources.workers, self.first_weights)
+        return Evolution(self, task, resources.workers)
 
     def selector(self, policy: Policy) -> Compact:
         return Compact(policy)

@@ -11,7 +11,7 @@ from colonnade.policies.compact import SHAPE, CompactPolicy
 from colonnade.policies.folder import Policy
 from colonnade.training import checkpoint
 from colonnade.training.algorithm import Task
-from colonnade.training.compact.settings import SearchSettings
+from colonnade.training.compact.algorithm import CompactAlgorithm
 from colonnade.training.curricula import at_stage
 from colonnade.training.environment import start_run
 from colonnade.training.workers import Workers
@@ -33,7 +33,7 @@ class GradientSample(NamedTuple):
 
 
 def sample(
-    task: Task, settings: SearchSettings, weights: FloatArray, progress: float, seed: list[int]
+    task: Task, settings: CompactAlgorithm, weights: FloatArray, progress: float, seed: list[int]
 ) -> GradientSample:
     """Estimates the gradient from antithetic pairs: each noise vector, weighted by the difference of its two costs."""
     rng, rule = np.random.default_rng(seed), settings.rule(task)
@@ -58,13 +58,14 @@ def sample(
 class Evolution:
     """Updates the weights with Adam. Seeds are fixed for each instance, so workers and resumes change nothing."""
 
-    def __init__(self, settings: SearchSettings, task: Task, workers: int, weights: FloatArray) -> None:
+    def __init__(self, settings: CompactAlgorithm, task: Task, workers: int) -> None:
         self._settings, self._task, self._workers = settings, task, Workers(workers, task)
-        self._weights, self._moments, self._updates = weights, np.zeros((2, *SHAPE)), 0
+        self._weights, self._moments, self._updates = settings.first_weights, np.zeros((2, *SHAPE)), 0
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         started, settings = time.perf_counter(), self._settings
-        samples = self._sample(progress)
+        seeds = [[self._task.seed, self._updates, index] for index in range(settings.instances)]
+        samples = self._workers.map(sample, [(settings, self._weights, progress, seed) for seed in seeds])
         gradient = np.sum([each.gradient for each in samples], axis=0)
         self._updates += 1
         self._moments += (1 - _DECAYS)[:, None, None] * (np.stack((gradient, gradient**2)) - self._moments)
@@ -87,7 +88,3 @@ class Evolution:
 
     def close(self) -> None:
         self._workers.close()
-
-    def _sample(self, progress: float) -> list[GradientSample]:
-        seeds = [[self._task.seed, self._updates, index] for index in range(self._settings.instances)]
-        return self._workers.map(sample, [(self._settings, self._weights, progress, seed) for seed in seeds])

@@ -63,7 +63,7 @@ class GnnAlgorithm(LinearStart, PpoSettings):
         from colonnade.training.gnn.module import PickerLearner, PickerModule
         from colonnade.training.rllib.ppo import PpoEngine
 
-        # A table of all pairs would cost more than the rest of a round.
+        # The pair features are left out: on a wide pool they would cost more than the rest of a round.
         task, rule = replace(task, features=replace(task.features, pairs=())), self.rule(task)
         build = partial(self.network.build, task.features)
         return PpoEngine(

@@ -8,6 +8,7 @@ import numpy as np
 from colonnade.policies import demonstrations
 from colonnade.policies.demonstrations import Demonstration, Demonstrations
 from colonnade.training.algorithm import Resources, Task
+from colonnade.training.driver import write_files
 from colonnade.training.imitation.module import ImitationModule
 from colonnade.training.replay.buffer import Transition
 from colonnade.training.replay.engine import ReplayEngine
@@ -28,11 +29,8 @@ class ImitationEngine(ReplayEngine):
         folder = Path(folder) / demonstrations.FOLDER
         first = self._stored.get(folder, 0)
         if new := [(each.graph, each.credits[: each.graph.candidates] > 0) for each in self.buffer.items[first:]]:
-            folder.mkdir(parents=True, exist_ok=True)
-            unfinished = folder / ".partial"
-            task = self._task
-            unfinished.write_bytes(demonstrations.encode(Demonstrations(task.problem, task.features, new, task.seen)))
-            unfinished.replace(folder / demonstrations.file_name(first))
+            stored = Demonstrations(self._task.problem, self._task.features, new, self._task.seen)
+            write_files(folder, {demonstrations.file_name(first): demonstrations.encode(stored)})
             self._stored[folder] = first + len(new)
 
     def restore_files(self, folder: Path | str) -> None:
