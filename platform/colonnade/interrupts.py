@@ -11,6 +11,8 @@ _REPEAT_SECONDS = 0.2
 _RETRY_SECONDS = 0.02
 _CALLBACKS = {"__del__", "_raw_object_cache_notify", "_raw_object_cache_getbuffer"}
 """Python prints and then drops an exception that is raised in one of these. LLVM calls the last two for numba."""
+_OWN_METHODS = {"CatchInterrupt.__enter__", "CatchInterrupt.__exit__"}
+"""An exception in one of these would leave the handlers installed, and the signal would repeat for ever."""
 
 
 def raise_on_signals() -> None:
@@ -20,15 +22,15 @@ def raise_on_signals() -> None:
 
 
 def _raise_interrupt(number: int, frame: FrameType | None) -> None:
-    if not _in_callback(frame):
+    if _may_raise(frame):
         raise KeyboardInterrupt
     threading.Timer(_RETRY_SECONDS, _signal_main_thread, [number]).start()
 
 
-def _in_callback(frame: FrameType | None) -> bool:
-    while frame is not None and frame.f_code.co_name not in _CALLBACKS:
+def _may_raise(frame: FrameType | None) -> bool:
+    while frame and frame.f_code.co_name not in _CALLBACKS and frame.f_code.co_qualname not in _OWN_METHODS:
         frame = frame.f_back
-    return frame is not None
+    return frame is None
 
 
 def _signal_main_thread(number: int) -> None:
@@ -42,16 +44,16 @@ class CatchInterrupt:
     over only those signals that would have raised KeyboardInterrupt, and only in the main thread.
 
     Args:
-        hurry: asks the work to end by itself. If it is given, the work gets 0.6 s before the first exception.
+        hurry: is called with True to ask the work to end by itself, and with False when the block has ended. If it is
+            given, the work gets 0.6 s before the first exception.
 
     Attributes:
         caught: whether there was an interrupt.
     """
 
-    def __init__(self, hurry: Callable[[], None] | None = None) -> None:
+    def __init__(self, hurry: Callable[[bool], None] | None = None) -> None:
         self.caught = False
         self._hurry = hurry
-        self._inside = False
         self._left = threading.Event()
         self._repeater: threading.Thread | None = None
 
@@ -59,16 +61,16 @@ class CatchInterrupt:
         signals = _SIGNALS if threading.current_thread() is threading.main_thread() else ()
         raising = (signal.default_int_handler, _raise_interrupt)
         self._handlers = {number: handler for number in signals if (handler := signal.getsignal(number)) in raising}
-        self._inside = True
         for number in self._handlers:
             signal.signal(number, self._handle)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
-        self._inside = False
+        self._left.set()
         if self._repeater is not None:
-            self._left.set()
             self._repeater.join()
+        if self.caught and self._hurry is not None:
+            self._hurry(False)
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
         self.caught |= kind is not None and issubclass(kind, KeyboardInterrupt)
@@ -78,20 +80,21 @@ class CatchInterrupt:
         """Acts as if the first signal had come, but raises nothing yet."""
         self.caught = True
         if self._hurry is not None:
-            self._hurry()
+            self._hurry(True)
         if self._handlers:
             repeater = threading.Thread(target=self._repeat, args=[min(self._handlers)], daemon=True)
             repeater.start()
             self._repeater = repeater
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        if not self._inside:
+        if self._left.is_set():
+            self.caught = True
             return
         if not self.caught:
             self.trigger()
             if self._hurry is not None:
                 return
-        if not _in_callback(frame):
+        if _may_raise(frame):
             raise KeyboardInterrupt
 
     def _repeat(self, number: int) -> None:

@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sys
 import threading
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -105,3 +107,17 @@ def test_ctrl_c_stops_glop(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         master.solve()
     assert statuses != [master._solver.OPTIMAL] and len(statuses) == 1
+
+
+@pytest.mark.parametrize("context", [CatchInterrupt, clock.interruptible])
+def test_ctrl_c_at_the_end_of_a_block_leaves_nothing_behind(context):
+    def on_call(frame, event, _):
+        if event == "call" and frame.f_code.co_name == "__exit__":
+            sys.setprofile(None)
+            signal.raise_signal(signal.SIGINT)
+
+    handler, threads = signal.getsignal(signal.SIGINT), set(threading.enumerate())
+    with suppress(KeyboardInterrupt), context() as interrupt:
+        sys.setprofile(on_call)
+    assert interrupt.caught and clock.now() < 1e11
+    assert signal.getsignal(signal.SIGINT) is handler and set(threading.enumerate()) <= threads

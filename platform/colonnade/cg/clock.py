@@ -62,24 +62,17 @@ def now() -> float:
     return time.perf_counter() - _compilation.seconds + _jump
 
 
-@contextmanager
-def interruptible() -> Iterator[CatchInterrupt]:
-    """Lets an interrupt make every finite deadline pass, so that the work inside ends as at a time limit.
+def interruptible() -> CatchInterrupt:
+    """Returns a context in which an interrupt makes every finite deadline pass, so the work ends as at a time limit.
 
     Work that still goes on is ended by KeyboardInterrupt, which does not leave the block.
     """
+    return CatchInterrupt(hurry=_pass_deadlines)
 
-    def jump(seconds: float) -> None:
-        global _jump
-        _jump = seconds
 
-    interrupt = CatchInterrupt(hurry=lambda: jump(_PAST_ALL_DEADLINES))
-    try:
-        with interrupt:
-            yield interrupt
-    finally:
-        if interrupt.caught:
-            jump(0.0)
+def _pass_deadlines(passed: bool) -> None:
+    global _jump
+    _jump = _PAST_ALL_DEADLINES if passed else 0.0
 
 
 def solve_in_thread(solve: Callable[[], _Answer], stop: Callable[[], object], deadline: float = math.inf) -> _Answer:
