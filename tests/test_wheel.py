@@ -2,7 +2,11 @@ import os
 import subprocess
 import sys
 import zipfile
+from importlib.metadata import distributions
 from pathlib import Path
+
+from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
 
 CHECKOUT = Path(__file__).parents[1]
 
@@ -27,3 +31,11 @@ def test_the_wheel_holds_its_configs_and_runs_outside_the_checkout(tmp_path):
     )
     assert shown.stdout.startswith(str(tmp_path / "site/colonnade/conf")), shown.stderr
     assert len(list((tmp_path / "set").iterdir())) == 1
+
+
+def test_every_pinned_library_installs_on_the_oldest_python_that_we_allow():
+    pins = dict(line.split("==") for line in (CHECKOUT / "constraints.txt").read_text().splitlines() if "==" in line)
+    installed = [each for each in distributions() if pins.get(canonicalize_name(each.name)) == each.version]
+    assert len(installed) > 100
+    needs = {each.name: SpecifierSet(each.metadata.get("Requires-Python") or "") for each in installed}
+    assert [name for name, allowed in needs.items() if "3.11.0" not in allowed] == []

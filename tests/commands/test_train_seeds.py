@@ -84,16 +84,16 @@ def test_a_stopped_job_resumes_elsewhere_to_the_policies_of_single_trainings(
 @pytest.mark.ray
 @pytest.mark.slow
 def test_seeds_train_on_workers_under_one_run_and_outlive_a_worker(deliver, runs, client, monkeypatch, caplog):
-    write_files, killed = job.write_files, []
+    write_folder, killed = job.write_folder, []
 
     def kill_once(folder, files):
         if not killed:
             killed.extend(ray._private.state.actors().values())
             for actor in killed:
                 os.kill(actor["Pid"], 9)
-        write_files(folder, files)
+        write_folder(folder, files)
 
-    monkeypatch.setattr(job, "write_files", kill_once)
+    monkeypatch.setattr(job, "write_folder", kill_once)
     with connect({}, Needs(1)):
         assert colonnade.train(*KEYS, "seeds=[0,1]", "workers=1", "out=out") == Path("out").resolve()
         deliver()

@@ -6,10 +6,10 @@ import threading
 import pytest
 
 from colonnade.errors import ColonnadeError, ConfigError, InputError
+from colonnade.output import read_folder, write_folder
 from colonnade.storage import mirror
 from colonnade.storage.mirror import PENDING, WRITER, open_output
 from colonnade.storage.store import Store
-from colonnade.sweeps.trials import read_files, write_files
 from colonnade.tracking import open_job, store_uri
 from colonnade.tracking.sender import Sender
 from tests.evaluation.parts import wait_for
@@ -34,11 +34,11 @@ def test_a_kill_at_any_request_leaves_the_folder_as_it_was_before_or_after(s3, o
     states = []
     with open_output(out, "train") as output:
         output.start()
-        write_files(output.folder, BEFORE)
+        write_folder(output.folder, BEFORE)
         output.flush(patient=False)
         shutil.rmtree(output.folder / "trial/checkpoint-1")
         (output.folder / "stale").unlink()
-        write_files(output.folder, AFTER)
+        write_folder(output.folder, AFTER)
         s3.fault = lambda *_: states.append(s3.files(out))  # a kill before this request would leave that
     s3.fault = None
     assert stored(out) == AFTER
@@ -48,7 +48,7 @@ def test_a_kill_at_any_request_leaves_the_folder_as_it_was_before_or_after(s3, o
     for number, state in enumerate(distinct.values()):
         s3.fill(address := f"{out}{number}", state)
         with open_output(address, "train", resume=True) as output:
-            found.append(read_files(output.folder))
+            found.append(read_folder(output.folder))
             if number == 2:  # the changes are half applied
                 output.start()
     assert found == [BEFORE] + [AFTER] * (len(found) - 1) and len(found) > 6
@@ -81,11 +81,11 @@ def test_the_end_waits_out_an_outage_and_a_resume_stores_what_was_refused(s3, ou
     with open_output(out, "train") as output:
         output.start()
         s3.fault = lambda *_: "Waiting for" not in caplog.text and DOWN
-        write_files(output.folder, BEFORE)
+        write_folder(output.folder, BEFORE)
         output.flush(patient=True)
         assert stored(out) == BEFORE
         s3.fault = lambda *_: DENIED
-        write_files(output.folder, AFTER)
+        write_folder(output.folder, AFTER)
         with pytest.raises(ColonnadeError, match=r"ACCESS_DENIED.*check your keys"):
             output.flush(patient=True)
     s3.fault = None
@@ -98,7 +98,7 @@ def test_expired_keys_end_a_job_at_once_with_the_remedy_and_lose_nothing(s3, out
     remedy = "the S3 keys have expired: renew AWS_ACCESS_KEY_ID"
     with pytest.raises(ColonnadeError) as end, open_job("train", {"out": out}) as job:
         s3.fault = lambda *_: (400, "ExpiredToken")
-        write_files(job.folder, BEFORE)
+        write_folder(job.folder, BEFORE)
     assert remedy in str(end.value) and str(end.value).endswith(f"colonnade train resume=true out={out}")
     with pytest.raises(ColonnadeError, match=remedy), open_output(out, "train", resume=True):
         pass
@@ -113,7 +113,7 @@ def test_ctrl_c_does_not_wait_for_a_silent_store_and_loses_nothing(s3, out, capl
     with pytest.raises(KeyboardInterrupt), open_output(out, "train") as output:
         output.start()
         s3.fault = lambda *_: not back.wait(60) and DOWN
-        write_files(output.folder, BEFORE)
+        write_folder(output.folder, BEFORE)
         output.leave(0.05)
         raise KeyboardInterrupt
     back.set()
@@ -133,7 +133,7 @@ def test_a_file_of_several_parts_reaches_a_store_that_refuses_chunked_uploads(ou
 def test_a_running_job_is_not_resumed_and_one_that_was_cut_off_stops(s3, out, move, monkeypatch):
     with open_output(out, "train") as first:
         first.start()
-        write_files(first.folder, BEFORE)
+        write_folder(first.folder, BEFORE)
         with pytest.raises(ConfigError, match="still running"), open_output(out, "train", resume=True):
             pass
         move()
@@ -144,7 +144,7 @@ def test_a_running_job_is_not_resumed_and_one_that_was_cut_off_stops(s3, out, mo
         monkeypatch.setattr(mirror, "_SILENCE_SECONDS", 0.1)
         with open_output(out, "train", resume=True) as second:
             second.start()
-        write_files(first.folder, AFTER)
+        write_folder(first.folder, AFTER)
         with pytest.raises(ColonnadeError, match="has been resumed on"):
             first.flush(patient=True)
     assert stored(out) == BEFORE

@@ -27,7 +27,7 @@ Hashes = NDArray[np.uint64]
 
 _MOST_REFINEMENTS = 8
 _DUAL_SCALES = (0.3, 1.0, 10.0, 1e2, 1e3, 1e5)
-_PROBE_SECONDS = 10.0
+_PROBE_COLUMNS, _PROBE_SECONDS = 10, 10.0
 _ROUND_DISTANCES_FROM = 20
 
 
@@ -36,14 +36,16 @@ def identity(problem: Problem) -> str:
     """Returns 16 hexadecimal digits, which are equal for two forms of one instance.
 
     A user's own problem shows only its rows and its pricer. So it is known by its right-hand sides, and by its best
-    column at a few fixed duals. Each dual follows from its row's name, so named rows may come in any order.
+    columns at a few fixed duals. Each dual follows from its row's name, so named rows may come in any order.
     """
     rows, best = problem.rows, []
     for place, scale in enumerate(_DUAL_SCALES):
         draws = _mixed(np.array([zlib.crc32(f"{place} {name}".encode(errors="replace")) for name in rows.names]))
         duals = scale * (draws / 2.0**64) * np.where(rows.senses == AT_MOST, -0.1, 1.0)
-        columns = problem.price(duals, 1, Effort(exact=False, deadline=clock.now() + _PROBE_SECONDS)).columns
-        best.append([f"{value:.9g}" for value in (*columns.costs[:1], *columns.reduced_costs(duals)[:1])])
+        columns = problem.price(
+            duals, _PROBE_COLUMNS, Effort(exact=False, deadline=clock.now() + _PROBE_SECONDS)
+        ).columns
+        best.append([f"{value:.9g}" for value in (*columns.costs[:1], *np.sort(columns.reduced_costs(duals)))])
     return _digest([sorted(zip(rows.senses.tolist(), rows.rhs.tolist(), strict=True)), best])
 
 

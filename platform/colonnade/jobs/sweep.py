@@ -16,12 +16,13 @@ from colonnade.errors import ColonnadeError, ConfigError, notice, require, requi
 from colonnade.jobs.finished import Finished
 from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
+from colonnade.output import read_folder, write_folder
 from colonnade.policies.folder import Policy
 from colonnade.sweeps.ranking import show_ranking, trial_row
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
 from colonnade.sweeps.study import Study
-from colonnade.sweeps.trials import Trial, read_files, write_files
+from colonnade.sweeps.trials import Trial
 from colonnade.sweeps.worker import TrialInput
 from colonnade.terminal import say
 from colonnade.tracking import Job, commit
@@ -158,5 +159,5 @@ def _best_trial(job: Job, study: Study) -> Trial:
         raise ColonnadeError(f"every trial failed; {best.name}: {best.error}")
     if failed:
         notice(f"{len(failed)} of {len(ranking)} trials failed (see trials.csv). A resume tries them again.")
-    write_files(job.folder / "policy", read_files(study.records.policy(best)))
+    write_folder(job.folder / "policy", read_folder(study.records.policy(best)))
     return best

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from colonnade.errors import ColonnadeError
-from colonnade.output import write_atomically
+from colonnade.output import read_folder, write_atomically, write_folder
 from colonnade.sweeps.ranking import TrialsCsv
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
-from colonnade.sweeps.trials import Trial, TrialRecords, read_files, write_files
+from colonnade.sweeps.trials import Trial, TrialRecords
 from colonnade.sweeps.worker import StageReport, TrialInput
 from colonnade.terminal import say
 from colonnade.tracking import Job, Run
@@ -60,7 +60,7 @@ class Study:
                 continue
             self._write_table()
             say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
-            checkpoint = read_files(self.records.checkpoint(trial)) if trial.stages else {}
+            checkpoint = read_folder(self.records.checkpoint(trial)) if trial.stages else {}
             return trial.number, replace(work, checkpoint=checkpoint, denominator=self.records.denominator)
         return None
 
@@ -69,12 +69,12 @@ class Study:
         trial.stages.append(stage)
         run.log({**stage.metrics, "score": stage.score}, step=stage.steps)
         if not ended:
-            write_files(self.records.checkpoint(trial), report.checkpoint)
+            write_folder(self.records.checkpoint(trial), report.checkpoint)
             self.records.save(trial)
             self._write_table()
             return
         trial.status = "finished" if report.finished else "stopped"
-        write_files(self.records.policy(trial), report.policy)
+        write_folder(self.records.policy(trial), report.policy)
         run.artifact(self.records.policy(trial))
         if stage.spread is not None:
             run.log({"score_std": stage.spread})

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from colonnade.errors import InputError
-from colonnade.output import write_atomically
+from colonnade.output import write_folder
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting, describe
 
@@ -21,16 +21,6 @@ Files = Mapping[str, bytes]
 _VERSION = 2
 _RECORD, _DENOMINATOR = "trial.json", "denominator.json"
 _UNSOLVED_PENALTY = 1e4
-
-
-def read_files(folder: Path) -> Files:
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def write_files(folder: Path, files: Files) -> None:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder / name, content)
 
 
 @dataclass(frozen=True)
@@ -100,7 +90,7 @@ class TrialRecords:
     def __init__(self, out: Path, settings: SweepSettings, measure_baseline: Callable[[], float]) -> None:
         self._folder, self._settings = out / "trials", settings
         if not (self._folder / _DENOMINATOR).exists():
-            write_files(self._folder, {_DENOMINATOR: json.dumps(measure_baseline() or 1.0).encode()})
+            write_folder(self._folder, {_DENOMINATOR: json.dumps(measure_baseline() or 1.0).encode()})
         with _reading(self._folder / _DENOMINATOR) as denominator:
             self.denominator = float(denominator)
         self.trials: list[Trial] = []
@@ -113,7 +103,7 @@ class TrialRecords:
         return self.trials[-1]
 
     def save(self, trial: Trial) -> None:
-        write_files(
+        write_folder(
             self._path(trial.number), {_RECORD: json.dumps({"version": _VERSION, **asdict(trial)}, indent=1).encode()}
         )
         for checkpoint in self._path(trial.number).glob("checkpoint-*"):

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from colonnade.sweeps.trials import Files, Stage, read_files, write_files
+from colonnade.output import read_folder, write_folder
+from colonnade.sweeps.trials import Files, Stage
 from colonnade.training.driver import Trainer, TrainingPlan
 from colonnade.training.validation import UNSOLVED
 
@@ -47,7 +48,7 @@ class SeededTrainers:
         self._trainers = [plan.start() for plan in work.plans]
         if work.checkpoint:
             with tempfile.TemporaryDirectory() as folder:
-                write_files(Path(folder), work.checkpoint)
+                write_folder(Path(folder), work.checkpoint)
                 for place, trainer in enumerate(self._trainers):
                     trainer.restore(Path(folder, str(place)))
 
@@ -70,7 +71,7 @@ class SeededTrainers:
                 trainer.save(Path(checkpoint, str(place)))
             ranks = [(metrics[UNSOLVED], metrics[self._work.metric]) for metrics in kept]
             self._trainers[ranks.index(min(ranks))].export(policy, commit=self._work.commit)
-            return StageReport(stage, finished, read_files(Path(checkpoint)), read_files(Path(policy)))
+            return StageReport(stage, finished, read_folder(Path(checkpoint)), read_folder(Path(policy)))
 
     def close(self) -> None:
         for trainer in self._trainers:

@@ -10,7 +10,7 @@ from typing import Any
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import ProblemType
 from colonnade.errors import ColonnadeError, InputError, notice
-from colonnade.output import write_atomically
+from colonnade.output import write_folder
 from colonnade.policies.folder import Policy
 from colonnade.source import Source
 from colonnade.training import checkpoint
@@ -142,7 +142,7 @@ class Trainer:
             "config": self.plan.config,
             **self.plan.task.seen.described(),
         }
-        write_files(Path(folder), replace(self.best.policy, training=record).files())
+        write_folder(Path(folder), replace(self.best.policy, training=record).files())
 
     def save(self, folder: Path | str) -> None:
         if isinstance(self.engine, HasFiles):
@@ -151,7 +151,7 @@ class Trainer:
         state = {"steps": self.steps, "validated": self._validated, "engine": self.engine.state(), "best": best}
         if self.best:
             state["best_weights"] = checkpoint.tensors(self.best.policy.weights)
-        write_files(Path(folder), {checkpoint.FILE_NAME: checkpoint.encode(state)})
+        write_folder(Path(folder), {checkpoint.FILE_NAME: checkpoint.encode(state)})
 
     def restore(self, folder: Path | str) -> None:
         """Continues from a checkpoint. Raises InputError if that is damaged, newer, or from another training."""
@@ -181,10 +181,3 @@ class Trainer:
                 f"A stage gives each environment {share} steps and an episode takes {episode:.0f}, so stages will be "
                 "skipped: lower trainer.environments or workers, or raise train.steps"
             )
-
-
-def write_files(folder: Path, files: dict[str, bytes]) -> None:
-    """Writes each file atomically, in order. A name may have folders in it."""
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder / name, content)

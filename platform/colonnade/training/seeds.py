@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.errors import ColonnadeError, notice
+from colonnade.output import write_folder
 from colonnade.policies.folder import DESCRIPTION
 from colonnade.training.checkpoint import FILE_NAME
-from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan, write_files
+from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
 
 Files = dict[str, bytes]
 """The content of files, by their paths below a seed's folder."""
@@ -46,7 +47,7 @@ class SeedTrainer:
         self._folder, self._commit = Path(self._scratch.name), commit
         self._trainer = plan.start()
         if checkpoint:
-            write_files(self._folder, checkpoint)
+            write_folder(self._folder, checkpoint)
             self._trainer.restore(self._folder / CHECKPOINT)
         self._take_files()
 

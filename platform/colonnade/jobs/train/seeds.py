@@ -13,9 +13,9 @@ from colonnade.errors import notice
 from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, count_metric, job_record, validation_line
+from colonnade.output import read_folder, write_folder
 from colonnade.policies.folder import Policy
 from colonnade.settings import Natural, validate
-from colonnade.sweeps.trials import read_files, write_files
 from colonnade.terminal import progress_bar, say, show_table
 from colonnade.tracking import Job, commit
 from colonnade.training.checkpoint import FILE_NAME
@@ -56,7 +56,7 @@ def _folder(job: Job, seed: int) -> Path:
 
 
 def _checkpoint(job: Job, seed: int) -> Files:
-    files = read_files(_folder(job, seed) / CHECKPOINT)
+    files = read_folder(_folder(job, seed) / CHECKPOINT)
     return {f"{CHECKPOINT}/{name}": each for name, each in files.items()} if FILE_NAME in files else {}
 
 
@@ -69,7 +69,7 @@ def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
             own, folder = runs[seed], _folder(job, seed)
             for steps, metrics in report.metrics:
                 own.log(metrics, steps)
-            write_files(folder, report.files)
+            write_folder(folder, report.files)
             if report.validation:
                 say(f"seed {seed}, {validation_line(report.steps, report.validation, plans[seed])}")
             if report.validation or report.finished:
@@ -87,7 +87,7 @@ def _conclude(job: Job, policies: dict[int, Policy]) -> Policy:
     metrics = {seed: policy.training["metrics"] for seed, policy in policies.items()}
     key, unit = count_metric(next(iter(metrics.values())))
     best = min(metrics, key=lambda seed: (metrics[seed][UNSOLVED], metrics[seed].get(WORK, metrics[seed][key])))
-    write_files(job.folder / POLICY, policies[best].files())
+    write_folder(job.folder / POLICY, policies[best].files())
     job.artifact(job.folder / POLICY)
     job.tag({"best_seed": best})
     means = [own[key] for own in metrics.values()]

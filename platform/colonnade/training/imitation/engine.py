@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from colonnade.output import write_folder
 from colonnade.policies import demonstrations
 from colonnade.policies.demonstrations import Demonstration, Demonstrations
 from colonnade.training.algorithm import Resources, Task
-from colonnade.training.driver import write_files
 from colonnade.training.imitation.module import ImitationModule
 from colonnade.training.replay.buffer import Transition
 from colonnade.training.replay.engine import ReplayEngine
@@ -30,7 +30,7 @@ class ImitationEngine(ReplayEngine):
         first = self._stored.get(folder, 0)
         if new := [(each.graph, each.credits[: each.graph.candidates] > 0) for each in self.buffer.items[first:]]:
             stored = Demonstrations(self._task.problem, self._task.features, new, self._task.seen)
-            write_files(folder, {demonstrations.file_name(first): demonstrations.encode(stored)})
+            write_folder(folder, {demonstrations.file_name(first): demonstrations.encode(stored)})
             self._stored[folder] = first + len(new)
 
     def restore_files(self, folder: Path | str) -> None:
