@@ -16,7 +16,9 @@ from omegaconf import OmegaConf
 import colonnade
 from colonnade.cli import main
 from colonnade.config.composition import compose
+from colonnade.config.job_file import JobFile
 from colonnade.config.policies import as_text, part_of
+from colonnade.jobs.submit import prepare
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.policies.folder import Policy
 from colonnade.policies.reference import Reference
@@ -113,3 +115,15 @@ def test_a_policy_or_a_folder_of_seeds_names_its_part(tmp_path):
     assert part_of(str(tmp_path)) == ("branching", "learned")
     with pytest.raises(colonnade.InputError, match="no policy folder"):
         part_of(str(tmp_path / "seeds"))
+
+
+def test_a_submitted_job_names_the_submitters_config_folder(tmp_path, monkeypatch):
+    (own := tmp_path / "my conf").mkdir()
+    (own / "notes.yaml").write_text("{}")
+    (staging := tmp_path / "staging").mkdir()
+    request = prepare(JobFile("train"), "job", str(own), staging)["runtime_env"]
+    for name, value in request["env_vars"].items():
+        monkeypatch.setenv(name, value)
+    job, policy = compose("train", [], next(staging.glob("work/*/"))), SHIPPED / "ppo_csp"
+    printed = commands("\n".join(next_commands(job, Policy.read(policy), str(policy))))
+    assert str(own) in printed["solve"] and str(own) in printed["evaluate"]

@@ -23,7 +23,7 @@ from colonnade.config.keys import key_of
 from colonnade.config.loading import read_yaml
 from colonnade.config.nodes import resolved
 from colonnade.errors import ColonnadeError, InputError, notice, require
-from colonnade.jobs.submitted import Origin
+from colonnade.jobs.submitted import CONFIG_DIR_VARIABLE, Origin
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.source import user_path
 from colonnade.storage import check_address, is_remote
@@ -77,6 +77,7 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
         **origin.as_variable(),
         **_STOP_AS_CTRL_C,
         ROOT_VARIABLE: root if is_remote(root) else None,
+        CONFIG_DIR_VARIABLE: config_dir and str(user_path(config_dir).resolve()),
         "COLONNADE_COMMIT": commit(),
         "MLFLOW_EXPERIMENT_NAME": os.environ.get("MLFLOW_EXPERIMENT_NAME"),
     }

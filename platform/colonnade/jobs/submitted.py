@@ -16,6 +16,8 @@ from colonnade.storage import is_remote
 from colonnade.tracking.store import ROOT_VARIABLE, sqlite_file, sqlite_uri
 
 ORIGIN_VARIABLE = "COLONNADE_ORIGIN"
+CONFIG_DIR_VARIABLE = "COLONNADE_CONFIG_DIR"
+"""The submitter's config folder, for the commands that the job prints. Ray deletes the job's copy of it."""
 HOME_VARIABLE = "COLONNADE_NODE_FOLDER"
 
 

@@ -1,5 +1,6 @@
 """The commands that run and test a trained policy, with the problem and the loop that it was trained in."""
 
+import os
 import shlex
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,7 @@ from colonnade.config.composition import Composition, compose
 from colonnade.config.policies import as_text, keys_to_use
 from colonnade.config.splits import names_in
 from colonnade.errors import ConfigError
+from colonnade.jobs.submitted import CONFIG_DIR_VARIABLE
 from colonnade.policies.folder import Policy
 
 _GROUPS = ("problem", "preset", "size", "pricer", "selector", *OPTIONAL_PARTS)
@@ -100,5 +102,5 @@ def _composed(job: Composition, command: str, keys: list[str]) -> Composition:
 
 
 def _command(job: Composition, words: list[str], keys: list[str]) -> str:
-    folder = ["--config-dir", str(job.config_dir)] if job.config_dir else []
+    folder = ["--config-dir", os.environ.get(CONFIG_DIR_VARIABLE, str(job.config_dir))] if job.config_dir else []
     return shlex.join(["colonnade", *words, *folder, *keys])
