@@ -15,7 +15,7 @@ from colonnade.errors import ColonnadeError, did_you_mean, printable
 from colonnade.interrupts import raise_on_signals
 from colonnade.version import __version__
 
-_HYDRA_APPS = {
+_JOB_COMMANDS = {
     "train": "train a column selector on Ray",
     "evaluate": "compare methods on a set of instances",
     "sweep": "tune settings with Ray Tune",
@@ -55,7 +55,7 @@ class _FewOfAKind(logging.Filter):
 
 
 def _usage() -> str:
-    commands = {"solve": "", **_HYDRA_APPS, **_PLAIN_COMMANDS}
+    commands = {"solve": "", **_JOB_COMMANDS, **_PLAIN_COMMANDS}
     listing = "\n".join(f"  {name:<10}{purpose}" for name, purpose in commands.items())
     return (
         "usage: colonnade COMMAND [key=value ...]\n\n"
@@ -77,12 +77,12 @@ def _dispatch(command: str = "--help", *rest: str) -> int:
     if command in ("-h", "--help", "--version"):
         print(f"colonnade {__version__}" if command == "--version" else _usage())
         return 0
-    if command in _HYDRA_APPS:
+    if command in _JOB_COMMANDS:
         import_module("colonnade.commands.app").run_app(command, list(rest))
         return 0
     if command in _PLAIN_COMMANDS:
         return int(import_module(f"colonnade.commands.{command}").main(list(rest)) or 0)
-    hint = did_you_mean(command, _HYDRA_APPS | _PLAIN_COMMANDS)
+    hint = did_you_mean(command, _JOB_COMMANDS | _PLAIN_COMMANDS)
     print(f"error: unknown command {command!r}{hint}\n\n{_usage()}", file=sys.stderr)
     return 2
 
