@@ -75,6 +75,21 @@ def test_the_box_starts_at_the_guess_and_moves_and_doubles_at_its_wall():
     assert propose(rule)[1] == pytest.approx([7, 5])
 
 
+def test_the_box_can_be_moved_and_given_a_width_for_each_row():
+    rule = started(Boxstep(width=0.5), [3, 1])
+    rule.observe(propose(rule)[1], NOTHING, improving=False)
+    rule.move_to(np.array([8.0, -1.0]), np.array([0.5, 3.0]))
+    assert propose(rule)[1] == pytest.approx([8 + 0.5 * 2, 0 + 3 * 2])
+
+
+@pytest.mark.parametrize(
+    ("centre", "widths"), [([1], None), ([1, np.nan], None), ([1, 1], [1]), ([1, 1], [1, 0]), ([1, 1], [1, np.inf])]
+)
+def test_a_bad_centre_or_width_is_refused(centre, widths):
+    with pytest.raises(ConfigError, match="for each of the 2 rows"):
+        started(Boxstep(), [3, 1]).move_to(centre, widths)
+
+
 @pytest.mark.parametrize("stabilizer", [Smoothing(), Boxstep(), Family()], ids=["smoothing", "boxstep", "family"])
 def test_the_unit_of_cost_does_not_change_the_path(stabilizer):
     instance = facilities(0).instance

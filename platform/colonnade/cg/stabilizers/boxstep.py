@@ -10,6 +10,7 @@ from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, Solver
 from colonnade.cg.problem import Pricing, Problem
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.stabilizers.centre import AscentSteps, CentredRule, require_blocks
+from colonnade.errors import require
 from colonnade.settings import Positive, Settings
 
 _LARGEST_DUAL = 1e4
@@ -59,6 +60,26 @@ class BoxRule(CentredRule):
         # such a row the LP would be unbounded, so the duals may cross the lower walls at a price.
         rows = master.rows
         self._excess = np.inf if len(rows.convexity) else np.maximum(np.abs(rows.rhs), 1.0)
+        self._widths = np.ones(len(rows))
+
+    def move_to(self, centre: FloatArray, widths: FloatArray | None = None) -> None:
+        """Starts again from this centre with a box of the first size, before the first round or between two.
+
+        Args:
+            centre: one dual for each row. A dual of the wrong sign counts as zero.
+            widths: for each row, a positive factor on the box's width; None for 1.
+
+        Raises:
+            ConfigError: an array has the wrong length or a bad value.
+        """
+        shape = self._widths.shape
+        centre, widths = np.asarray(centre, float), np.ones(shape) if widths is None else np.array(widths, float)
+        rows = f"for each of the {shape[0]} rows"
+        require(centre.shape == shape and bool(np.isfinite(centre).all()), f"a centre needs one finite dual {rows}")
+        usable = widths.shape == shape and bool((np.isfinite(widths) & (widths > 0)).all())
+        require(usable, f"a box needs one finite, positive width {rows}")
+        self._restart(centre)
+        self._widths, self._doublings = widths, 0
 
     def prepare_master(self) -> None:
         self._boxed = self._first_scale > 0
@@ -102,7 +123,7 @@ class BoxRule(CentredRule):
         # The dual of a convexity row offsets the sum of a column's other duals, so its box must be wider.
         # It needs a box only if its row can be infeasible.
         block_radii = np.where(rows.senses == AT_MOST, np.inf, radius * len(rows))
-        radii = np.where(self.lagrangian.linking > 0, radius, block_radii)
+        radii = np.where(self.lagrangian.linking > 0, radius * self._widths, block_radii)
         lower, upper = duals - radii, duals + radii
         lower[(rows.senses == AT_LEAST) & (lower <= 0)] = -np.inf
         upper[(rows.senses == AT_MOST) & (upper >= 0)] = np.inf

@@ -42,10 +42,13 @@ class CentredRule:
         rows = master.rows
         self.master = master
         self.lagrangian = Lagrangian(rows)
-        self.centre = rows.project(problem.dual_guess()) if offers(problem, HasDualGuess) else np.zeros(len(rows))
         self._ascent_steps = math.ceil(ascent * len(rows))
+        self._restart(problem.dual_guess() if offers(problem, HasDualGuess) else np.zeros(len(rows)))
+
+    def _restart(self, centre: FloatArray) -> None:
+        self.centre = self.master.rows.project(centre)
         self._bound: float | None = None
-        self._floors = self._floors_at(self.centre, master.columns)
+        self._floors = self._floors_at(self.centre, self.master.columns)
 
     def warm_up(self, price: Callable[[FloatArray], Pricing]) -> None:
         """Moves the centre by subgradient steps before the first LP is solved.
