@@ -49,6 +49,9 @@ def test_after_seeds_on_an_own_problem_they_test_and_solve_that_problem(monkeypa
     assert main([*printed["evaluate"], "workers=0", "out=test"]) == 0
     methods = yaml.safe_load(Path("test/methods.yaml").read_text())
     assert (methods["compact"]["seeds"], methods["greedy_m"]["selector"]["k"]) == ([3, 5], 2)
+    tuned = methods.pop("tuned")  # the keys that the policy needs do not reach it
+    assert (tuned["pool_size"], tuned["stabilizer"], "policy" in tuned) == (10, {}, False)
+    assert methods["compact_untrained"]["untrained"]
     assert {(own["pool_size"], "Smoothing" in own["stabilizer"]["_target_"]) for own in methods.values()} == {(7, True)}
     assert "gap_easy_test_0001" in Path("test/results.csv").read_text()
 

@@ -105,7 +105,11 @@ def test_a_third_method_changes_no_figure_metric_table_or_curve_of_two_others(se
 
     def shown(summary):
         group, lines = summary.overall, list(figures.figures(summary, summary.overall))[:2]
-        found = [comparisons.for_terminal(summary), comparisons.phases(summary), *comparisons.further_tables(summary)]
+        found = [
+            comparisons.for_terminal(summary),
+            comparisons.phases(summary, summary.groups),
+            *comparisons.further_tables(summary),
+        ]
         gaps = [curves.gaps(group, each, np.arange(3), curves.iterations_at).tolist() for each in ("base", "ours")]
         return lines, [figures.metrics(summary, line) for line in lines], [each.lines[:2] for each in found], gaps
 
@@ -302,3 +306,13 @@ def test_a_markdown_parser_reads_escaped_names_as_they_were(name):
 
     cell = MarkdownIt().enable("strikethrough").parseInline(escape.markdown(name))[0].children
     assert [(token.type, token.content) for token in cell] == [("text", name)]
+
+
+def test_a_warning_says_that_training_added_nothing_or_that_tuned_is_quicker():
+    base = [20, 30, 40, 50]
+    useless = summarise(base=base, ours=[10, 16, 20, 24], ours_untrained=[11, 15, 21, 23], tuned=[1, 2, 2, 2])
+    assert useless.warnings() == [
+        "ours is not measurably better than ours_untrained, so its training shows no gain here.",
+        "ours takes 10.00 times as long as tuned, which learns nothing.",
+    ]
+    assert summarise(base=base, ours=[10, 16, 20, 24], ours_untrained=base, tuned=base).warnings() == []

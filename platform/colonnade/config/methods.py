@@ -12,10 +12,11 @@ from colonnade.config.composition import Composition, compose
 from colonnade.config.loading import Config
 from colonnade.config.nodes import key_names, unknown_key
 from colonnade.config.policies import option_for
-from colonnade.config.presets import is_file, preset_names
+from colonnade.config.presets import is_file, preset_names, resolve_preset
 from colonnade.config.unused import NO_TREE, is_for_a_tree, may_branch
 from colonnade.errors import ConfigError, did_you_mean, notice, require, require_choice
-from colonnade.evaluation.worker import NamedMethod
+from colonnade.evaluation.worker import UNTRAINED, NamedMethod
+from colonnade.policies import kinds
 from colonnade.policies.kinds import LEARNED_GROUPS
 from colonnade.selectors.learned import learned_parts
 from colonnade.settings import Natural, Positive, validate
@@ -24,7 +25,13 @@ _NAMING_GROUPS = ("selector", "stabilizer", "elimination", "preset", "branching"
 _GROUPS = ("preset", "size", *PARTS, "pricer")
 _ONE_COLUMN = ("greedy_s", "random_s", "steady_s", "milp_s", "dqn")
 _METHOD_KEYS = ("problem", *_GROUPS, "pool_size", "time_limit", "iteration_limit", "early_stop", "ties", "seed")
-_UNTRAINED = "_untrained"
+_ORACLES = {"oracle_duals": "duals", "oracle_columns": "columns"}
+_DUALS = "duals"
+"""The method that runs `stabilizer=learned`. The name `learned` stands for the branching rule."""
+_ON_TUNED: dict[str, dict[str, str]] = {**{name: {} for name in _ORACLES}, _DUALS: {"stabilizer": "learned"}}
+"""The methods that build on the job's preset if the user names one, and else on `tuned`."""
+_LEARNED = tuple(kinds.PARTS.values())
+_OF_PRESETS = ("preset", "size", "selector", "stabilizer", "elimination", "pool_size")
 _FOR_LEARNED = {"policy": None, "trust": False}
 """The selector's keys that evaluate.yaml gives every method, with the values that ask for nothing."""
 
@@ -43,6 +50,14 @@ class _Keys:
 
     def __or__(self, other: "_Keys") -> "_Keys":
         return _Keys(self.choices | other.choices, self.values | other.values)
+
+    def without(self, *names: str) -> "_Keys":
+        """Returns a copy without these keys and the keys below them."""
+
+        def kept(own: dict[str, Any]) -> dict[str, Any]:
+            return {key: value for key, value in own.items() if not {key, key.partition(".")[0]} & {*names}}
+
+        return _Keys(kept(self.choices), kept(self.values))
 
 
 @dataclass(frozen=True)
@@ -103,7 +118,8 @@ class MethodConfig:
             method = replace(method, **fresh)
         if hang_limit is None and method.time_limit is not None:
             hang_limit = 2 * method.time_limit + 10
-        return NamedMethod(self.name, problem_type, method, seed, hang_limit, one_of=self.one_of)
+        oracle = self.settings.get("oracle")
+        return NamedMethod(self.name, problem_type, method, seed, hang_limit, one_of=self.one_of, oracle=oracle)
 
 
 @contextmanager
@@ -125,9 +141,11 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
         return _stored_methods(job.stored.methods, selectors)
     shared, known = _job_keys(job), _known_methods(job, selectors)
     names = _listed(job, list(selectors))
+    if job.sets("preset") and _ON_TUNED.keys() & names and not _runs_preset(job, names, known):
+        names.insert(0, job.choices["preset"])
     known |= {name: _Keys({"preset": name}) for name in filter(is_file, names) if name not in known}
-    blank = [name for name in names if name not in known and name.removesuffix(_UNTRAINED) in known]
-    known |= {name: known[name.removesuffix(_UNTRAINED)] for name in blank}
+    blank = [name for name in names if name not in known and name.removesuffix(UNTRAINED) in known]
+    known |= {name: known[name.removesuffix(UNTRAINED)] for name in blank}
     for name in names:
         hint = did_you_mean(name, known) or ". Define your own with '+define.NAME={key:value,...}'"
         require(name in known, f"methods: {name!r} is none of {', '.join(sorted(known))}{hint}")
@@ -138,11 +156,13 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
     found = []
     for name in dict.fromkeys(names):
         with naming(name):
-            settings = _settings(job, shared, known[name], selectors.get(name))
+            settings = _settings(job, _shared_with(name, job, shared), known[name], selectors.get(name))
             if name in blank:
                 learned = MethodConfig(name, settings).learned_groups
-                require(learned, f"{name.removesuffix(_UNTRAINED)} has no part with a policy")
+                require(learned, f"{name.removesuffix(UNTRAINED)} has no part with a policy")
                 settings["untrained"] = True
+            if name in _ORACLES:
+                settings["oracle"] = _ORACLES[name]
             keys = (*job.keys, *known[name].choices, *known[name].values)
             found.append(MethodConfig(name, settings, selectors.get(name), keys))
     _require_used(job.config, shared, found)
@@ -159,6 +179,7 @@ def baseline(config: Config, found: list[MethodConfig]) -> str:
         require_choice("baseline", str(config["baseline"]), names)
         return str(config["baseline"])
     simple = [each.name for each in found if not each.learned_groups and each.selector is None]
+    simple = [name for name in simple if name not in _ORACLES]
     return "greedy_m" if "greedy_m" in names else (simple or names)[0]
 
 
@@ -197,6 +218,8 @@ def _known_methods(job: Composition, selectors: Mapping[str, Selector]) -> dict[
         for name in (preset_names(job.files) if group == "preset" else job.files.options(group))
     ]
     known = {name: _Keys({group: name}) for group, name in options}
+    preset = {} if job.sets("preset") else {"preset": "tuned"}
+    known |= {name: _Keys(preset | own) for name, own in _ON_TUNED.items()}
     for name in selectors:
         require(isinstance(name, str) and name, f"selectors: a name must be text, not {name!r}")
         require(name not in known, f"selectors: {name!r} is the name of a method already; choose another")
@@ -234,7 +257,7 @@ def _defined(definition: object, prefix: str = "") -> _Keys:
 def _listed(job: Composition, objects: list[str]) -> list[str]:
     methods = job.config["methods"]
     if methods is None:
-        methods = [*_own_methods(job), *job.config["define"], "greedy_m", "diverse_m"]
+        methods = _default_methods(job)
     methods = methods if isinstance(methods, list) else [methods]
     named = (methods or objects) and not any(isinstance(name, dict | list) for name in methods)
     require(named, "methods must be a list of names, such as methods=[greedy_m,diverse_m]")
@@ -242,14 +265,38 @@ def _listed(job: Composition, objects: list[str]) -> list[str]:
     return [name for name in objects if name not in names] + names
 
 
-def _own_methods(job: Composition) -> Iterator[str]:
-    """Yields the job's selector, or the option that runs its policy, and that of any other part with a policy."""
+def _default_methods(job: Composition) -> list[str]:
+    """Returns the job's own methods and the simple rules. A learned one gets its untrained twin and `tuned` too."""
+    own: list[str] = []
     for group in LEARNED_GROUPS:
-        policy = job.config[group].get("policy")
-        if policy and "policy" not in job.files.option(group, job.choices[group]):
-            yield option_for(group, str(policy))
+        policy, option = job.config[group].get("policy"), job.choices[group]
+        if policy and "policy" not in job.files.option(group, option):
+            option = option_for(group, str(policy))
+        name = _DUALS if (group, option) == ("stabilizer", "learned") else option
+        if (group, option) in _LEARNED and (group != "branching" or option != job.choices[group]):
+            own += [name, name + UNTRAINED]
         elif group == "selector":
-            yield job.choices[group]
+            own.append(name)
+    if _DUALS in own:
+        return [_DUALS, _DUALS + UNTRAINED, *job.config["define"], "tuned"]
+    is_learned = any(name.endswith(UNTRAINED) for name in own)
+    return [*own, *job.config["define"], "greedy_m", "diverse_m", *["tuned"] * is_learned]
+
+
+def _runs_preset(job: Composition, names: list[str], known: dict[str, _Keys]) -> bool:
+    """Tells whether one of the methods is the job's preset as it stands."""
+    preset = job.choices["preset"]
+    return preset in names or _Keys({"preset": preset}) in map(known.get, names)
+
+
+def _shared_with(name: str, job: Composition, shared: _Keys) -> _Keys:
+    """Returns the job's keys that hold for a method. Those that a policy needs must not change the unlearned side."""
+    if name == "tuned" and job.config["methods"] is None and name not in job.config["define"]:
+        presets = (resolve_preset(name, job.choices["problem"], size, job.files) for size in ("small", "large"))
+        return shared.without(*_OF_PRESETS, *(key for own in presets for key in own.values if "problem." in key))
+    if name in ("tuned", job.choices["preset"]) and shared.choices.get("stabilizer") == "learned":
+        return shared.without("stabilizer")
+    return shared
 
 
 def _settings(job: Composition, shared: _Keys, own: _Keys, selector: Selector | None) -> Config:
@@ -310,7 +357,7 @@ def _require_used(config: Config, shared: _Keys, found: list[MethodConfig]) -> N
     from_files = {(part, name) for part in PARTS for name in config[part].keys() - _applicable(config[part]).keys()}
     for part, name in sorted(asked | from_files - {("selector", key) for key in _FOR_LEARNED}):
         known = [key for own in configured if "object" not in own[part] for key in own[part]]
-        advice = ": add its selector to methods" if name == "policy" else did_you_mean(name, known)
+        advice = f": add its {part} to methods" if name == "policy" else did_you_mean(name, known)
         if name not in known:
             message = f"{part}.{name} applies to none of the methods ({', '.join(each.name for each in found)}){advice}"
             require((part, name) not in asked, message)

@@ -20,6 +20,7 @@ from colonnade.problems.in_memory import InMemory, build, remember_file
 from colonnade.source import Source, user_path
 
 _DEFAULT = "csp"
+_FOR_ANY_PROBLEM = "experiment=headroom"
 
 
 def with_problem(keys: Sequence[str], kind: str, config_dir: str | Path | None) -> list[str]:
@@ -39,7 +40,8 @@ def with_problem_of_data(keys: Sequence[str]) -> list[str]:
         InputError: a file fits several problems, or two files are of different problems.
     """
     given = {key_of(key): key for key in keys if isinstance(key, str)}
-    if "data" not in given or given.keys() & {"problem", "problem._target_", "experiment"}:
+    is_open = not given.keys() & {"problem", "problem._target_"} and given.get("experiment") in (None, _FOR_ANY_PROBLEM)
+    if not is_open or not given.keys() & {"data", "validation.data"}:
         return [*keys]
     first_files: dict[str, str] = {}
     for source in _files_in_use(given):

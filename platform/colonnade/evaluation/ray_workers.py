@@ -1,6 +1,5 @@
 """Spreads instances over Ray workers, and replaces workers that die or hang."""
 
-import math
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -49,7 +48,7 @@ class RayWorkers:
     """A pool of `Worker` actors. Use it inside `cluster.connect`."""
 
     def __init__(self, methods: Sequence[NamedMethod], instances: Sequence[Instance], workers: int) -> None:
-        self._limits = {method.name: method.hang_limit or math.inf for method in methods}
+        self._limits = {method.name: method.most_seconds for method in methods}
         self._methods = ray.put(list(methods))
         self._queue = deque(_Task(instance, tuple(self._limits)) for instance in instances)
         self._partial: dict[int, dict[str, RunRecord]] = {}

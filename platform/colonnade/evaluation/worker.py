@@ -1,6 +1,7 @@
 """Solves one instance with several methods. An error in a run becomes that run's status."""
 
 import gc
+import math
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,9 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from colonnade.cg import clock
 from colonnade.cg.abilities import offers
+from colonnade.cg.arrays import FloatArray
 from colonnade.cg.method import Method
+from colonnade.cg.oracles import Decision, Oracle, final_duals
 from colonnade.cg.problem import HasReading, Problem, ProblemType
 from colonnade.errors import ColonnadeError, InputError
 from colonnade.problems.in_memory import InMemory, build
@@ -20,6 +23,9 @@ from colonnade.source import Source
 
 RunRecord = dict[str, Any]
 """A run as plain data: the fields of results.csv, and by round its `objectives`, `round_seconds` and `added`."""
+
+UNTRAINED = "_untrained"
+"""The ending that names a learned method with the weights that its training begins with."""
 
 _WARM_UP_ROUNDS = 3
 _WARM_UP_SECONDS = 1.0
@@ -45,6 +51,7 @@ class NamedMethod:
         hang_limit: the seconds after which a run is stopped as hung, or None for no limit.
         large: a number of rows, and the method to use for instances of at least that size.
         one_of: the method and the seed, if it is one seed of a method whose policy was trained from several.
+        oracle: what the final duals decide, if the method is told them by an earlier run that is not measured.
     """
 
     name: str
@@ -54,6 +61,12 @@ class NamedMethod:
     hang_limit: float | None
     large: "tuple[int, NamedMethod] | None" = None
     one_of: tuple[str, int] | None = None
+    oracle: Decision | None = None
+
+    @property
+    def most_seconds(self) -> float:
+        """The time that the hang limit allows for one instance. An oracle's two runs each have the limit."""
+        return (self.hang_limit or math.inf) * (2 if self.oracle else 1)
 
     def load(self, source: Source | InMemory) -> "tuple[NamedMethod, Problem]":
         """Returns the method for the instance's size, and a fresh problem under that method's settings."""
@@ -74,23 +87,29 @@ class Worker:
     def __init__(self, methods: Sequence[NamedMethod]) -> None:
         self._methods = {method.name: method for method in methods}
         self._warm: set[int] = set()
+        self._earlier: tuple[tuple[object, ...], FloatArray | None] = (), None
 
     def ready(self) -> None:
         """Does nothing. The driver calls it to learn when the actor has started."""
 
     def solve(self, instance: Instance, names: Sequence[str]) -> dict[str, RunRecord]:
         """Runs the named methods. They take turns at going first, so that none always finds the caches cold."""
-        first = instance.index % len(names)
+        first, self._earlier = instance.index % len(names), ((), None)
         return {name: self._attempt(self._methods[name], instance.source) for name in (*names[first:], *names[:first])}
 
     def _attempt(self, named: NamedMethod, source: Source | InMemory) -> RunRecord:
         try:
             # Each run has a problem of its own, so that none profits from what another has left in it.
             named, problem = _load(named, source)
-            if id(named) not in self._warm:
-                self._warm_up(named, problem)
+            oracle = None
+            if named.oracle:
+                duals = self._final_duals(named, problem)
+                oracle = None if duals is None else Oracle(named.oracle, duals)
                 named, problem = _load(named, source)
-            return _run(named, named.method, problem)
+            if id(named) not in self._warm:
+                self._warm_up(named, problem, oracle)
+                named, problem = _load(named, source)
+            return _run(named, named.method, problem, oracle)
         except _Hung as cause:
             return failure("hung", str(cause))
         except InputError as error:
@@ -100,12 +119,19 @@ class Worker:
         except (Exception, SystemExit) as error:
             return failure("failed", f"{type(error).__name__}: {error}")
 
-    def _warm_up(self, named: NamedMethod, problem: Problem) -> None:
+    def _final_duals(self, named: NamedMethod, problem: Problem) -> FloatArray | None:
+        """Makes an oracle's earlier run, unless another oracle of the same method has made it for this instance."""
+        if (settings := (named.problem_type, named.method, named.seed)) != self._earlier[0]:
+            with _watchdog(named.hang_limit, "the oracle's earlier run was still going"):
+                self._earlier = settings, final_duals(named.method, problem, named.seed)
+        return self._earlier[1]
+
+    def _warm_up(self, named: NamedMethod, problem: Problem, oracle: Oracle | None) -> None:
         """Runs a few untimed rounds, so that imports and first calls are not measured."""
         limit = min(_WARM_UP_SECONDS, named.method.time_limit or _WARM_UP_SECONDS)
         brief = replace(named.method, iteration_limit=_WARM_UP_ROUNDS, time_limit=limit)
         with suppress(Exception):  # the timed run will report the error
-            if _run(named, brief, problem)["status"] != "infeasible":
+            if _run(named, brief, problem, oracle)["status"] != "infeasible":
                 self._warm.add(id(named))
                 gc.freeze()  # so that no timed run pays for collecting the objects that torch has imported
 
@@ -129,9 +155,10 @@ def _load(named: NamedMethod, source: Source | InMemory) -> tuple[NamedMethod, P
         return named.load(source)
 
 
-def _run(named: NamedMethod, method: Method, problem: Problem) -> RunRecord:
+def _run(named: NamedMethod, method: Method, problem: Problem, oracle: Oracle | None) -> RunRecord:
     with _watchdog(named.hang_limit):
-        outcome = method.run(problem, named.seed).outcome()
+        run = oracle.run(method, problem, named.seed) if oracle else method.run(problem, named.seed)
+        outcome = run.outcome()
     result, fields = outcome.result, outcome.fields()
     del fields["solution"]
     fields["note"] = fields.pop("infeasible_reason")
@@ -151,7 +178,7 @@ def _run(named: NamedMethod, method: Method, problem: Problem) -> RunRecord:
 
 
 @contextmanager
-def _watchdog(seconds: float | None) -> Iterator[None]:
+def _watchdog(seconds: float | None, cause: str = "still running") -> Iterator[None]:
     """Raises _Hung in Python code that is still running after so long. Compilation does not count."""
     if seconds is None or threading.current_thread() is not threading.main_thread():
         yield
@@ -160,7 +187,7 @@ def _watchdog(seconds: float | None) -> Iterator[None]:
 
     def check(*_: object) -> None:
         if not global_compiler_lock.is_locked() and clock.now() >= deadline:
-            raise _Hung(f"still running after {seconds:g} s")
+            raise _Hung(f"{cause} after {seconds:g} s")
 
     previous = signal.signal(signal.SIGALRM, check)
     signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 0.25)

@@ -36,7 +36,7 @@ from colonnade.terminal import say
 from colonnade.tracking import Job, commit
 from colonnade.tracking.registry import policy_digest
 
-_MAY_CHANGE = ("baseline", "hang_limit", *(f"{group}.policy" for group in LEARNED_GROUPS))
+_MAY_CHANGE = ("baseline", "phases", "hang_limit", *(f"{group}.policy" for group in LEARNED_GROUPS))
 
 
 def run(
@@ -94,12 +94,13 @@ def run(
         results = evaluate(opened, methods, instances, config["workers"], on_ray)
         data = names_in(config["data"]) + ([f"{len(problems)} given in Python"] if problems else [])
         summary = Summary(results, reference, [*overlaps, *fairness_warnings(configs, policies)])
-        _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings)
+        _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings, config["phases"])
     return Finished(opened.folder, results.rows())
 
 
 def _check(job: Composition, config: Config) -> None:
     validate("workers", config["workers"], Natural)
+    validate("phases", config["phases"], bool)
     validate("count", config["count"], Count | None)
     if ClusterSettings.of(config).address is not None and config["workers"] == 0:
         notice("cluster.address has no effect with workers=0, which works in this process")
@@ -126,12 +127,12 @@ def _fingerprint(settings: Config) -> Config:
     return found | ({"selector": settings["selector"]} if settings["selector"].get("object") else {})
 
 
-def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Config]) -> None:
+def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Config], by_phase: bool) -> None:
     facts = facts | {"Commit": re.sub(r"(?<=^\w{10})\w{30}", "", commit() or "unknown")}
     files = write_report(job.folder, summary, facts, settings)
     for path in (job.folder / "results.csv", job.folder / "methods.yaml", *files):
         job.artifact(path)
     log_summary(job, summary, settings)
-    show_summary(summary)
+    show_summary(summary, by_phase)
     say(f"Report:  {job.output.place('report.html')}\nResults: {job.output.place('results.csv')}")
     say("MLflow:  colonnade ui")

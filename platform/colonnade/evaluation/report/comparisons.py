@@ -20,9 +20,17 @@ Cells = Callable[[Group, str], list[str]]
 _UNSOLVED = "counts as the longest run of its method and the baseline"
 
 
-def for_terminal(summary: Summary) -> ReportTable:
-    """Returns the one table that `evaluate` prints: the comparison, and how the integer solutions went."""
+def for_terminal(summary: Summary, by_phase: bool = False) -> ReportTable:
+    """Returns the one table that `evaluate` prints: the comparison, the integer solutions and perhaps the phases."""
     groups = list(dict.fromkeys([*summary.panels, summary.overall]))
+    table = _with_integer(summary, groups)
+    if not by_phase:
+        return table
+    times = phases(summary, groups).without("total", "pricing calls", "columns added")
+    return replace(table, caption=f"{table.caption} The time of each phase is in milliseconds.").beside(times)
+
+
+def _with_integer(summary: Summary, groups: Sequence[Group]) -> ReportTable:
     table = comparison(summary, groups)
     if summary.has_tree:
         proofs = time_to_proof(summary, groups)
@@ -78,7 +86,7 @@ def seeds(summary: Summary, groups: Sequence[Group]) -> ReportTable:
     return _by_method("Spread between seeds", caption, headings, summary, groups, cells, summary.results.repeated)
 
 
-def phases(summary: Summary) -> ReportTable:
+def phases(summary: Summary, groups: Sequence[Group]) -> ReportTable:
     times = PHASES if summary.has_integer else PHASES[:-1]
     headings = [*(field.removesuffix("_seconds") for field in times), "total", "pricing calls", "columns added"]
 
@@ -89,7 +97,7 @@ def phases(summary: Summary) -> ReportTable:
     caption = (
         "Means over the instances. Times are in milliseconds. Selection includes a policy's features and inference."
     )
-    return _by_method("Time by phase", caption, headings, summary, summary.groups, cells)
+    return _by_method("Time by phase", caption, headings, summary, groups, cells)
 
 
 def integer(summary: Summary, groups: Sequence[Group]) -> ReportTable:

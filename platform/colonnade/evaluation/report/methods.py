@@ -16,6 +16,10 @@ _OTHER_PARTS = {
     "integer": "Integer solutions",
     "branching": "Branching",
 }
+_ORACLES = {
+    "duals": "makes them the first centre of the stabiliser, or of boxstep if that has no centre",
+    "columns": "picks by them in place of the selector: its k columns, or else half of the pool",
+}
 
 
 def descriptions(settings: MethodSettings) -> ReportTable:
@@ -64,7 +68,10 @@ def _other_parts(own: dict[str, Any]) -> list[str]:
     nodes = {label: own.get(key) or {} for key, label in _OTHER_PARTS.items()}
     if not nodes["Integer solutions"].get("_target_", "").startswith("colonnade.cg.tree."):
         del nodes["Branching"]  # every method has a rule, and only a tree uses it
-    return [f"{label}: {_summary(node['_target_'])}" for label, node in nodes.items() if "_target_" in node]
+    parts = [f"{label}: {_summary(node['_target_'])}" for label, node in nodes.items() if "_target_" in node]
+    if "oracle" in own:
+        parts.append(f"Oracle: knows the final duals from an uncounted run, and {_ORACLES[own['oracle']]}.")
+    return parts
 
 
 def _summary(target: str) -> str:

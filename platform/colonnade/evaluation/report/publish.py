@@ -20,10 +20,10 @@ _MOST_LISTED = 200
 _MOST_CAUSES_PRINTED = 3
 
 
-def show_summary(summary: Summary) -> None:
+def show_summary(summary: Summary, by_phase: bool = False) -> None:
     if readings := _readings(summary).lines:
         say(one_line(f"Read {readings[0][0]}: {readings[0][1]}"))
-    table = comparisons.for_terminal(summary)
+    table = comparisons.for_terminal(summary, by_phase)
     show_table(table.headings, table.lines, table.left)
     say(table.caption)
     for warning in summary.warnings():
@@ -42,7 +42,7 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
 
     from colonnade.evaluation.report.plots import draw_all
 
-    comparison, phases = comparisons.comparison(summary, summary.groups), comparisons.phases(summary)
+    comparison, phases = comparisons.comparison(summary, summary.groups), comparisons.phases(summary, summary.groups)
     further = comparisons.further_tables(summary)
     main = [comparison, phases, *further]
     warnings, plots = summary.warnings(), draw_all(summary)

@@ -4,14 +4,15 @@ A ratio uses only the runs of its two methods. So a third method, and whatever h
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from colonnade.cg.arrays import BoolArray, FloatArray
 from colonnade.evaluation.report.intervals import Ratio, resampled_means
-from colonnade.evaluation.report.results import CUT_SHORT, LIMITED, MEASURED, SOLVED, Results, RunRecord, disagree
+from colonnade.evaluation.report.results import COMPARED, CUT_SHORT, LIMITED, MEASURED, SOLVED, Results, disagree
+from colonnade.evaluation.worker import UNTRAINED, RunRecord
 
 OVERALL = "overall"
 MOST_GROUPS_SHOWN = 4
@@ -189,6 +190,7 @@ class Summary:
                 f"{times} {status}" for status, times in overall.statuses(method).items() if status != "optimal"
             ]:
                 found.append(f"{method}: {', '.join(odd)}.")
+        found += self._doubts_about_learning()
         if any(map(overall.failed, methods)):
             found.append(
                 f"A mean marked {INCOMPLETE} leaves out the instances on which its method failed, so compare it only "
@@ -205,6 +207,17 @@ class Summary:
                 "at most (≤) the one shown, or unknown (?)."
             )
         return found
+
+    def _doubts_about_learning(self) -> Iterator[str]:
+        """Yields a warning for each method that gains nothing on its untrained twin, or is slower than `tuned`."""
+        overall, methods = self.overall, self.results.methods
+        for method in (method for method in methods if method + UNTRAINED in methods):
+            ratios = [overall.ratio(method, method + UNTRAINED, field) for field in COMPARED]
+            if all(ratio and ratio.interval and ratio.interval[1] >= 1 for ratio in ratios):
+                yield f"{method} is not measurably better than {method}{UNTRAINED}, so its training shows no gain here."
+            ratio = overall.ratio(method, "tuned", "seconds") if "tuned" in methods else None
+            if ratio and ratio.interval and ratio.interval[0] > 1:
+                yield f"{method} takes {ratio.value:.2f} times as long as tuned, which learns nothing."
 
 
 def _listed(instances: list[str]) -> str:

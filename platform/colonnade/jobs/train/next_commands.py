@@ -10,6 +10,7 @@ from colonnade.config.composition import Composition, compose
 from colonnade.config.policies import as_text, keys_to_use
 from colonnade.config.splits import names_in
 from colonnade.errors import ConfigError
+from colonnade.evaluation.worker import UNTRAINED
 from colonnade.jobs.submitted import CONFIG_DIR_VARIABLE
 from colonnade.policies.folder import Policy
 
@@ -59,9 +60,9 @@ def _evaluate_command(job: Composition, policy: Policy, place: str) -> str:
     for name in (name for name in names if name in config["datasets"]):
         keys += _changes(f"datasets.{name}", known.get(name, ...), config["datasets"][name])
     keys.append(f"data={as_text(data if len(data) > 1 else data[0])}")
-    if policy.part.group != "selector":  # the default methods are selectors
+    if policy.part.group == "branching":  # the default methods do not branch
         baselines = [option for key, option in job.choices.items() if "@validation.baselines." in key]
-        keys.append(f"methods={as_text([policy.part.option, *baselines])}")
+        keys.append(f"methods={as_text([policy.part.option, policy.part.option + UNTRAINED, *baselines])}")
     return _command(job, ["evaluate"], [*keys, *keys_to_use(policy, place)])
 
 
