@@ -8,8 +8,8 @@ import numpy as np
 from colonnade.cg.arrays import FloatArray
 from colonnade.problems.vrptw.labels import BUCKETS, Records, inner_kernel, penalty
 
-RIVAL = np.dtype([("cost", "f8"), ("load", "f8"), ("memory", "i8"), ("state", "i8")])
-LEADER = np.dtype([("time", "f8"), ("cost", "f8"), ("load", "f8")])
+RIVAL = np.dtype([("cost", "f8"), ("load", "f8"), ("memory", "i8"), ("state", "i8")], align=True)
+LEADER = np.dtype([("time", "f8"), ("cost", "f8"), ("load", "f8")], align=True)
 
 
 @inner_kernel

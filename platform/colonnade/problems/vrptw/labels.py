@@ -1,4 +1,4 @@
-"""Labels, which are paths from the depot, and the heap in which they wait.
+"""Labels, which are paths from the depot.
 
 A label's memory holds the customers that it may not visit next. It is a set of bits within the
 neighbourhood of the label's own node, and so one machine word however large the instance is.
@@ -28,7 +28,8 @@ LABEL = np.dtype(
         ("parent", "i4"),
         ("node", "i2"),
         ("visits", "i2"),
-    ]
+    ],
+    align=True,
 )
 
 MEMORY_BITS = 63
@@ -99,41 +100,3 @@ def unpack(members: IntArray, node: int, bits: int, held: IntArray) -> int:
         held[count] = members[node, trailing_zeros(bits)]
         bits, count = bits & (bits - 1), count + 1
     return count
-
-
-@njit(cache=True, inline="always")
-def _before(time: float, cost: float, other: Any) -> bool:
-    return bool(time < other.time or (time == other.time and cost < other.cost))
-
-
-@inner_kernel
-def make_way(heap: Records, size: int, time: float, cost: float) -> int:
-    """Frees the place in the heap where a new label belongs."""
-    at = size
-    while at > 0 and _before(time, cost, heap[(at - 1) >> 1]):
-        heap[at] = heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    return at
-
-
-@inner_kernel
-def drop_first(heap: Records, size: int) -> None:
-    """Removes the top of the heap, which leaves `size` labels."""
-    time, cost, at = heap[size].time, heap[size].cost, 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size and _before(heap[child + 1].time, heap[child + 1].cost, heap[child]):
-            child += 1
-        if _before(time, cost, heap[child]):
-            break
-        heap[at] = heap[child]
-        at = child
-    heap[at] = heap[size]
-
-
-@njit(cache=True)
-def doubled(records: Records) -> Records:
-    larger = np.empty(2 * len(records), LABEL)
-    for at in range(len(records)):
-        larger[at] = records[at]
-    return larger

@@ -22,6 +22,7 @@ _RIVAL_CELLS = 2**19
 _SPARE_VISITS = 100
 _ROWS_BETWEEN_CLOCKS = 256
 _NO_LABELS = np.empty(0, LABEL)
+_UNSORTED = np.empty((0, 0), np.int64)
 _NO_ARCS = np.empty((0, 0), np.bool_)
 
 
@@ -73,7 +74,7 @@ class Labeller:
     """Runs passes at these reduced arc costs and subset-row penalties. An arc of infinite cost is forbidden.
 
     Attributes:
-        diverse: the search is for a diverse pool. The other pool must not change, and buckets reorder ties.
+        diverse: the search is for a diverse pool. The other pool must not change, and quick passes reorder ties.
         most_settled: the number of labels of the largest pass so far.
     """
 
@@ -93,7 +94,7 @@ class Labeller:
             capacity=network.capacity,
             threshold=math.inf,
             halfway=math.inf,
-            buckets=diverse,
+            quick=diverse,
             rivals=min(16 * nodes + 1024, _RIVAL_CELLS // nodes),
             lossy=False,
             width=nodes,
@@ -113,7 +114,7 @@ class Labeller:
     ) -> Pass:
         """Runs one pass. It is exact and drops only dominated labels, unless `changes` set other `Rules`."""
         costs, bounds, rules = self.costs[backward], completions or self._unknown, self._rules._replace(**changes)
-        successors = self._successors(costs, bounds, rules.halfway > -math.inf and completions is not None)
+        successors = _UNSORTED if rules.quick else self._successors(costs, bounds)
         if successors is None:
             return Pass(_NO_LABELS, labelling.OUT_OF_TIME, backward)
         labels, status = labelling.sweep(
@@ -130,7 +131,7 @@ class Labeller:
         self.most_settled = max(self.most_settled, len(labels))
         return Pass(labels, status, backward)
 
-    def _successors(self, costs: FloatArray, bounds: Completions, partial: bool) -> IntArray | None:
+    def _successors(self, costs: FloatArray, bounds: Completions) -> IntArray | None:
         """Sorts the customers after each node by the arc's cost plus their best completion; None if time runs out."""
         successors = np.empty((len(costs), len(costs) - 1), np.int64)
         for first in range(0, len(costs), _ROWS_BETWEEN_CLOCKS):
@@ -138,9 +139,6 @@ class Labeller:
                 return None
             rows = slice(first, first + _ROWS_BETWEEN_CLOCKS)
             keys = costs[rows, 1:] + bounds.table[1:, 0]
-            if partial:
-                # Before halfway a label also goes where no completion is known, so only forbidden arcs may come last.
-                keys = np.where(np.isinf(costs[rows, 1:]), np.inf, np.minimum(keys, np.finfo(float).max))
             np.add(keys.argsort(axis=1), 1, out=successors[rows])
         return successors
 
@@ -164,7 +162,8 @@ class Labeller:
 
     def completions(self, done: Pass) -> Completions:
         """Turns a pass into completion bounds for a pass in the other direction."""
-        graph, order = self.graph(not done.backward), np.lexsort((done.labels["cost"], done.labels["node"]))
+        graph, order = self.graph(not done.backward), done.labels["cost"].argsort()
+        order = order[done.labels["node"][order].argsort(kind="stable")]
         ordered, places = done.labels.take(order), np.empty(len(order), np.int32)
         places[order] = np.arange(len(order))
         ordered["parent"] = places[ordered["parent"]]
