@@ -1,8 +1,7 @@
-"""Vehicle routing: proofs of optima, the comparisons with peers, and the choice of the presets.
+"""Vehicle routing: proofs of optima, and the comparisons with peers.
 
 python -m benchmarks.vrptw optima 'solomon/*1??.txt' problem.customers=50 [--peer PYTHON]
 python -m benchmarks.vrptw vrpy --peer FOLDER      (after pip install --target FOLDER vrpy==0.5.1)
-python -m benchmarks.vrptw presets [CHANGE ...] [--sets SET:COUNT ...] [--split test]
 """
 
 import argparse
@@ -19,26 +18,11 @@ from pathlib import Path
 import numpy as np
 
 import colonnade
-from benchmarks.common import configured, data_folder, generated
+from benchmarks.common import configured, data_folder
 from colonnade.cg import clock
-from colonnade.cg.result import Status
 from colonnade.problems.vrptw import Instance
 from colonnade.source import Source
 
-CANDIDATES = (
-    "preset=paper selector=greedy_m",
-    "preset=tuned",
-    "problem.pool=best",
-    "problem.start=single",
-    "problem.warm_start=false",
-    "elimination=none",
-    "pool_size=25",
-    "pool_size=150",
-    "stabilizer=none",
-    "stabilizer=smoothing",
-    "stabilizer.width=0.05",
-)
-TUNING_SETS = ["vrptw_normal:10", "vrptw_hard:5", "vrptw_100:2", "vrptw_l:4", "vrptw_xl:3"]
 SHIFT = 1.0
 """In seconds, of the shifted geometric mean."""
 
@@ -149,18 +133,6 @@ def against_vrpy() -> None:
             print(f"{name} VRPy {strategy:11} LP {value:.3f} {theirs:8.4f} s, {theirs / ours:.0f} times as long")
 
 
-def presets(candidates: list[str], entries: list[str], split: str) -> None:
-    """Geometric means of the seconds (and rounds), within 10 s. Each candidate is a change to the tuned preset."""
-    for name, count in (entry.split(":") for entry in entries):
-        keys = [("time_limit=10", "preset=tuned", *candidate.split()) for candidate in candidates]
-        turns = [[timed_lp(source, *own)[1:] for own in keys] for source in generated(name, split, int(count))[1]]
-        for candidate, runs in zip(candidates, zip(*turns, strict=True), strict=True):
-            seconds = statistics.geometric_mean(seconds for _, seconds in runs)
-            rounds = statistics.geometric_mean(max(result.iterations, 1) for result, _ in runs)
-            solved = sum(result.status == Status.OPTIMAL for result, _ in runs)
-            print(f"{name:14}{candidate:40}{seconds:7.3f} ({rounds:.0f}), {solved} of {count} solved", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parts = parser.add_subparsers(dest="part", required=True)
@@ -170,15 +142,9 @@ def main() -> None:
     part.add_argument("--seconds", type=float, default=60)
     part.add_argument("--peer", help="the Python of an environment with VRPSolverEasy==0.1.3")
     parts.add_parser("vrpy").add_argument("--peer", help="a folder that holds VRPy")
-    part = parts.add_parser("presets")
-    part.add_argument("candidates", nargs="*", default=list(CANDIDATES))
-    part.add_argument("--sets", nargs="+", default=TUNING_SETS, metavar="SET:COUNT")
-    part.add_argument("--split", default="validation")
     arguments = parser.parse_args()
     if arguments.part == "optima":
         optima(arguments.patterns, arguments.overrides, arguments.seconds, arguments.peer)
-    elif arguments.part == "presets":
-        presets(arguments.candidates, arguments.sets, arguments.split)
     else:
         sys.path += [arguments.peer] if arguments.peer else []
         against_vrpy()

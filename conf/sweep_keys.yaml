@@ -1,8 +1,9 @@
 # The defaults of `colonnade sweep`. They stand apart from sweep.yaml so that an experiment can override them.
 sweep:
   space: {} # KEY: a list of values, LOW..HIGH, log:LOW..HIGH or int:LOW..HIGH
-  search: optuna # grid, random or optuna
-  trials: null # by default the whole grid, else 10
+  search: optuna # grid, random, optuna, or local, which changes one key of the best trial at a time
+  trials: null # by default the whole grid, 30 for local, else 10
+  minutes: null # no trial starts after so many
   seeds: ["${seed}"] # a trial trains once from each, and its score is their mean
   metric: iterations # or seconds, or nodes for trainer=branching; on the validation instances
   baseline: greedy_m # one of validation.baselines; all scores are divided by its metric when no key is swept

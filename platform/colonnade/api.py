@@ -143,6 +143,8 @@ def train(*keys: str, config_dir: str | Path | None = None) -> Path:
 def sweep(*keys: str, config_dir: str | Path | None = None) -> "DataFrame":
     """Trains a policy for each of many settings with Ray Tune, and ranks them.
 
+    With `"trainer=none"` it tunes a method that learns nothing, and writes `preset.yaml` in place of a policy.
+
     Args:
         keys: those of `colonnade sweep`, such as `"+sweep.space.trainer.lr=log:1e-4..1e-2"`.
         config_dir: a folder with your own config groups.

@@ -17,7 +17,7 @@ from colonnade.config.composition import compose
 from colonnade.jobs import sweep as command
 from colonnade.sweeps import tuning
 from colonnade.sweeps.settings import SweepSettings
-from colonnade.sweeps.study import Study
+from colonnade.sweeps.sweep import Sweep
 from colonnade.sweeps.worker import SeededTrainers
 from colonnade.tracking import job as tracking
 from colonnade.tracking import mlflow_client
@@ -109,9 +109,9 @@ def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
     assert (first["trainer"]["lr"], second["trainer"]["lr"], second["seed"]) == (0.5, 0.25, 1)
 
 
-def run_trials_here(study, at_once, gpus):
-    for number, work in iter(study.start_next, None):
-        study.record(number, SeededTrainers(work).advance(), ended=True)
+def run_trials_here(sweep, at_once, gpus):
+    for number, work in iter(sweep.start_next, None):
+        sweep.record(number, SeededTrainers(work).advance(), ended=True)
 
 
 def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_commands_work(
@@ -168,8 +168,8 @@ def test_a_sweep_survives_ctrl_c_and_a_dead_worker_and_registers_its_best_policy
     def record(number):
         return out / "trials" / f"{number:03d}" / "trial.json"
 
-    def press_ctrl_c(study, number, *arguments, record=Study.record, **options):
-        record(study, number, *arguments, **options)
+    def press_ctrl_c(sweep, number, *arguments, record=Sweep.record, **options):
+        record(sweep, number, *arguments, **options)
         if number == 2:
             signal.raise_signal(signal.SIGINT)
 
@@ -177,7 +177,7 @@ def test_a_sweep_survives_ctrl_c_and_a_dead_worker_and_registers_its_best_policy
     monkeypatch.delenv("MLFLOW_EXPERIMENT_NAME", raising=False)
     monkeypatch.syspath_prepend(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr(Study, "record", press_ctrl_c)
+        patch.setattr(Sweep, "record", press_ctrl_c)
         for delivery in ("_start_sender", "_await_delivery"):  # the resume delivers everything
             patch.setattr(tracking, delivery, lambda *_: None)
         assert main(["sweep", f"--config-dir={conf}", *keys]) == 130

@@ -2,12 +2,13 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
 
 from colonnade.cg.problem import ProblemType
+from colonnade.cluster.modules import class_path
 from colonnade.config import splits
 from colonnade.config.datasets import SPLITS, instance_names, load_sources
 from colonnade.config.loading import Config
@@ -57,6 +58,11 @@ def fingerprint(instances: list[Instance]) -> str:
     for instance in instances:
         digest.update(instance.name.encode() + hashlib.sha256(_content(instance.source)).digest())
     return digest.hexdigest()[:12]
+
+
+def own_classes(sources: Iterable[Source | InMemory]) -> list[str]:
+    """Returns the classes of the problems that are objects. A worker must be able to import them."""
+    return [class_path(each.content) for each in sources if isinstance(each, InMemory)]
 
 
 def _content(source: Source | InMemory) -> bytes:

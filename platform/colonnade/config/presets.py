@@ -14,6 +14,7 @@ from colonnade.config.nodes import leaves, put
 from colonnade.errors import ConfigError, InputError, did_you_mean, require
 from colonnade.settings import Count, validate
 from colonnade.source import user_path
+from colonnade.storage import is_remote, local_folder
 
 FOLDER = "presets"
 _SIZES = ("small", "large")
@@ -91,7 +92,7 @@ def _lineage(name: str, problem: str, files: ConfigFiles) -> list[tuple[str, str
     while base is not None:
         require(all(base != each for _, each, _ in lineage), f"the preset {base} builds on itself")
         if is_file(base):
-            origin, keys = base, _read_map(user_path(base))
+            origin, keys = base, _read_file(base)
         elif base in named or base in (known := preset_names(files)):
             origin, keys = named.get(base, (base, {}))
         else:
@@ -102,6 +103,14 @@ def _lineage(name: str, problem: str, files: ConfigFiles) -> list[tuple[str, str
         lineage.insert(0, (origin, base, keys))
         base = str(keys.pop("base")) if "base" in keys else _DEFAULT_BASES.get(base, "paper")
     return lineage
+
+
+def _read_file(place: str) -> Config:
+    if not is_remote(place):
+        return _read_map(user_path(place))
+    address, _, name = place.rpartition("/")
+    with local_folder(address, name) as folder:
+        return _read_map(folder / name)
 
 
 def _read_map(path: Path) -> Config:

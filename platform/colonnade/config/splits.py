@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from colonnade.cg.loop import ColumnGeneration
@@ -75,14 +76,7 @@ def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry
         sets = [found for name in names if (found := generated_set(name, datasets, problem_type))]
         return [*sets], load_sources(validating, datasets, problem_type, "validation", count)
 
-    def read(names: list[str], part: str, most: int | None = None) -> list[Known]:
-        sources = load_sources(names, datasets, problem_type, part, most, encoding=config.get("encoding"))
-        problems = map(problem_type.load, sources)
-        return [
-            Known(source, len(problem.rows), identity(problem), fingerprint(problem))
-            for source, problem in zip(sources, problems, strict=True)
-        ]
-
+    read = partial(_read, config, problem_type)
     drop, test = config["overlap"] == "drop", read(testing, "test")
     validation = _apart(read(validating, "validation", count), test, "test", drop)
     entries: list[Entry] = []
@@ -102,6 +96,20 @@ def split(config: dict[str, Any], problem_type: ProblemType) -> tuple[list[Entry
     return entries, [known.source for known in validation]
 
 
+def validation_sources(config: dict[str, Any], problem_type: ProblemType) -> list[Source]:
+    """Returns the validation instances of a job that trains nothing. With `validation.data`, `data` plays no part."""
+    named, count = config["validation"]["data"], config["validation"]["count"]
+    if named is None:
+        return split(config, problem_type)[1]
+    validate("validation.count", count, Count)
+    require_choice("overlap", config["overlap"], ("refuse", "drop"))
+    validation = _read(config, problem_type, _names(named, "validation.data"), "validation", count)
+    test = _read(config, problem_type, names_in(config["test"]["data"]), "test")
+    validation = _apart(validation, test, "test", config["overlap"] == "drop")
+    require(validation, "overlap=drop leaves nothing to validate on")
+    return [known.source for known in validation]
+
+
 def files_of(entries: list[Entry]) -> list[Known]:
     return [known for entry in entries if isinstance(entry, list) for known in entry]
 
@@ -109,6 +117,16 @@ def files_of(entries: list[Entry]) -> list[Known]:
 def names_in(data: object) -> list[str]:
     """Returns the entries of a key that holds a name, a list of names or nothing."""
     return [] if data is None else [str(name) for name in (data if isinstance(data, list) else [data])]
+
+
+def _read(
+    config: dict[str, Any], problem_type: ProblemType, names: list[str], part: str, most: int | None = None
+) -> list[Known]:
+    sources = load_sources(names, config["datasets"], problem_type, part, most, encoding=config.get("encoding"))
+    return [
+        Known(source, len(problem.rows), identity(problem), fingerprint(problem))
+        for source, problem in zip(sources, map(problem_type.load, sources), strict=True)
+    ]
 
 
 def _names(data: object, key: str) -> list[str]:

@@ -18,6 +18,10 @@ NO_TREE = "has no effect without a tree: add integer=branch"
 OPEN_SECTIONS = ("define", "sweep.space", "validation.baselines")
 """Sections whose keys the user names."""
 _DATASET = {"problem": None, "count": None, "parameters": None}
+_ONLY_FOR_TRAINING = (
+    *("train", "network", "encoder", "features", "own_features", "reward", "reward_weights", "curriculum"),
+    *("resources", "tree_depth", "validation.baselines", "sweep.model"),
+)
 _WIDEST = ("evaluate", "sweep")
 """Between them these commands have every key."""
 
@@ -59,10 +63,21 @@ def _unread_keys(command: str, keys: Sequence[str], config: Config, choices: dic
         if key.startswith("preset.") and command in ("solve", "method") and not _is_referred(key, config):
             yield f"{key} has no effect, since no part of this method reads it (--cfg job shows the parts)"
         elif command in ("train", "sweep"):
-            if key.partition(".")[0] in _unused_in_training(config, choices):
+            if choices["trainer"] == "none":
+                yield from _unread_without_training(key, config)
+            elif key.partition(".")[0] in _unused_in_training(config, choices):
                 yield f"{key} has no effect on {command}"
         elif command != "evaluate" and is_for_a_tree(key) and not may_branch(config.get("integer")):
             yield f"{key} {NO_TREE}"
+
+
+def _unread_without_training(key: str, config: Config) -> Iterator[str]:
+    if any(f"{key}.".startswith(f"{section}.") for section in _ONLY_FOR_TRAINING):
+        yield f"{key} has no effect with trainer=none"
+    elif key == "data" and config["validation"]["data"] is not None:
+        yield "data has no effect with trainer=none, since validation.data names the instances"
+    elif is_for_a_tree(key) and not may_branch(config["integer"]):
+        yield f"{key} {NO_TREE}"
 
 
 def _hidden_files(choices: dict[str, str], files: ConfigFiles) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """The groups that a sweep varies. Each choice of their options gives a variant of the job's config."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
 from colonnade.config.composition import Composition
-from colonnade.config.nodes import leaves
+from colonnade.config.nodes import ABSENT, get, leaves
 
 
 def option_keys(setting: Mapping[str, Any], job: Composition) -> list[str]:
@@ -20,4 +20,13 @@ def is_group(key: str, job: Composition) -> bool:
 def swept_options(space: object, job: Composition) -> list[list[str]]:
     """The `option_keys` of every setting in a sweep's space."""
     groups = {key: values for key, values in leaves(space) if isinstance(values, list) and is_group(key, job)}
-    return [option_keys(dict(zip(groups, chosen, strict=True)), job) for chosen in product(*groups.values())]
+    if get(job.config, "sweep.search") == "local":  # it may leave a group as it is
+        groups = {key: [*values, ABSENT] for key, values in groups.items()}
+    settings = (zip(groups, chosen, strict=True) for chosen in product(*groups.values()))
+    return [option_keys({key: value for key, value in each if value is not ABSENT}, job) for each in settings]
+
+
+def values_in(trial: Composition, keys: Iterable[str]) -> dict[str, Any]:
+    """The option or value that each of these keys has in a trial. A key that its part lacks is left out."""
+    found = {key: trial.choices.get(key, get(trial.config, key.lstrip("+"))) for key in keys}
+    return {key: value for key, value in found.items() if value is not ABSENT}

@@ -4,6 +4,7 @@ import gc
 import math
 import signal
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -92,12 +93,17 @@ class Worker:
     def ready(self) -> None:
         """Does nothing. The driver calls it to learn when the actor has started."""
 
-    def solve(self, instance: Instance, names: Sequence[str]) -> dict[str, RunRecord]:
-        """Runs the named methods. They take turns at going first, so that none always finds the caches cold."""
-        first, self._earlier = instance.index % len(names), ((), None)
-        return {name: self._attempt(self._methods[name], instance.source) for name in (*names[first:], *names[:first])}
+    def solve(self, instance: Instance, names: Sequence[str], seconds: float | None = None) -> dict[str, RunRecord]:
+        """Runs the named methods. They take turns at going first, so that none always finds the caches cold.
 
-    def _attempt(self, named: NamedMethod, source: Source | InMemory) -> RunRecord:
+        Args:
+            seconds: a time limit in place of the methods' own.
+        """
+        first, self._earlier = instance.index % len(names), ((), None)
+        turns = (*names[first:], *names[:first])
+        return {name: self._attempt(self._methods[name], instance.source, seconds) for name in turns}
+
+    def _attempt(self, named: NamedMethod, source: Source | InMemory, seconds: float | None) -> RunRecord:
         try:
             # Each run has a problem of its own, so that none profits from what another has left in it.
             named, problem = _load(named, source)
@@ -109,7 +115,7 @@ class Worker:
             if id(named) not in self._warm:
                 self._warm_up(named, problem, oracle)
                 named, problem = _load(named, source)
-            return _run(named, named.method, problem, oracle)
+            return _run(named, replace(named.method, time_limit=seconds) if seconds else named.method, problem, oracle)
         except _Hung as cause:
             return failure("hung", str(cause))
         except InputError as error:
@@ -156,6 +162,7 @@ def _load(named: NamedMethod, source: Source | InMemory) -> tuple[NamedMethod, P
 
 
 def _run(named: NamedMethod, method: Method, problem: Problem, oracle: Oracle | None) -> RunRecord:
+    started = time.process_time()
     with _watchdog(named.hang_limit):
         run = oracle.run(method, problem, named.seed) if oracle else method.run(problem, named.seed)
         outcome = run.outcome()
@@ -164,6 +171,7 @@ def _run(named: NamedMethod, method: Method, problem: Problem, oracle: Oracle | 
     fields["note"] = fields.pop("infeasible_reason")
     reading = problem.reading if offers(problem, HasReading) else None
     return fields | {
+        "cpu_seconds": time.process_time() - started,
         "read_as": reading and _valid_text(reading.summary),
         "skipped": reading and len(reading.skipped),
         "master_seconds": result.master_seconds,

@@ -10,11 +10,10 @@ import yaml
 
 from colonnade.cg.parts import Selector
 from colonnade.cluster.connection import ClusterSettings, connect
-from colonnade.cluster.modules import class_path
 from colonnade.config.building import with_local_policy
 from colonnade.config.composition import Composition
 from colonnade.config.fairness import fairness_warnings, policies_of, record_key, recorded
-from colonnade.config.instances import fingerprint, load_instances, require_accepted
+from colonnade.config.instances import fingerprint, load_instances, own_classes, require_accepted
 from colonnade.config.loading import Config
 from colonnade.config.methods import baseline, method_configs, to_store
 from colonnade.config.overlap import checked_instances
@@ -84,7 +83,7 @@ def run(
     seeds = {name: [each.one_of[1] for each in own if each.one_of] for name, own in seeded.items()}
     settings = {each.name: recorded(each, seeds[each.name], policies[each.name]) for each in configs}
     prints = {"data": fingerprint(instances), "methods": {name: _fingerprint(own) for name, own in settings.items()}}
-    own_code = [class_path(each.content) for each in problems]
+    own_code = own_classes(problems)
     own_code += [name for own in policies.values() for each in chain(*own[0].values()) for name in each.imports]
     on_ray = partial(connect, config | {"methods": settings}, own_code=own_code)
 

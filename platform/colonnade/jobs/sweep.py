@@ -11,27 +11,27 @@ from colonnade.config.loading import Config
 from colonnade.config.splits import source_identity
 from colonnade.config.training import plan_training
 from colonnade.config.unused import require_known, without_unused_sets
-from colonnade.config.variants import is_group, option_keys, swept_options
-from colonnade.errors import ColonnadeError, ConfigError, notice, require, require_choice
+from colonnade.config.variants import is_group, option_keys, swept_options, values_in
+from colonnade.errors import ColonnadeError, ConfigError, require, require_choice
+from colonnade.jobs import tune
 from colonnade.jobs.finished import Finished
 from colonnade.jobs.folder import open_folder
 from colonnade.jobs.train.next_commands import next_commands
+from colonnade.jobs.trials import MAY_CHANGE, ranked_trials, sweep_settings
 from colonnade.output import read_folder, write_folder
 from colonnade.policies.folder import Policy
-from colonnade.sweeps.ranking import show_ranking, trial_row
+from colonnade.sweeps.ranking import trial_row
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Setting
-from colonnade.sweeps.study import Study
-from colonnade.sweeps.trials import Trial
+from colonnade.sweeps.sweep import Sweep
 from colonnade.sweeps.worker import TrialInput
 from colonnade.terminal import say
-from colonnade.tracking import Job, commit
+from colonnade.tracking import commit
 from colonnade.tracking.aliases import ValidationScore
 from colonnade.tracking.registry import policy_reference, register_policy, registration
 from colonnade.training.algorithm import Resources
 from colonnade.training.driver import TrainingPlan
 
-_MAY_CHANGE = ("sweep.trials", "sweep.model")
 _INCOMPARABLE = (
     "this value changes what is validated, so the trials could not be ranked. "
     "Name the same instances for all with validation.data=..., or run one sweep for each value"
@@ -57,6 +57,9 @@ class TrialPlanner:
         config = {key: value for key, value in self.trial(setting, seed).config.items() if key != "sweep"}
         require_choice("sweep.baseline", self.settings.baseline, config["validation"]["baselines"])
         return config
+
+    def values_of(self, setting: Setting) -> Setting:
+        return values_in(self.trial(setting, self.settings.seeds[0]), self.settings.space.keys)
 
     def work(self, setting: Setting) -> TrialInput:
         plans = [plan_training(self.config(setting, seed)) for seed in self.settings.seeds]
@@ -104,13 +107,10 @@ def _baseline(plan: TrainingPlan, settings: SweepSettings) -> float:
 
 
 def run(composition: Composition) -> Finished:
-    """Runs the trials, and registers the best policy."""
-    config = composition.config
-    settings = SweepSettings.from_config(config)
-    unread = [*settings.space.keys, *(("sweep.grace", "sweep.reduction") if settings.stopping == "none" else ())]
-    for key in filter(composition.sets, unread):
-        notice(f"{key} has no effect, since {'it is swept' if key in settings.space.keys else 'no trial is stopped'}")
-    require(config.get("seeds") is None, "seeds is a key of train: a sweep's trials train from each of sweep.seeds")
+    """Runs the trials, and registers the best policy. With `trainer=none` it writes the best preset instead."""
+    if composition.choices.get("trainer") == "none":
+        return tune.run(composition)
+    config, settings = composition.config, sweep_settings(composition)
     model = str(settings.model or composition.choices.get("experiment") or "sweep")
     policy_reference(model)
     each = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])
@@ -124,18 +124,13 @@ def run(composition: Composition) -> Finished:
     # Ray comes first, so that a cluster that is too small leaves no folder behind.
     with (
         connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus, at_once, elastic=True)),
-        open_folder(composition, record, _MAY_CHANGE) as job,
+        open_folder(composition, record, MAY_CHANGE) as job,
     ):
-        study = Study(job, settings, count, planner.work, partial(_baseline, unswept, settings))
-        over = sum(trial.is_over for trial in study.records.trials)
-        say(f"Sweep in {job.output.place()}: {over} trials done, {study.remaining} to run, {at_once} at a time")
-        if study.remaining:
-            from colonnade.sweeps.tuning import run_trials
-
-            run_trials(study, at_once, each.gpus)
-        best = _best_trial(job, study)
+        sweep = Sweep(job, settings, count, planner.work, partial(_baseline, unswept, settings), planner.values_of)
+        best = ranked_trials(job, sweep, at_once, each.gpus)[0]
+        write_folder(job.folder / "policy", read_folder(sweep.records.policy(best)))
         last = best.stages[-1]
-        mean, unsolved = last.score * study.records.denominator, last.unsolved / len(last.scores)
+        mean, unsolved = last.score * sweep.records.denominator, last.unsolved / len(last.scores)
         score = ValidationScore(_validation_digest(unswept, settings), unsolved, float(f"{mean:.12g}"))
         job.log({"score": last.score})
         job.tag({"best_trial": best.name, "score_is": settings.objective, **score.tags()})
@@ -145,19 +140,4 @@ def run(composition: Composition) -> Finished:
     say(f"Best: {best.name}. Its policy is in {place}")
     say(registration(job.store, policy, model, score))
     say("\n".join(next_commands(planner.trial(best.setting, settings.seeds[0]), policy, place)))
-    return Finished(job.folder, [trial_row(trial, settings) for trial in study.records.ranking()])
-
-
-def _best_trial(job: Job, study: Study) -> Trial:
-    """Shows the ranking, copies the best trial's policy to the job's folder, and returns that trial."""
-    ranking = study.records.ranking()
-    best, failed = ranking[0], [trial for trial in ranking if trial.status == "failed"]
-    job.artifact(job.folder / "trials.csv")
-    job.rank(f"trial-{trial.number}" for trial in ranking)
-    show_ranking(ranking, study.settings, study.records.denominator)
-    if not best.is_over:
-        raise ColonnadeError(f"every trial failed; {best.name}: {best.error}")
-    if failed:
-        notice(f"{len(failed)} of {len(ranking)} trials failed (see trials.csv). A resume tries them again.")
-    write_folder(job.folder / "policy", read_folder(study.records.policy(best)))
-    return best
+    return Finished(job.folder, [trial_row(trial, settings) for trial in sweep.records.ranking()])

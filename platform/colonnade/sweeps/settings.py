@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from colonnade.errors import did_you_mean, notice, require
-from colonnade.settings import Count, Natural, Range, Settings, validate
+from colonnade.settings import Count, Natural, Positive, Range, Settings, validate
 from colonnade.sweeps.space import Space
 
-_SAMPLED_TRIALS = 10
+UNSWEPT = "unswept"
+"""The baseline of `trainer=none`: the job's method when no key is swept."""
+_SAMPLED_TRIALS, _LOCAL_TRIALS = 10, 30
 
 
 @dataclass(frozen=True)
@@ -17,8 +19,9 @@ class SweepSettings(Settings, section="sweep"):
     """The settings of a sweep. conf/sweep_keys.yaml describes each."""
 
     space: Space
-    search: Literal["grid", "random", "optuna"] = "optuna"
+    search: Literal["grid", "random", "optuna", "local"] = "optuna"
     trials: Count | None = None
+    minutes: Positive | None = None
     seeds: Sequence[Natural] = (0,)
     metric: Literal["iterations", "seconds", "nodes"] = "iterations"
     baseline: str = "greedy_m"
@@ -58,6 +61,8 @@ class SweepSettings(Settings, section="sweep"):
 
     def trial_count(self) -> int:
         size = self.space.size
+        if self.search == "local":  # it ends by itself when no change is left to try
+            return self.trials or _LOCAL_TRIALS
         wanted = self.trials or (size if self.search == "grid" else min(size, _SAMPLED_TRIALS))
         if wanted > size:
             notice(f"sweep.space has only {size:g} settings, so there will be no more trials than that")

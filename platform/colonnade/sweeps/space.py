@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from colonnade.cluster.hooks import quiet
 from colonnade.errors import ConfigError, require
 
 Setting = dict[str, Any]
-"""A value for each swept key."""
+"""A value for each swept key. A local search gives only the keys that it has changed."""
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(rf"(?:(log|int):)?({_NUMBER})\.\.({_NUMBER})")
@@ -22,6 +22,7 @@ _NOT_SWEPT = {
 }
 _RANDOM_STARTS = 5
 _DIGITS = 4
+_LOCAL_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Choices:
 
     @property
     def extremes(self) -> Sequence[Any]:
+        return self.values
+
+    @property
+    def steps(self) -> Sequence[Any]:
         return self.values
 
     def distribution(self) -> Any:
@@ -65,6 +70,13 @@ class Interval:
     @property
     def extremes(self) -> Sequence[Any]:
         return self.value(self.low), self.value(self.high)
+
+    @property
+    def steps(self) -> Sequence[Any]:
+        """The evenly spaced values that a local search tries."""
+        low, high, shares = self.low, self.high, [step / _LOCAL_STEPS for step in range(_LOCAL_STEPS + 1)]
+        drawn = (low * (high / low) ** each if self.scale == "log" else low + (high - low) * each for each in shares)
+        return [*dict.fromkeys(map(self.value, drawn))]
 
     def distribution(self) -> Any:
         from optuna.distributions import FloatDistribution, IntDistribution
@@ -138,6 +150,35 @@ class Space:
             if (setting := {key: self.keys[key].value(drawn[key]) for key in self.keys}) not in tried:
                 return setting
             study.sampler = uniform  # TPE would propose the same setting again
+
+    def neighbour(
+        self, best: Setting, tried: Sequence[Setting], values_of: Callable[[Setting], Setting]
+    ) -> Setting | None:
+        """Proposes `best` with one key changed, or None if all such settings are tried.
+
+        Small changes come first, and so do those that few trials have had.
+
+        Args:
+            values_of: gives the value that each key has under a setting. It leaves out a key that does not apply.
+        """
+        changes = []
+        for key, present in values_of(best).items():
+            steps = [value for value in self.keys[key].steps if value != present]
+            for value in steps:
+                uses = sum(key in setting and setting[key] == value for setting in tried)
+                changes.append((uses + _values_between(present, value, steps), key, value))
+        seen = [*map(values_of, tried)]
+        for _, key, value in sorted(changes, key=lambda change: change[0]):
+            setting = {name: own for name, own in best.items() if not name.startswith(f"{key}.")} | {key: value}
+            if values_of(setting) not in seen:
+                return setting
+        return None
+
+
+def _values_between(one: Any, other: Any, values: Sequence[Any]) -> int:
+    if not all(isinstance(value, int | float) for value in (one, other)):
+        return 0
+    return sum(isinstance(value, int | float) and min(one, other) < value < max(one, other) for value in values)
 
 
 def _leaves(node: object, key: str) -> Iterator[tuple[str, object]]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from colonnade.errors import InputError
 from colonnade.output import write_folder
@@ -19,8 +19,9 @@ Files = Mapping[str, bytes]
 """A folder's content by relative path. It travels through Ray, since a worker shares no disk with the driver."""
 
 _VERSION = 2
-_RECORD, _DENOMINATOR = "trial.json", "denominator.json"
+_FOLDER, _RECORD = "trials", "trial.json"
 _UNSOLVED_PENALTY = 1e4
+_Data = TypeVar("_Data")
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Stage:
     """A trial after one validation of all its seeds.
 
     Attributes:
-        progress: the share of train.steps that is done.
+        progress: the share of train.steps that is done. With `trainer=none`, a step is a validation instance.
         scores: for each seed, the metric of its best policy so far, divided by the sweep's denominator.
         unsolved: the validation runs of those policies that met a limit. Such runs make a score look too good.
         metrics: those of this validation and of the last update, as means over the seeds.
@@ -57,7 +58,7 @@ class Stage:
 
 @dataclass
 class Trial:
-    """One setting, trained from each seed. It is `stopped` if ASHA ended it early."""
+    """One setting, trained from each seed. It is `stopped` if it was ended early for its poor score."""
 
     number: int
     setting: Setting
@@ -67,7 +68,7 @@ class Trial:
 
     @property
     def name(self) -> str:
-        return f"#{self.number} {describe(self.setting)}"
+        return f"#{self.number} {describe(self.setting) or 'with no key changed'}"
 
     @property
     def is_over(self) -> bool:
@@ -85,15 +86,16 @@ class TrialRecords:
         out: the job's folder.
         settings: those of the sweep.
         measure_baseline: gives the denominator of all scores. It is called once in the life of a sweep.
+        unswept: the baseline as trial 0, if it is ranked with the trials.
     """
 
-    def __init__(self, out: Path, settings: SweepSettings, measure_baseline: Callable[[], float]) -> None:
-        self._folder, self._settings = out / "trials", settings
-        if not (self._folder / _DENOMINATOR).exists():
-            write_folder(self._folder, {_DENOMINATOR: json.dumps(measure_baseline() or 1.0).encode()})
-        with _reading(self._folder / _DENOMINATOR) as denominator:
-            self.denominator = float(denominator)
+    def __init__(
+        self, out: Path, settings: SweepSettings, measure_baseline: Callable[[], float], unswept: Trial | None = None
+    ) -> None:
+        self._folder, self._settings = out / _FOLDER, settings
+        self.denominator = measured_once(out, "denominator", lambda: measure_baseline() or 1.0, float)
         self.trials: list[Trial] = []
+        self._unswept = [unswept] if unswept else []
         while (path := self._path(len(self.trials) + 1) / _RECORD).exists():
             self.trials.append(self._read(path))
 
@@ -121,7 +123,8 @@ class TrialRecords:
     def ranking(self) -> list[Trial]:
         """Returns the trials, best first. A trial that ran to its end comes before any that did not."""
         order = ("finished", "stopped", "unfinished", "failed")
-        return sorted(self.trials, key=lambda trial: (order.index(trial.status), trial.loss, trial.number))
+        trials = self._unswept + self.trials
+        return sorted(trials, key=lambda trial: (order.index(trial.status), trial.loss, trial.number))
 
     def _path(self, number: int) -> Path:
         return self._folder / f"{number:03d}"
@@ -138,6 +141,14 @@ class TrialRecords:
         ratio = stage.metrics[self._settings.objective]
         own_baseline = stage.metrics[self._settings.measured] / ratio if ratio else self.denominator
         return replace(stage, scores=[score * own_baseline / self.denominator for score in stage.scores])
+
+
+def measured_once(out: Path, name: str, measure: Callable[[], _Data], kind: Callable[[Any], _Data]) -> _Data:
+    """Returns plain data that is measured at the first call with this name, and read from the job's folder after it."""
+    if not (path := out / _FOLDER / f"{name}.json").exists():
+        write_folder(path.parent, {path.name: json.dumps(measure()).encode()})
+    with _reading(path) as content:
+        return kind(content)
 
 
 @contextmanager

@@ -2,20 +2,23 @@
 
 import pickle
 import tempfile
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import ray
 from ray import tune
-from ray.tune.schedulers import ASHAScheduler
+from ray.tune.schedulers import ASHAScheduler, FIFOScheduler
 from ray.tune.search import ConcurrencyLimiter, Searcher
 
 from colonnade.cluster.hooks import environment, quiet
 from colonnade.sweeps.settings import SweepSettings
-from colonnade.sweeps.study import Study
+from colonnade.sweeps.solving import Solver, TrialFailed
+from colonnade.sweeps.sweep import Sweep
 from colonnade.sweeps.trials import Trial
-from colonnade.sweeps.worker import SeededTrainers
+from colonnade.sweeps.worker import SeededTrainers, StageReport
 
 _TUNE_ENVIRONMENT = {
     "TUNE_DISABLE_AUTO_INIT": "1",
@@ -40,25 +43,30 @@ class _Reference:
         return self
 
 
+def _result(report: StageReport) -> dict[str, Any]:
+    done = report.finished or report.hopeless
+    return {"report": report, "progress": report.stage.progress, "loss": report.stage.loss, "done": done}
+
+
 class _TrialActor(tune.Trainable):
     """Runs one trial after another in the same process, since importing RLlib can take longer than a short one."""
 
-    _trainers: SeededTrainers | None = None
+    _trial: SeededTrainers | Solver | None = None
 
     def step(self) -> dict[str, Any]:
-        if self._trainers is None:
-            self._trainers = SeededTrainers(ray.get(self.config["input"].ref))
-        report = self._trainers.advance()
-        return {"report": report, "progress": report.stage.progress, "loss": report.stage.loss, "done": report.finished}
+        if self._trial is None:
+            self._trial = ray.get(self.config["input"].ref).start()
+        report = self._trial.advance()
+        return _result(report)
 
     def reset_config(self, new_config: dict[str, Any]) -> bool:
         self.cleanup()
         return True
 
     def cleanup(self) -> None:
-        if self._trainers is not None:
-            self._trainers.close()
-        self._trainers = None
+        if self._trial is not None:
+            self._trial.close()
+        self._trial = None
 
 
 class ResumableAsha(ASHAScheduler):
@@ -94,34 +102,34 @@ class ResumableAsha(ASHAScheduler):
 
 
 class _Suggestions(Searcher):
-    """Gives Tune the study's next trial."""
+    """Gives Tune the sweep's next trial."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, sweep: Sweep) -> None:
         super().__init__()
-        self._study = study
+        self._sweep = sweep
 
     def suggest(self, trial_id: str) -> dict[str, Any] | str | None:
-        if started := self._study.start_next():
+        if started := self._sweep.start_next():
             number, work = started
             return {"number": number, "input": _Reference(ray.put(work))}
-        return None if self._study.running else Searcher.FINISHED
+        return None if self._sweep.running else Searcher.FINISHED
 
     def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
-        """Does nothing, since `_Results` has told the study."""
+        """Does nothing, since `_Results` has told the sweep."""
 
     def save(self, checkpoint_path: str) -> None:
-        """Does nothing, since the study keeps its own records."""
+        """Does nothing, since the sweep keeps its own records."""
 
 
 class _Results(tune.Callback):
-    """Passes each result and error from Tune to the study."""
+    """Passes each result and error from Tune to the sweep."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
+    def __init__(self, sweep: Sweep) -> None:
+        self._sweep = sweep
 
     def on_trial_result(self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any) -> None:
         # Tune keeps each trial's last result, and has marked it `done` if ASHA stops the trial here.
-        self._study.record(trial.config["number"], result.pop("report"), ended=result["done"])
+        self._sweep.record(trial.config["number"], result.pop("report"), ended=result["done"])
         if result["done"]:
             trial.config["input"].ref = None
 
@@ -132,7 +140,7 @@ class _Results(tune.Callback):
         error = pickle.loads(Path(pickled).read_bytes()) if pickled else RuntimeError(trace.strip().splitlines()[-1])
         lost = isinstance(error, ray.exceptions.RayActorError)
         cause = "its worker died" if lost else f"{type(getattr(error, 'cause', error)).__name__}: {_cause(error)}"
-        self._study.record_failure(trial.config["number"], cause, trace, retry=lost)
+        self._sweep.record_failure(trial.config["number"], cause, trace, retry=lost)
 
 
 def _cause(error: object) -> str:
@@ -141,9 +149,8 @@ def _cause(error: object) -> str:
     return f"{first} {rest[-1]}" if rest and first.endswith(":") else first
 
 
-def run_trials(study: Study, at_once: int, gpus: float) -> None:
-    """Runs what is left of the study on the connected Ray. Each trial takes one CPU, and `gpus`."""
-    asha = ResumableAsha(study.settings, study.records.trials) if study.settings.stopping == "asha" else None
+def run_trials(sweep: Sweep, at_once: int, gpus: float) -> None:
+    """Runs what is left of the sweep on the connected Ray. Each trial takes one CPU, and `gpus`."""
     with (
         environment(_TUNE_ENVIRONMENT),
         quiet("ray.tune"),
@@ -153,13 +160,35 @@ def run_trials(study: Study, at_once: int, gpus: float) -> None:
             _TrialActor,
             name="sweep",
             storage_path=storage,
-            search_alg=ConcurrencyLimiter(_Suggestions(study), max_concurrent=at_once),
+            search_alg=ConcurrencyLimiter(_Suggestions(sweep), max_concurrent=at_once),
             num_samples=-1,
-            scheduler=asha,
-            callbacks=[_Results(study)],
+            scheduler=_scheduler(sweep),
+            callbacks=[_Results(sweep)],
             resources_per_trial={"cpu": 1, "gpu": gpus},
             reuse_actors=True,
             trial_dirname_creator=lambda trial: trial.trial_id,
             raise_on_failed_trial=False,
             verbose=0,
         )
+
+
+def run_trials_here(sweep: Sweep) -> None:
+    """Runs what is left of a sweep that trains nothing in this process, without Ray."""
+    scheduler = _scheduler(sweep)
+    while started := sweep.start_next():
+        number, work = started
+        trial, done = SimpleNamespace(trial_id=str(number), config={"number": number}), False
+        scheduler.on_trial_add(None, trial)
+        try:
+            with closing(work.start()) as running:
+                while not done:
+                    result = _result(running.advance())
+                    done = result["done"] or scheduler.on_trial_result(None, trial, result) == scheduler.STOP
+                    sweep.record(number, result["report"], ended=done)
+        except TrialFailed as error:
+            sweep.record_failure(number, str(error))
+
+
+def _scheduler(sweep: Sweep) -> Any:
+    stops = sweep.settings.stopping == "asha"
+    return ResumableAsha(sweep.settings, sweep.records.trials) if stops else FIFOScheduler()

@@ -29,15 +29,24 @@ class TrialInput:
     commit: str | None
     denominator: float = 1.0
 
+    def start(self) -> "SeededTrainers":
+        return SeededTrainers(self)
+
 
 @dataclass(frozen=True)
 class StageReport:
-    """What a worker sends to the driver after each validation."""
+    """What a worker sends to the driver after each validation.
+
+    Attributes:
+        policy: is empty if nothing is trained.
+        hopeless: the trial is so slow that it asks to be stopped.
+    """
 
     stage: Stage
     finished: bool
     checkpoint: Files
     policy: Files
+    hopeless: bool = False
 
 
 class SeededTrainers:

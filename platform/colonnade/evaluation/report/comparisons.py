@@ -48,7 +48,7 @@ def comparison(summary: Summary, groups: Sequence[Group]) -> ReportTable:
     def cells(group: Group, method: str) -> list[str]:
         line = [_share(group.solved(method), group)]
         for field in COMPARED:
-            line += [_mean(group, method, field), _ratio(group.ratio(method, base, field), field, method == base)]
+            line += [_mean(group, method, field), ratio_text(group.ratio(method, base, field), field, method == base)]
         return line
 
     caption = f"Means over the instances, and ratios to {base} with paired 95% bootstrap intervals. Lower is better."
@@ -64,7 +64,7 @@ def shifted_means(summary: Summary, groups: Sequence[Group]) -> ReportTable:
     def cells(group: Group, method: str) -> list[str]:
         line = [_share(group.solved(method), group)]
         for field, own in by_group[group].items():
-            line += [_number(own.mean(method)), _ratio(own.ratio(method, base), field, method == base)]
+            line += [_number(own.mean(method)), ratio_text(own.ratio(method, base), field, method == base)]
         return line
 
     shifts = f"{SHIFTS['iterations']:g} iterations and {SHIFTS['seconds']:g} s"
@@ -129,9 +129,9 @@ def time_to_proof(summary: Summary, groups: Sequence[Group]) -> ReportTable:
         return [
             "n/a" if count is None else _share(count, group),
             INCOMPLETE * (nodes is not None and count != len(group.instances)) + _number(nodes),
-            _ratio(proofs.nodes_ratio(method, base), "nodes", method == base),
+            ratio_text(proofs.nodes_ratio(method, base), "nodes", method == base),
             _number(proofs.seconds.mean(method)),
-            _ratio(proofs.seconds.ratio(method, base), "seconds", method == base),
+            ratio_text(proofs.seconds.ratio(method, base), "seconds", method == base),
         ]
 
     caption = (
@@ -155,7 +155,7 @@ def other_pairs(summary: Summary) -> ReportTable:
     labels = ["group", "method", "against"][len(summary.groups) == 1 :]
     lines = [
         ["" if place else group.name, method, other][-len(labels) :]
-        + [_ratio(group.ratio(method, other, field), field) for field in COMPARED]
+        + [ratio_text(group.ratio(method, other, field), field) for field in COMPARED]
         for group in summary.groups
         for place, (method, other) in enumerate(pairs)
     ]
@@ -202,7 +202,8 @@ def _number(value: float | None) -> str:
     return f"{value:.{decimals}f}"
 
 
-def _ratio(ratio: Ratio | None, field: str, to_itself: bool = False) -> str:
+def ratio_text(ratio: Ratio | None, field: str, to_itself: bool = False) -> str:
+    """Writes a ratio of this field with its marks and its interval."""
     if ratio is None:
         return "n/a"
     if to_itself:

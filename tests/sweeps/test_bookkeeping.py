@@ -10,7 +10,7 @@ import pytest
 from colonnade.errors import ConfigError, InputError
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Space
-from colonnade.sweeps.study import Study
+from colonnade.sweeps.sweep import Sweep
 from colonnade.sweeps.trials import Stage, Trial
 from colonnade.sweeps.tuning import ResumableAsha
 from colonnade.sweeps.worker import SeededTrainers, StageReport, TrialInput
@@ -28,8 +28,8 @@ def report(progress, *scores, unsolved=0):
 
 
 @pytest.fixture
-def open_study(tmp_path):
-    return lambda count=4, prepare=lambda _: TrialInput([], "", {}, None): Study(
+def open_sweep(tmp_path):
+    return lambda count=4, prepare=lambda _: TrialInput([], "", {}, None): Sweep(
         Mock(folder=tmp_path), SETTINGS, count, prepare, lambda: 20.0
     )
 
@@ -38,11 +38,11 @@ def rows(folder):
     return list(csv.DictReader((folder / "trials.csv").read_text(encoding="utf-8-sig").splitlines()))
 
 
-def test_trials_rank_by_their_mean_and_neither_an_early_stop_nor_a_limit_can_win(open_study, tmp_path):
-    study = open_study()
+def test_trials_rank_by_their_mean_and_neither_an_early_stop_nor_a_limit_can_win(open_sweep, tmp_path):
+    sweep = open_sweep()
     for result in report(1, 0.5, 1.5), report(1, 0.8, 1.0), report(0.5, 0.1, 0.1), report(1, 0.2, 0.2, unsolved=1):
-        study.record(study.start_next()[0], result, ended=True)
-    assert study.start_next() is None
+        sweep.record(sweep.start_next()[0], result, ended=True)
+    assert sweep.start_next() is None
     table = rows(tmp_path)
     assert [(row["trial"], row["status"][0]) for row in table] == [("2", "f"), ("1", "f"), ("4", "f"), ("3", "s")]
     figures = [float(table[0][column]) for column in ("score", "score_std", "score_seed_3", "score_seed_4")]
@@ -50,50 +50,50 @@ def test_trials_rank_by_their_mean_and_neither_an_early_stop_nor_a_limit_can_win
     assert table[0]["name"] == "'=1+1"
 
 
-def test_a_resumed_study_goes_on_from_the_last_checkpoint_and_tries_a_failure_again(open_study, tmp_path):
-    study = open_study()
-    assert [study.start_next()[0] for _ in range(3)] == [1, 2, 3]
-    study.record(1, report(1, 1, 1), ended=True)
+def test_a_resumed_sweep_goes_on_from_the_last_checkpoint_and_tries_a_failure_again(open_sweep, tmp_path):
+    sweep = open_sweep()
+    assert [sweep.start_next()[0] for _ in range(3)] == [1, 2, 3]
+    sweep.record(1, report(1, 1, 1), ended=True)
     for progress in 0.25, 0.5:
-        study.record(2, report(progress, 1, 1), ended=False)
-    study.record_failure(3, "no luck")
+        sweep.record(2, report(progress, 1, 1), ended=False)
+    sweep.record_failure(3, "no luck")
     assert [str(path.relative_to(tmp_path)) for path in tmp_path.rglob("state")] == ["trials/002/checkpoint-2/0/state"]
 
-    started = list(iter(open_study().start_next, None))
+    started = list(iter(open_sweep().start_next, None))
     assert [(number, work.checkpoint) for number, work in started] == [(2, {"0/state": b"0.5"}), (3, {}), (4, {})]
 
 
-def test_a_trial_whose_worker_keeps_dying_fails_in_the_end(open_study, tmp_path):
-    study, starts = open_study(count=1), 0
-    while study.start_next():
+def test_a_trial_whose_worker_keeps_dying_fails_in_the_end(open_sweep, tmp_path):
+    sweep, starts = open_sweep(count=1), 0
+    while sweep.start_next():
         starts += 1
-        study.record_failure(1, "its worker died", retry=True)
+        sweep.record_failure(1, "its worker died", retry=True)
     assert (starts, rows(tmp_path)[0]["status"], rows(tmp_path)[0]["error"]) == (4, "failed", "its worker died")
 
 
-def test_a_setting_that_cannot_be_planned_fails_alone(open_study, tmp_path):
-    study = open_study(
+def test_a_setting_that_cannot_be_planned_fails_alone(open_sweep, tmp_path):
+    sweep = open_sweep(
         prepare=Mock(side_effect=[ConfigError("these do not go together"), TrialInput([], "", {}, None)])
     )
-    assert study.start_next()[0] == 2
+    assert sweep.start_next()[0] == 2
     assert rows(tmp_path)[-1]["error"] == "these do not go together"
 
 
 @pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), (json.dumps({"version": 3}), "version 2, not 3")])
-def test_a_damaged_or_newer_record_is_refused(open_study, tmp_path, text, cause):
-    open_study().start_next()
+def test_a_damaged_or_newer_record_is_refused(open_sweep, tmp_path, text, cause):
+    open_sweep().start_next()
     (tmp_path / "trials" / "001" / "trial.json").write_text(text)
     with pytest.raises(InputError, match=cause):
-        open_study()
+        open_sweep()
 
 
-def test_the_scores_of_an_earlier_release_get_the_common_denominator(open_study, tmp_path):
-    open_study().start_next()
+def test_the_scores_of_an_earlier_release_get_the_common_denominator(open_sweep, tmp_path):
+    open_sweep().start_next()
     metrics = {"validation/iterations": 30, "validation/iterations_vs_greedy_m": 0.75}  # its own baseline needs 40
     last = {"steps": 9, "progress": 1, "scores": [0.6, 0.7], "unsolved": 0, "metrics": metrics}
     record = {"version": 1, "number": 1, "setting": {"name": "a"}, "status": "finished", "stages": [last], "error": ""}
     (tmp_path / "trials/001/trial.json").write_text(json.dumps(record))
-    assert open_study().records.trials[0].stages[0].scores == pytest.approx([24 / 20, 28 / 20])
+    assert open_sweep().records.trials[0].stages[0].scores == pytest.approx([24 / 20, 28 / 20])
 
 
 def test_asha_remembers_the_trials_before_a_resume_and_counts_each_once():

@@ -1,5 +1,7 @@
 """A sweep in progress. It chooses the next trial, and records each result."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +10,7 @@ from colonnade.errors import ColonnadeError
 from colonnade.output import read_folder, write_atomically, write_folder
 from colonnade.sweeps.ranking import TrialsCsv
 from colonnade.sweeps.settings import SweepSettings
+from colonnade.sweeps.solving import MethodTrial
 from colonnade.sweeps.space import Setting
 from colonnade.sweeps.trials import Trial, TrialRecords
 from colonnade.sweeps.worker import StageReport, TrialInput
@@ -18,8 +21,13 @@ _RESTARTS = 3
 """How often a trial is restarted after its worker dies. The trial may be the cause, as when it fills the memory."""
 
 
-class Study:
+class Sweep:
     """The trials of a sweep. Each result goes to the job's folder and to MLflow.
+
+    Args:
+        prepare: gives the input of a trial.
+        values_of: gives the values of the swept keys under a setting, for a local search.
+        unswept: the baseline as trial 0, if it is ranked with the trials.
 
     Attributes:
         running: the MLflow runs of the trials that are on a worker now, by trial number.
@@ -30,12 +38,15 @@ class Study:
         job: Job,
         settings: SweepSettings,
         count: int,
-        prepare: Callable[[Setting], TrialInput],
+        prepare: Callable[[Setting], TrialInput | MethodTrial],
         measure_baseline: Callable[[], float],
+        values_of: Callable[[Setting], Setting] = dict,
+        unswept: Trial | None = None,
     ) -> None:
-        self.settings, self.records = settings, TrialRecords(job.folder, settings, measure_baseline)
+        self.settings, self.records = settings, TrialRecords(job.folder, settings, measure_baseline, unswept)
         self.running: dict[int, Run] = {}
         self._job, self._count, self._prepare = job, count, prepare
+        self._values_of, self._deadline = values_of, time.monotonic() + 60 * (settings.minutes or math.inf)
         self._waiting = [trial for trial in self.records.trials if not trial.is_over]
         self._restarts: Counter[int] = Counter()
         self._table = TrialsCsv(settings)
@@ -43,13 +54,20 @@ class Study:
 
     @property
     def remaining(self) -> int:
-        """The number of trials that are yet to start."""
+        """The number of trials that may yet start."""
+        if self.records.trials and time.monotonic() > self._deadline:
+            return 0
         return len(self._waiting) + max(self._count - len(self.records.trials), 0)
 
-    def start_next(self) -> tuple[int, TrialInput] | None:
+    def start_next(self) -> tuple[int, TrialInput | MethodTrial] | None:
         """Returns the number and input of an interrupted or failed trial, else of a new one, else None."""
         while self.remaining:
-            trial = self._waiting.pop(0) if self._waiting else self.records.add(self._propose())
+            if self._waiting:
+                trial = self._waiting.pop(0)
+            elif (setting := self._propose()) is not None:
+                trial = self.records.add(setting)
+            else:
+                break
             trial.status, trial.error = "unfinished", ""
             params = {**trial.setting, "seeds": list(self.settings.seeds)}
             self.running[trial.number] = self._job.child(f"trial-{trial.number}", trial.name, params)
@@ -59,9 +77,11 @@ class Study:
                 self.record_failure(trial.number, str(error))
                 continue
             self._write_table()
-            say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
+            if isinstance(work, TrialInput):  # a trial that trains nothing is too short to announce
+                say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
+                work = replace(work, denominator=self.records.denominator)
             checkpoint = read_folder(self.records.checkpoint(trial)) if trial.stages else {}
-            return trial.number, replace(work, checkpoint=checkpoint, denominator=self.records.denominator)
+            return trial.number, replace(work, checkpoint=checkpoint)
         return None
 
     def record(self, number: int, report: StageReport, ended: bool) -> None:
@@ -74,8 +94,9 @@ class Study:
             self._write_table()
             return
         trial.status = "finished" if report.finished else "stopped"
-        write_folder(self.records.policy(trial), report.policy)
-        run.artifact(self.records.policy(trial))
+        if report.policy:
+            write_folder(self.records.policy(trial), report.policy)
+            run.artifact(self.records.policy(trial))
         if stage.spread is not None:
             run.log({"score_std": stage.spread})
         self._close(trial, f"{trial.status} at step {stage.steps}, score {stage.score:.3f}")
@@ -103,8 +124,11 @@ class Study:
         self._job.output.save()
         say(f"{trial.name}: {news}")
 
-    def _propose(self) -> Setting:
+    def _propose(self) -> Setting | None:
         trials, space = self.records.trials, self.settings.space
+        if self.settings.search == "local":
+            tried = [trial.setting for trial in self.records.ranking()]
+            return space.neighbour(tried[0], tried, self._values_of) if tried else {}
         if self.settings.search == "grid":
             return space.grid_point(len(trials))
         learns = self.settings.search == "optuna"
