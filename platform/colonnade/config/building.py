@@ -65,6 +65,11 @@ def build_problem_type(config: Config) -> ProblemType:
     return problem_type
 
 
+def problem_type_of(config: Config) -> ProblemType | None:
+    """The problem type, or None for objects of the user's own class, which have no config."""
+    return build_problem_type(config) if config["problem"] else None
+
+
 def with_local_policy(node: Config) -> Config:
     """A part's config, with a folder in place of a policy's name in the registry."""
     if not str(node.get("policy")).startswith("models:/"):

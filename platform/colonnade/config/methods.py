@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from colonnade.cg.parts import Selector
-from colonnade.config.building import PARTS, build_method, build_problem_type, parameters
+from colonnade.config.building import PARTS, build_method, parameters, problem_type_of
 from colonnade.config.composition import Composition, compose
 from colonnade.config.loading import Config
 from colonnade.config.nodes import key_names, unknown_key
@@ -109,7 +109,7 @@ class MethodConfig:
     def _build(self, settings: Config, hang_limit: float | None) -> NamedMethod:
         seed = settings["seed"]
         validate("seed", seed, Natural)
-        problem_type = build_problem_type(settings) if settings["problem"] else None
+        problem_type = problem_type_of(settings)
         method = build_method(settings, self.selector)
         if (group := self.untrained_group) and "policy" in settings[group]:
             parts = learned_parts(method)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from colonnade.cg.problem import Problem, ProblemType
-from colonnade.config.building import PARTS, build_problem_type
+from colonnade.config.building import PARTS, build_problem_type, problem_type_of
 from colonnade.config.composition import Composition, compose
 from colonnade.config.datasets import read_files, read_instance
 from colonnade.config.keys import key_of, require_well_formed, typed_text, value_of
@@ -149,7 +149,7 @@ def _build(instance: Source | InMemory, composition: Composition) -> Problem:
     config = composition.config
     if isinstance(instance, Source):
         return build_problem_type(config).load(instance)
-    problem_type = build_problem_type(config) if config["problem"] else None
+    problem_type = problem_type_of(config)
     require_settable(instance, config, composition.keys, problem_type)
     if instance.given is None and not isinstance(instance.content, Source):
         return instance.content

@@ -13,6 +13,7 @@ from colonnade.cg.problem import Problem, ProblemType
 from colonnade.cg.state import State
 from colonnade.config.building import build_method, build_problem_type, instantiate
 from colonnade.config.curricula import arrange
+from colonnade.config.given import Given
 from colonnade.config.splits import Known, file_digest, files_of, names_in, source_identity, split
 from colonnade.errors import ConfigError, notice, require
 from colonnade.policies.features import Features, FeatureSet
@@ -32,7 +33,7 @@ _UNRECORDED = ("out", "resume", "cluster", "integer", "seeds", "hang_limit")
 _GROUPS = ("network", "encoder", "reward", "own_features")
 
 
-def plan_training(config: dict[str, Any]) -> TrainingPlan:
+def plan_training(config: dict[str, Any], given: Given | None = None) -> TrainingPlan:
     """Returns the plan of a training. It checks every setting and reads every file, without Ray.
 
     Raises:
@@ -41,10 +42,10 @@ def plan_training(config: dict[str, Any]) -> TrainingPlan:
     modules = frozenset(re.split("[.:]", name)[0] for name in targets(config)) - {"colonnade"}
     hangs = HangWatch(config["hang_limit"], modules)
     with hangs.watching():
-        return _plan(config, hangs)
+        return _plan(config, hangs, given)
 
 
-def _plan(config: dict[str, Any], hangs: HangWatch) -> TrainingPlan:
+def _plan(config: dict[str, Any], hangs: HangWatch, given: Given | None) -> TrainingPlan:
     validate("train.steps", config["train"]["steps"], Count)
     validate("validation.times", config["validation"]["times"], Count)
     validate("preset.k", config["preset"]["k"], Count)
@@ -52,14 +53,16 @@ def _plan(config: dict[str, Any], hangs: HangWatch) -> TrainingPlan:
     validate("seed", config["seed"], Annotated[int, Range(least=0, below=2**31)])
     resources = Resources(config["workers"], config["resources"]["learners"], config["resources"]["gpus"])
     algorithm = _algorithm(config)
-    problem_type = build_problem_type(config)
     part = algorithm.part
     method = build_method(config if hasattr(algorithm, "validation") else config | _NO_SELECTOR)
     baselines = {
         name: getattr(build_method(config | {part: node, "integer": None}), part)
         for name, node in config["validation"]["baselines"].items()
     }
-    entries, validation = split(config, problem_type)
+    if given is None:
+        entries, validation = split(config, problem_type := build_problem_type(config))
+    else:
+        problem_type, entries, validation = given.split(config)
     files, seen = _seen(config, files_of(entries), validation, problem_type)
     validation = _with_optimum(validation, problem_type, method)
     instances = arrange(entries, problem_type, config["curriculum"]["stages"], config["curriculum"]["shuffled"])
@@ -129,7 +132,7 @@ def _algorithm(config: dict[str, Any]) -> Algorithm:
         if (node := config.get(group)) and TARGET not in node:
             notice(f"{', '.join(f'{group}.{key}' for key in node)} has no effect: no {group} is chosen")
     algorithm: Any = instantiate(config["trainer"], "trainer")
-    require(algorithm is not None, f"trainer: its config names no {TARGET}")
+    require(algorithm is not None, f"trainer: its config names no {TARGET}. trainer=none is for colonnade sweep")
     parts = {"network": instantiate(config["network"], "network"), "reward": _reward(config["reward"])}
     if TARGET in (encoder := config.get("encoder") or {}):
         require(isinstance(parts["network"], Shape), "this trainer has no network, so it takes no encoder")

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
-from colonnade.cg.problem import Problem, ProblemType
-from colonnade.config.building import PARTS, build_method, build_problem_type, parameters
+from colonnade.cg.problem import Problem
+from colonnade.config.building import PARTS, build_method, parameters, problem_type_of
 from colonnade.config.composition import Composition
 from colonnade.config.keys import key_of
 from colonnade.config.loading import Config
@@ -42,11 +42,6 @@ _DEFAULT_SPACE: dict[str, list[Any]] = {
     "elimination.keep": [1.5, 2.5, 4.0, 8.0],
 }
 """What a sweep varies if it is given no space, in the order of a local search. The problem fills the empty lists."""
-
-
-def problem_type_of(config: Config) -> ProblemType | None:
-    """Returns None for objects of the user's own class, which have no config."""
-    return build_problem_type(config) if config["problem"] else None
 
 
 def at_one_size(job: Composition, instances: Sequence[Instance]) -> tuple[Composition, list[Instance], str | None]:
@@ -117,7 +112,7 @@ class MethodPlanner:
             trial = trial.variant([key])
         # A local search changes one key at a time, and the preset's k need not suit another selector.
         if "selector.k" in swept and trial.choices["selector"] != self.job.choices["selector"]:
-            setting = {"selector.k": max(setting.get("pool_size", self.job.config["pool_size"]) // 4, 1)} | setting
+            setting = {"selector.k": max((self.job.config | setting)["pool_size"] // 4, 1)} | setting
         for key, value in setting.items():
             is_foreign = key.partition(".")[0] in swept and get(trial.template, key) is ABSENT
             if not is_group(key, self.job) and not is_foreign:

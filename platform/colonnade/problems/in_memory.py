@@ -80,7 +80,7 @@ def build(instance: Source | InMemory, problem_type: Any) -> Problem:
         return problem_type.load(instance)
     content: Any = instance.content
     if isinstance(content, Source):
-        return replace(problem_type, **instance.given or {}).load(content)
+        return (replace(problem_type, **instance.given) if instance.given else problem_type).load(content)
     if instance.given is not None:
         return content.configured(problem_type)
     with suppress(Exception):  # an object that holds a solver cannot be copied, and is then used as it is

@@ -78,7 +78,8 @@ class Solver:
     def __init__(self, work: MethodTrial) -> None:
         self._work, self._worker = work, Worker(work.methods)
         self._unswept = work.unswept and work.unswept.start()
-        self._runs, self._references = json.loads(work.checkpoint[_CHECKPOINT]) if work.checkpoint else ([], [])
+        done: list[Runs] = json.loads(work.checkpoint.get(_CHECKPOINT, b"[[], []]"))
+        self._runs, self._references = done
 
     def advance(self) -> StageReport:
         """Solves the next share of the instances."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from colonnade.errors import InputError
 from colonnade.output import write_folder
@@ -21,7 +21,6 @@ Files = Mapping[str, bytes]
 _VERSION = 2
 _FOLDER, _RECORD = "trials", "trial.json"
 _UNSOLVED_PENALTY = 1e4
-_Data = TypeVar("_Data")
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ class TrialRecords:
         self, out: Path, settings: SweepSettings, measure_baseline: Callable[[], float], unswept: Trial | None = None
     ) -> None:
         self._folder, self._settings = out / _FOLDER, settings
-        self.denominator = measured_once(out, "denominator", lambda: measure_baseline() or 1.0, float)
+        self.denominator: float = measured_once(out, "denominator", lambda: measure_baseline() or 1.0, float)
         self.trials: list[Trial] = []
         self._unswept = [unswept] if unswept else []
         while (path := self._path(len(self.trials) + 1) / _RECORD).exists():
@@ -143,7 +142,7 @@ class TrialRecords:
         return replace(stage, scores=[score * own_baseline / self.denominator for score in stage.scores])
 
 
-def measured_once(out: Path, name: str, measure: Callable[[], _Data], kind: Callable[[Any], _Data]) -> _Data:
+def measured_once(out: Path, name: str, measure: Callable[[], Any], kind: type) -> Any:
     """Returns plain data that is measured at the first call with this name, and read from the job's folder after it."""
     if not (path := out / _FOLDER / f"{name}.json").exists():
         write_folder(path.parent, {path.name: json.dumps(measure()).encode()})

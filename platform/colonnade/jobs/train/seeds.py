@@ -7,6 +7,8 @@ from pathlib import Path
 
 from colonnade.cluster.connection import Needs, connect
 from colonnade.config.composition import Composition
+from colonnade.config.given import Given
+from colonnade.config.instances import own_classes
 from colonnade.config.seeds import FOLDER, checked_seeds
 from colonnade.config.training import plan_training
 from colonnade.errors import notice
@@ -24,7 +26,7 @@ from colonnade.training.seeds import Files, train_seeds
 from colonnade.training.validation import UNSOLVED, WORK
 
 
-def run(composition: Composition) -> Path:
+def run(composition: Composition, given: Given | None = None) -> Path:
     """Trains a policy from each seed, and returns the job's folder. Seeds that train together share the workers."""
     config = composition.config
     seeds = checked_seeds(config["seeds"])
@@ -34,20 +36,22 @@ def run(composition: Composition) -> Path:
     at_once = min(config["workers"], len(seeds))
     share = config["workers"] // max(at_once, 1)
     workers = share if share > 1 else 0
-    plans = {seed: plan_training(composition.with_values({"seed": seed, "workers": workers}).config) for seed in seeds}
+    configs = {seed: composition.with_values({"seed": seed, "workers": workers}).config for seed in seeds}
+    plans = {seed: plan_training(own, given) for seed, own in configs.items()}
     first = plans[seeds[0]]
     trainers = max(at_once, 1)
     needs = Needs(at_once * share, trainers * first.resources.learners, trainers * first.resources.gpus, at_once)
     record = job_record(config, first)
     with (
-        connect(config, needs),
+        connect(config, needs, own_classes(given.training if given else ())),
         open_folder(composition, record, MAY_CHANGE) as job,
     ):
         verb = "Resuming" if job.resumed else "Training"
         say(f"{verb} seeds {seeds} for {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
         _train(job, plans, at_once)
         best = _conclude(job, {seed: Policy.read(_folder(job, seed)) for seed in seeds})
-        say("\n".join(next_commands(composition, best, job.output.place(POLICY), job.output.place())))
+        if given is None:
+            say("\n".join(next_commands(composition, best, job.output.place(POLICY), job.output.place())))
     return job.folder
 
 
