@@ -2,6 +2,7 @@ tuned:
   selector: all
   pool_size: 50
   stabilizer: boxstep
+  stabilizer.schedule: auto
   elimination: age
   elimination.keep: 4.0
   integer=branch: {diving_share: 0} # the tree's own rounding finds better plans than dives

@@ -1,5 +1,7 @@
 _target_: colonnade.cg.stabilizers.Boxstep
-# How far a dual may lie from the centre's, as a share of the centre's mean dual. Null fits it to the columns.
+# How far a dual may lie from the centre's at first, as a share of the centre's mean dual. Null fits it to the columns.
 width: null
+# doubling: the box never gets smaller than at first; auto: it shrinks and grows every round.
+schedule: doubling
 # Subgradient steps that move the first centre, for each row. Each is a pricing call.
 ascent: 0

@@ -26,6 +26,7 @@ GENERAL = {
     "auto": Smoothing(schedule="auto"),
     "boxstep": Boxstep(),
     "narrow": Boxstep(width=1e-3),
+    "adaptive": Boxstep(schedule="auto"),
 }
 STABILIZERS = {**GENERAL, "ascent": Boxstep(ascent=1), "family": Family(), "wide": Family(wide=True)}
 EAGER_AGE = Age(rounds=1, keep=0.1)

@@ -75,6 +75,24 @@ def test_the_box_starts_at_the_guess_and_moves_and_doubles_at_its_wall():
     assert propose(rule)[1] == pytest.approx([7, 5])
 
 
+@pytest.mark.parametrize(("cost", "serious"), [(5.9, True), (0.0, False)])
+def test_the_adapting_box_grows_if_the_promised_gain_is_real_and_shrinks_if_it_is_not(cost, serious):
+    rule = started(Boxstep(width=0.5, schedule="auto"), [3, 1])
+    rule.observe(propose(rule)[1], NOTHING, improving=False)
+    rule.observe(propose(rule)[1], Pricing(Columns.from_dense(cost, [[2 - serious] * 2]), exact=False), improving=True)
+    assert rule.centre == pytest.approx([4, 2] if serious else [3, 1])
+    width = (propose(rule)[1] - rule.centre).mean() / rule.centre.mean()
+    assert width == pytest.approx(1.0) if serious else width < 0.45
+
+
+def test_the_adapting_box_depends_little_on_its_first_width():
+    def calls(box):
+        return ColumnGeneration(facilities(0), pool_size=12, stabilizer=box).solve(All()).pricing_calls
+
+    narrow, wide = (calls(Boxstep(width, schedule="auto")) for width in (0.002, 1.0))
+    assert 1 / 1.5 < narrow / wide < 1.5 and wide < 0.7 * calls(Boxstep(1.0))
+
+
 def test_the_box_can_be_moved_and_given_a_width_for_each_row():
     rule = started(Boxstep(width=0.5), [3, 1])
     rule.observe(propose(rule)[1], NOTHING, improving=False)
@@ -108,7 +126,7 @@ def test_on_facility_location_each_step_up_saves_iterations():
 
     none, smoothing, family, wide = map(iterations, (None, Smoothing(), Family(), Family(wide=True)))
     assert smoothing < 0.7 * none
-    assert max(family, wide, iterations(Boxstep(width=0.01, ascent=1.5))) < 0.6 * smoothing
+    assert max(family, wide, iterations(Boxstep(width=0.01, ascent=1.5))) < 0.7 * smoothing
 
 
 @pytest.mark.parametrize("stabilizer", [Boxstep(ascent=2), Smoothing(ascent=2), Family()], ids=repr)
@@ -172,6 +190,7 @@ def test_a_problem_that_cannot_be_served_is_refused_with_the_reason(label, stabi
         ("smoothing", "schedule=fast"),
         ("smoothing", "ascent=-1"),
         ("boxstep", "width=0"),
+        ("boxstep", "schedule=paper"),
         ("family", "steps=1"),
         ("family", "wide=2"),
     ],

@@ -1,11 +1,13 @@
 """The boxstep method of Marsten, Hogan and Blankenship: confine the duals to a box around the best so far."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
+from colonnade.cg.columns import Columns
 from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, SolverError, UnboundedMaster
 from colonnade.cg.problem import Pricing, Problem
 from colonnade.cg.rows import AT_LEAST, AT_MOST
@@ -15,6 +17,9 @@ from colonnade.settings import Positive, Settings
 
 _LARGEST_DUAL = 1e4
 """Duals this many times the most expensive column's cost are taken to be unbounded."""
+_USUAL_LOSS = 0.8
+"""A box keeps its size when pricing takes back this share of the gain that the master promised."""
+_RESPONSE, _MOST_SHRINKING, _SMALLEST_SIZE, _FORGETTING = 0.35, 0.3, 1e-3, 0.9
 
 
 @dataclass(frozen=True)
@@ -22,12 +27,14 @@ class Boxstep(Settings, section="stabilizer"):
     """Keeps each dual within ν of the centre's.
 
     Attributes:
-        width: ν as a share of the centre's mean dual; None to fit it to the columns.
+        width: the first ν, as a share of the centre's mean dual; None to fit it to the columns.
+        schedule: under "doubling", ν never falls below its first value. "auto" shrinks and widens it every round.
         ascent: subgradient steps that move the first centre, for each row of the master.
     """
 
     width: Positive | None = None
     ascent: AscentSteps = 0.0
+    schedule: Literal["doubling", "auto"] = field(default="doubling", kw_only=True)
 
     def fitted_width(self, length: float) -> float:
         """Returns the box's width for columns with this many entries, over which a change in the duals adds up."""
@@ -44,42 +51,37 @@ class Boxstep(Settings, section="stabilizer"):
 class BoxRule(CentredRule):
     """The state of boxstep in one run. Its first solve has no box, so that a feasible start gives an upper bound.
 
-    A misprice with a box variable in use means that the best duals within the box lie on its wall. The
-    box moves there and doubles; it halves again, down to its first size, whenever the centre stays.
-    So misprices in a row end at the optimum, or in a box so large that the duals may be unbounded. Then
-    the box is removed for the rest of the run, and the loop tests whether the instance is feasible.
+    A misprice with a box variable in use means that the best duals within the box lie on its wall. The box moves
+    there and doubles. So misprices in a row end at the optimum, or in a box so large that the duals may be unbounded.
+    Then the box is removed for the rest of the run, and the loop tests whether the instance is feasible.
+
+    Attributes:
+        widths: for each row, a factor on the box's radius.
     """
 
     def __init__(self, settings: Boxstep, problem: Problem, master: Master) -> None:
         super().__init__(problem, master, settings.ascent)
         self._settings = settings
-        self._doublings = 0
+        self._size, self._least_size = 1.0, 0.0
         self._first_scale = 0.0
         self._boxed = self._lifted = False
         # A new column may improve at all duals in the box. A convexity row's dual makes up for that. Without
         # such a row the LP would be unbounded, so the duals may cross the lower walls at a price.
         rows = master.rows
         self._excess = np.inf if len(rows.convexity) else np.maximum(np.abs(rows.rhs), 1.0)
-        self._widths = np.ones(len(rows))
+        self.widths = np.ones(len(rows))
 
     def move_to(self, centre: FloatArray, widths: FloatArray | None = None) -> None:
-        """Starts again from this centre with a box of the first size, before the first round or between two.
-
-        Args:
-            centre: one dual for each row. A dual of the wrong sign counts as zero.
-            widths: for each row, a positive factor on the box's width; None for 1.
+        """Starts again from this centre, with a box of the first size and these `widths` (by default, all 1).
 
         Raises:
             ConfigError: an array has the wrong length or a bad value.
         """
-        shape = self._widths.shape
-        centre, widths = np.asarray(centre, float), np.ones(shape) if widths is None else np.array(widths, float)
-        rows = f"for each of the {shape[0]} rows"
-        require(centre.shape == shape and bool(np.isfinite(centre).all()), f"a centre needs one finite dual {rows}")
-        usable = widths.shape == shape and bool((np.isfinite(widths) & (widths > 0)).all())
-        require(usable, f"a box needs one finite, positive width {rows}")
-        self._restart(centre)
-        self._widths, self._doublings = widths, 0
+        widths = np.ones(len(self.centre)) if widths is None else np.array(widths, np.float64)
+        usable = widths.shape == self.centre.shape and bool((np.isfinite(widths) & (widths > 0)).all())
+        require(usable, f"a box needs one finite, positive width for each of the {len(self.centre)} rows")
+        super().move_to(centre)
+        self.widths, self._size, self._least_size = widths, 1.0, 0.0
 
     def prepare_master(self) -> None:
         self._boxed = self._first_scale > 0
@@ -104,11 +106,37 @@ class BoxRule(CentredRule):
         if self._lifted:
             return False
         at_wall = self._boxed and not improving
-        if not self.consider(duals, pricing, force=at_wall):
-            self._doublings = max(self._doublings - 1, 0)
+        if self._settings.schedule == "auto":
+            self._adapt(duals, pricing.columns, at_wall)
+        elif not self.consider(duals, pricing, force=at_wall):
+            self._size = max(self._size / 2, 1.0)
         elif at_wall:
-            self._doublings += 1
+            self._size *= 2
         return True
+
+    def _adapt(self, duals: FloatArray, found: Columns, at_wall: bool) -> None:
+        """Moves and resizes the box as a trust region, by how much of the gain that the master promised is real.
+
+        Both points are valued over the same columns. An exact bound at only one of them would be unfair to it.
+        """
+        lagrangian, known = self.lagrangian, self.master.columns
+        promised = lagrangian.value(duals, lagrangian.floors(known, duals))
+        reached, present = (
+            lagrangian.value(point, np.minimum(lagrangian.floors(known, point), lagrangian.floors(found, point)))
+            for point in (duals, self.centre)
+        )
+        if reached > present or at_wall:
+            self.centre = duals
+        if at_wall:
+            # The function can be nearly flat for a long way. A box that shrank again at once would crawl there.
+            self._size *= 2
+            self._least_size = self._size
+        elif self._boxed:
+            lost = (promised - reached) / (promised - present) if promised > present else np.inf
+            factor = (_USUAL_LOSS / lost) ** _RESPONSE if lost > 0 else np.inf
+            factor = min(max(factor, _MOST_SHRINKING), 1.0 if self.master.solve().feasible else 2.0)
+            self._size = max(self._size * factor, self._least_size, _SMALLEST_SIZE)
+            self._least_size *= _FORGETTING
 
     def solve_near_centre(self) -> MasterSolution:
         self.move_box(self.centre)
@@ -123,7 +151,7 @@ class BoxRule(CentredRule):
         # The dual of a convexity row offsets the sum of a column's other duals, so its box must be wider.
         # It needs a box only if its row can be infeasible.
         block_radii = np.where(rows.senses == AT_MOST, np.inf, radius * len(rows))
-        radii = np.where(self.lagrangian.linking > 0, radius * self._widths, block_radii)
+        radii = np.where(self.lagrangian.linking > 0, radius * self.widths, block_radii)
         lower, upper = duals - radii, duals + radii
         lower[(rows.senses == AT_LEAST) & (lower <= 0)] = -np.inf
         upper[(rows.senses == AT_MOST) & (upper >= 0)] = np.inf
@@ -132,7 +160,7 @@ class BoxRule(CentredRule):
     def _radius(self) -> float:
         columns = self.master.columns
         width = self._settings.width or self._settings.fitted_width((len(columns.rows) + 1) / (len(columns) + 1))
-        return width * 2.0**self._doublings * (self._scale(self.centre) or self._first_scale)
+        return width * self._size * (self._scale(self.centre) or self._first_scale)
 
     def _scale(self, duals: FloatArray) -> float:
         linking = self.lagrangian.linking

@@ -45,6 +45,17 @@ class CentredRule:
         self._ascent_steps = math.ceil(ascent * len(rows))
         self._restart(problem.dual_guess() if offers(problem, HasDualGuess) else np.zeros(len(rows)))
 
+    def move_to(self, centre: FloatArray) -> None:
+        """Starts again from this centre, before the first round or between two. A wrong sign counts as zero.
+
+        Raises:
+            ConfigError: it is not one finite dual for each row.
+        """
+        centre = np.asarray(centre, np.float64)
+        usable = centre.shape == self.centre.shape and bool(np.isfinite(centre).all())
+        require(usable, f"a centre needs one finite dual for each of the {len(self.centre)} rows")
+        self._restart(centre)
+
     def _restart(self, centre: FloatArray) -> None:
         self.centre = self.master.rows.project(centre)
         self._bound: float | None = None
