@@ -10,13 +10,13 @@ defaults:
   - selector@validation.baselines.greedy_m: greedy_m
   - selector@validation.baselines.diverse_m: diverse_m
   - selector@validation.baselines.all: all
-  - trainer: ppo
   # An experiment's weights for one built-in reward are in reward/tuned, so that they never reach another reward.
   - optional reward_weights: none
   - optional reward/tuned@reward: ${reward_weights}_${reward}
   - curriculum: none
   - resources: cpu
   - _self_
+  - trainer: ppo
   - experiment: null
 
 data: ${hydra:runtime.choices.problem}_normal
@@ -27,7 +27,7 @@ hang_limit: 60 # seconds that one call of your own reward, features or other par
 tree_depth: 0 # above 0, an episode is the LP of a tree's node, after up to so many random branchings
 
 train:
-  steps: 100000 # environment steps: one is a round of column generation, or a node under trainer=branching
+  steps: 100000 # one is a round of column generation; a node under trainer=branching, an instance under trainer=duals
 
 features:
   _target_: colonnade.policies.features.FeatureSet

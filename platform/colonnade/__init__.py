@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from colonnade.cg.problem import Plan as Plan
     from colonnade.cg.problem import Pricing as Pricing
     from colonnade.cg.problem import Reading as Reading
+    from colonnade.cg.problem import RowGraph as RowGraph
     from colonnade.cg.result import Result as Result
     from colonnade.cg.rows import AT_LEAST as AT_LEAST
     from colonnade.cg.rows import AT_MOST as AT_MOST
@@ -61,7 +62,7 @@ _EXPORTS = {
     "cg.bounds": ("block_bound", "farley_bound", "lagrangian_bound"),
     "cg.columns": ("Columns",),
     "cg.loop": ("ColumnGeneration",),
-    "cg.problem": ("Effort", "Infeasible", "InvalidPlan", "Plan", "Pricing", "Reading"),
+    "cg.problem": ("Effort", "Infeasible", "InvalidPlan", "Plan", "Pricing", "Reading", "RowGraph"),
     "cg.result": ("Result",),
     "cg.rows": ("AT_LEAST", "AT_MOST", "EXACTLY", "Rows"),
     "cg.state": ("State",),

@@ -178,6 +178,29 @@ class HasDualGuess(Protocol):
         ...
 
 
+@dataclass(frozen=True, eq=False)
+class RowGraph:
+    """A graph between the rows, from which `stabilizer=learned` predicts their duals.
+
+    All instances have the same names of features. The values are about 1: divide costs by the size of a typical dual.
+
+    Attributes:
+        edges: two lines of row numbers. Along each edge, the row in the second line hears of the row in the first.
+        edge_features: one value for each edge, under each name.
+        row_features: one value for each row, under each name.
+    """
+
+    edges: IntArray
+    edge_features: dict[str, FloatArray] = field(default_factory=dict)
+    row_features: dict[str, FloatArray] = field(default_factory=dict)
+
+
+class HasRowGraph(Protocol):
+    def row_graph(self, duals: FloatArray) -> RowGraph:
+        """Returns the graph that shows which rows bear on each other's duals. `duals` is the estimate so far."""
+        ...
+
+
 class HasFamilies(Protocol):
     def project(self, columns: Columns, duals: FloatArray) -> Columns:
         """Returns, for each column in order, the member of its family with the least reduced cost."""

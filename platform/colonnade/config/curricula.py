@@ -1,6 +1,9 @@
 """Building the source of a training's episodes from `data` and `curriculum`."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,6 +49,20 @@ def arrange(entries: list[Entry], problem_type: ProblemType, stages: Any = None,
     for part in parts:
         part.draw(np.random.default_rng(0))  # bad parameters must show now, and not when their turn comes
     return Mixture(parts) if shuffled else Curriculum(parts)
+
+
+def distinct_sources(entries: list[Entry], count: int) -> list[Source]:
+    """Returns up to so many training instances, from each entry in turn. A set that is named twice gets two turns."""
+    streams: dict[str, Iterator[Source]] = {}
+    for entry in entries:
+        if isinstance(entry, GeneratedSet):
+            streams.setdefault(entry.name, map(partial(entry.source, "train"), itertools.count()))
+    turns = [
+        streams[entry.name] if isinstance(entry, GeneratedSet) else (known.source for known in entry)
+        for entry in entries
+    ]
+    in_turn = itertools.chain.from_iterable(itertools.zip_longest(*turns))
+    return list(itertools.islice(filter(None, in_turn), count))
 
 
 def _staged(entries: list[Entry], stages: Any) -> list[list[Entry]]:

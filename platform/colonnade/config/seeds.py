@@ -14,7 +14,7 @@ from colonnade.tracking.record import FILE_NAME, JobRecord, settings
 
 FOLDER = "seeds"
 _MAY_DIFFER = ("seed", "workers", "resources")
-_EARLIER_TRAININGS = ("start_from", "warm_start", "demonstrations")
+_EARLIER_TRAININGS = ("start_from", "warm_start", "demonstrations", "solutions")
 """These keys may differ between seeds, since each seed may continue a training of its own."""
 
 
@@ -59,7 +59,7 @@ def for_each_seed(method: MethodConfig) -> list[MethodConfig]:
         return [method]
     seeds, *others = map(list, found.values())
     with naming(method.name):
-        require(all(other == seeds for other in others), "its selector and its branching rule have different seeds")
+        require(all(other == seeds for other in others), "the policies of its parts have different seeds")
 
     def of_seed(own: Config, seed: int) -> Config:
         parts = {part: own[part] | {"policy": found[part][seed]} for part in found if own[part].get("policy")}

@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem, ProblemType
 from colonnade.cg.state import State
 from colonnade.config.building import build_method, build_problem_type, instantiate
-from colonnade.config.curricula import arrange
+from colonnade.config.curricula import arrange, distinct_sources
 from colonnade.config.given import Given
 from colonnade.config.splits import Known, file_digest, files_of, names_in, source_identity, split
 from colonnade.errors import ConfigError, notice, require
@@ -22,7 +23,7 @@ from colonnade.policies.seen import Seen
 from colonnade.policies.shapes import Shape
 from colonnade.settings import Count, Natural, Range, validate
 from colonnade.source import Source
-from colonnade.training.algorithm import Algorithm, Resources, Task
+from colonnade.training.algorithm import Algorithm, Corpus, Resources, Task
 from colonnade.training.branching.nodes import NodeType, Plunge
 from colonnade.training.driver import TrainingPlan
 from colonnade.training.environment import start_run
@@ -30,6 +31,7 @@ from colonnade.training.hangs import HangWatch
 
 _NO_SELECTOR = {"selector": {TARGET: "colonnade.selectors.heuristics.All"}, "integer": None}
 _UNRECORDED = ("out", "resume", "cluster", "integer", "seeds", "hang_limit")
+_LOOP = ("data", "datasets", "train", "selector", "stabilizer", "elimination", "pricer", "pool_size", "ties")
 _GROUPS = ("network", "encoder", "reward", "own_features")
 
 
@@ -80,7 +82,9 @@ def _plan(config: dict[str, Any], hangs: HangWatch, given: Given | None) -> Trai
         features = _with_own(features, own, start_run(method, instances, np.random.default_rng(0)).state, network)
     if network is None and feature_set != FeatureSet():
         notice("features.set and features.graph have no effect: this trainer has no network")
-    task = Task(example.name, instances, method, config["preset"]["k"], features, config["seed"], seen, hangs)
+    steps, loop = config["train"]["steps"], repr([config[key] for key in _LOOP])
+    corpus = Corpus(problem_type, partial(distinct_sources, entries, steps), steps, repr(config["problem"]), loop)
+    task = Task(example.name, instances, method, config["preset"]["k"], features, config["seed"], seen, hangs, corpus)
     algorithm.check(task, resources)
     if isinstance(network, Shape) and network.encoder is not None:
         network.build_encoder(len(features.rows), len(features.columns))
@@ -88,7 +92,7 @@ def _plan(config: dict[str, Any], hangs: HangWatch, given: Given | None) -> Trai
         algorithm=algorithm,
         task=replace(task, seen=seen | getattr(algorithm, "inherited", Seen())),
         resources=resources,
-        steps=config["train"]["steps"],
+        steps=steps,
         validations=config["validation"]["times"],
         problem_type=problem_type,
         validation_sources=validation,
@@ -172,6 +176,8 @@ def _with_own(features: Features, node: dict[str, Any], state: State, network: A
 
 def _record(config: dict[str, Any], part: str) -> dict[str, Any]:
     """Returns the config without the keys that have no effect on the policy."""
-    record = {key: value for key, value in config.items() if key not in (*_UNRECORDED, part)}
+    record = {key: value for key, value in config.items() if key not in _UNRECORDED}
+    if part != "stabilizer":  # a learned stabiliser builds on the configured one
+        del record[part]
     used = names_in(config["data"]) + names_in(config["validation"]["data"])
     return record | {"datasets": {name: entry for name, entry in config["datasets"].items() if name in used}}

@@ -135,6 +135,8 @@ def _unused_in_training(config: Config, choices: dict[str, str]) -> tuple[str, .
     """The parts that the policy replaces, or that a training never reaches."""
     if choices["trainer"] == "branching":
         return "integer", "branching"
+    if choices["trainer"] == "duals":
+        return "integer", "branching", "cuts"
     return ("integer", "branching", "selector", *(() if config["tree_depth"] else ("cuts",)))
 
 

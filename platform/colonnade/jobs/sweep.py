@@ -16,6 +16,7 @@ from colonnade.errors import ColonnadeError, ConfigError, require, require_choic
 from colonnade.jobs import tune
 from colonnade.jobs.finished import Finished
 from colonnade.jobs.folder import open_folder
+from colonnade.jobs.train.collecting import collect
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.trials import MAY_CHANGE, ranked_trials, sweep_settings
 from colonnade.output import read_folder, write_folder
@@ -61,8 +62,8 @@ class TrialPlanner:
     def values_of(self, setting: Setting) -> Setting:
         return values_in(self.trial(setting, self.settings.seeds[0]), self.settings.space.keys)
 
-    def work(self, setting: Setting) -> TrialInput:
-        plans = [plan_training(self.config(setting, seed)) for seed in self.settings.seeds]
+    def work(self, setting: Setting, collected: object = None) -> TrialInput:
+        plans = [plan_training(self.config(setting, seed)).with_collected(collected) for seed in self.settings.seeds]
         return TrialInput(plans, self.settings.measured, {}, commit())
 
     def check(self) -> tuple[list[Config], list[str], TrainingPlan]:
@@ -126,7 +127,8 @@ def run(composition: Composition) -> Finished:
         connect(config | {"trials": configs}, Needs(at_once, 0, at_once * each.gpus, at_once, elastic=True)),
         open_folder(composition, record, MAY_CHANGE) as job,
     ):
-        sweep = Sweep(job, settings, count, planner.work, partial(_baseline, unswept, settings), planner.values_of)
+        work = partial(planner.work, collected=collect(unswept, job, at_once))
+        sweep = Sweep(job, settings, count, work, partial(_baseline, unswept, settings), planner.values_of)
         best = ranked_trials(job, sweep, at_once, each.gpus)[0]
         write_folder(job.folder / "policy", read_folder(sweep.records.policy(best)))
         last = best.stages[-1]

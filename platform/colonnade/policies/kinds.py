@@ -13,6 +13,7 @@ class Part(NamedTuple):
 PARTS = {
     **{kind: Part("selector", kind) for kind in ("ppo", "gnn", "dqn", "ffcg", "imitation", "compact")},
     "branching": Part("branching", "learned"),
+    "duals": Part("stabilizer", "learned"),
 }
 """The part for each `kind` of policy. The kind is the name of its trainer."""
 

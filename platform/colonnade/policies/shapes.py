@@ -133,3 +133,15 @@ class PickerShape(Shape):
 
         encoder = self.build_encoder(len(features.rows), len(features.columns))
         return Picker(encoder, features, self.width, self.dense_layers, self.standardise)
+
+
+@dataclass(frozen=True)
+class DualShape(Shape):
+    """The network of `duals`. See conf/network/duals.yaml. A user's encoder adds to the first layer's input."""
+
+    row_layers: Depth = 3
+    edge_width: Width = 16
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.graph_layers == 1, "network.graph_layers is no setting of this network: use network.row_layers")

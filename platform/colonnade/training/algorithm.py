@@ -1,15 +1,18 @@
 """The protocols of a learning algorithm. Validation, checkpoints, tracking and export are the same for all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from colonnade.cg.method import Method
+from colonnade.cg.problem import ProblemType
 from colonnade.errors import require
 from colonnade.policies.features import Features
 from colonnade.policies.folder import Policy
 from colonnade.policies.seen import Seen
 from colonnade.settings import Natural, NonNegative, validate
+from colonnade.source import Source
 from colonnade.training.curricula import Instances
 from colonnade.training.hangs import HangWatch
 
@@ -42,11 +45,29 @@ class Resources:
 
 
 @dataclass(frozen=True)
+class Corpus:
+    """The distinct training instances, for an algorithm that solves each of them once.
+
+    Attributes:
+        sources: returns one instance for each of the `steps`, or all files if those are fewer. No seed changes them.
+        problem: the problem's settings, as text.
+        loop: those of the data and the method, as text.
+    """
+
+    problem_type: ProblemType
+    sources: Callable[[], list[Source]]
+    steps: int
+    problem: str
+    loop: str
+
+
+@dataclass(frozen=True)
 class Task:
     """The instances and the method for which a policy is trained. The policy replaces one part of the method.
 
     Attributes:
         seen: the record of the data, which goes into the policy and into any demonstrations.
+        collected: what the algorithm's `collect` has returned, here or in a task with other settings.
     """
 
     problem: str
@@ -57,6 +78,8 @@ class Task:
     seed: int
     seen: Seen = field(default_factory=Seen)
     hangs: HangWatch = field(default_factory=HangWatch)
+    corpus: Corpus | None = None
+    collected: Any = None
 
 
 class Engine(Protocol):
@@ -107,6 +130,8 @@ class Algorithm(Protocol):
     - With a `work` that is not None, checkpoints are chosen by that measure of a run, and not by iterations.
     - `validation(problems, method, baselines)` returns a `Validation` of its own. An algorithm that learns another
       part than the column selector needs one, and gets the configured selector and integer finish in its method.
+    - `collect(task, workers, folder, report)` gathers data before the training, once for all seeds and trials. It keeps
+      them in the job's folder, and calls `report(done, total, metrics)` on the way.
     """
 
     part: ClassVar[str]

@@ -57,6 +57,10 @@ class TrainingPlan:
         of_selectors = partial(Validation, work=getattr(self.algorithm, "work", None))
         return getattr(self.algorithm, "validation", of_selectors)(problems, self.task.method, self.baselines)
 
+    def with_collected(self, collected: Any) -> "TrainingPlan":
+        """Returns the plan with what the algorithm's `collect` has gathered."""
+        return replace(self, task=replace(self.task, collected=collected))
+
     def start(self) -> "Trainer":
         """Starts the training. Raises RuntimeError if it needs Ray and this process is not connected to one."""
         return Trainer(self)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,10 @@ class Score(NamedTuple):
 
 
 class Validation:
-    """Compares a selector with the baselines, which run only once. With `work`, it reports that measure too."""
+    """Compares a selector with the baselines, which run only once. With `work`, it reports that measure too.
+
+    With another `part`, such as "stabilizer", that part of the method is compared.
+    """
 
     def __init__(
         self,
@@ -36,7 +39,9 @@ class Validation:
         method: Method,
         baselines: Mapping[str, Selector],
         work: Callable[[ColumnGeneration], float] | None = None,
+        part: str = "selector",
     ) -> None:
+        self._part = part
         self._problems, self._method, self._baselines, self._work = problems, method, baselines, work
         self._scores: dict[str, Score] = {}
 
@@ -73,7 +78,8 @@ class Validation:
 
     def _runs(self, selector: Selector) -> tuple[FloatArray, BoolArray]:
         """Returns the iterations, seconds and work on each instance, and whether each run met a limit."""
-        method, used, limited = replace(self._method, selector=selector), [], []
+        changed: dict[str, Any] = {self._part: selector}
+        method, used, limited = replace(self._method, **changed), [], []
         for seed, problem in enumerate(self._problems):
             run = method.run(problem, seed)
             result = run.result()

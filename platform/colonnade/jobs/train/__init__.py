@@ -1,4 +1,4 @@
-"""`colonnade train`: train a column selector or a branching rule, track it in MLflow, and export the best policy."""
+"""`colonnade train`: train one part of a method, track it in MLflow, and export the best policy."""
 
 from pathlib import Path
 

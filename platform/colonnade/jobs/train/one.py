@@ -9,6 +9,7 @@ from colonnade.cluster.connection import Needs, connect
 from colonnade.config.composition import Composition
 from colonnade.config.training import plan_training
 from colonnade.jobs.folder import open_folder
+from colonnade.jobs.train.collecting import collect
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, count_metric, job_record, validation_line
 from colonnade.terminal import progress_bar, say, show_table
@@ -28,6 +29,7 @@ def run(composition: Composition) -> Path:
         open_folder(composition, record, MAY_CHANGE) as job,
     ):
         started = time.perf_counter()
+        plan = plan.with_collected(collect(plan, job, plan.resources.workers))
         say(f"Training for {plan.steps:,} steps in {job.output.place()}")
         with closing(plan.start()) as trainer:
             if (job.folder / CHECKPOINT / checkpoint.FILE_NAME).exists():

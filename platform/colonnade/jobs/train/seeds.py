@@ -13,6 +13,7 @@ from colonnade.config.seeds import FOLDER, checked_seeds
 from colonnade.config.training import plan_training
 from colonnade.errors import notice
 from colonnade.jobs.folder import open_folder
+from colonnade.jobs.train.collecting import collect
 from colonnade.jobs.train.next_commands import next_commands
 from colonnade.jobs.train.records import MAY_CHANGE, best_metrics, count_metric, job_record, validation_line
 from colonnade.output import read_folder, write_folder
@@ -46,6 +47,8 @@ def run(composition: Composition, given: Given | None = None) -> Path:
         connect(config, needs, own_classes(given.training if given else ())),
         open_folder(composition, record, MAY_CHANGE) as job,
     ):
+        collected = collect(first, job, config["workers"])
+        plans = {seed: plan.with_collected(collected) for seed, plan in plans.items()}
         verb = "Resuming" if job.resumed else "Training"
         say(f"{verb} seeds {seeds} for {first.steps:,} steps in {job.output.place()}, {trainers} at a time")
         _train(job, plans, at_once)

@@ -19,13 +19,13 @@ from colonnade.policies.shapes import Architecture, PickerShape, ScorerShape
 Dense = tuple[Matrix, Matrix]
 
 
-def _linear(reader: WeightReader, name: str, inputs: int, outputs: int, bias: bool = True) -> Dense:
+def linear(reader: WeightReader, name: str, inputs: int, outputs: int, bias: bool = True) -> Dense:
     weights = np.ascontiguousarray(reader.take(f"{name}.weight", outputs, inputs).T)
     return weights, reader.take(f"{name}.bias", outputs) if bias else np.zeros(outputs, np.float32)
 
 
 def _perceptron(reader: WeightReader, name: str, inputs: int, width: int, depth: int) -> list[Dense]:
-    return [_linear(reader, f"{name}.{2 * at}", width if at else inputs, width) for at in range(depth)]
+    return [linear(reader, f"{name}.{2 * at}", width if at else inputs, width) for at in range(depth)]
 
 
 def _through(perceptron: list[Dense], table: Matrix) -> Matrix:
@@ -41,10 +41,10 @@ class CompiledEncoder:
         def convolution(name: str) -> tuple[Matrix, ...]:
             reader.take(f"{name}.eps", 1)  # not trained, and 0
             norm = reader.take(f"{name}.nn.1.weight", width), reader.take(f"{name}.nn.1.bias", width)
-            return *_linear(reader, f"{name}.nn.0", width, width), *norm, *_linear(reader, f"{name}.nn.3", width, width)
+            return *linear(reader, f"{name}.nn.0", width, width), *norm, *linear(reader, f"{name}.nn.3", width, width)
 
-        self._rows = _linear(reader, "encoder.rows", row_features, width)
-        self._columns = _linear(reader, "encoder.columns", column_features, width)
+        self._rows = linear(reader, "encoder.rows", row_features, width)
+        self._columns = linear(reader, "encoder.columns", column_features, width)
         self._layers = [
             (convolution(f"encoder.to_rows.{at}"), convolution(f"encoder.to_columns.{at}")) for at in range(depth)
         ]
@@ -73,7 +73,7 @@ class CompiledActor:
         )
         self._attention = [
             (
-                _linear(reader, f"{name}.lin", width, width, bias=False)[0],
+                linear(reader, f"{name}.lin", width, width, bias=False)[0],
                 *(reader.take(f"{name}.att_{end}", 1, 1, width)[0, 0] for end in ("src", "dst")),
                 reader.take(f"{name}.att_edge", 1, 1, width)[0, 0]
                 @ reader.take(f"{name}.lin_edge.weight", width, pairs),
@@ -82,12 +82,12 @@ class CompiledActor:
             for name in (f"attention.{at}" for at in range(shape.attention_layers if shape.attention else 0))
         ]
         self._candidate = _perceptron(reader, "candidate", (1 + shape.attention) * width + global_width, width, depth)
-        self._subset = _linear(reader, "subset", width, width)
+        self._subset = linear(reader, "subset", width, width)
         self._readout = reader.take("readout.weight", 1, width)[0]
         self._summary = None
         if shape.subset_features:
             size = len(features.columns) + pairs + len(features.rows) + 1
-            hidden = _linear(reader, "summary.hidden", size, width, bias=False)
+            hidden = linear(reader, "summary.hidden", size, width, bias=False)
             self._summary = hidden, reader.take("summary.direct.weight", 1, size)[0]
         reader.finish(spare="critic.")
 

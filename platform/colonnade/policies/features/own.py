@@ -33,7 +33,7 @@ class ProblemFeatures:
         self._problem = problem
         by_row = _named(PROBLEM, problem.row_features) if offers(problem, HasRowFeatures) else {}
         of_instance = _named(PROBLEM, problem.instance_features) if offers(problem, HasInstanceFeatures) else {}
-        self.rows, self.globals = _stacked(by_row, len(problem.rows), "row"), _stacked(of_instance)
+        self.rows, self.globals = stacked(by_row, len(problem.rows), "row"), stacked(of_instance)
         self._by_row: dict[str, FloatArray] = {
             GREATEST + name.removeprefix(PROBLEM): np.ascontiguousarray(values, np.float64)
             for name, values in by_row.items()
@@ -44,7 +44,7 @@ class ProblemFeatures:
         features = _named(PROBLEM, problem.column_features, columns) if offers(problem, HasColumnFeatures) else {}
         for name, values in self._by_row.items():
             features[name] = kernels.greatest(columns.starts, columns.rows, values)
-        return _stacked(features, len(columns), "column")
+        return stacked(features, len(columns), "column")
 
 
 class OwnFeatures:
@@ -64,9 +64,9 @@ class OwnFeatures:
 
     def tables(self, state: State, columns: Columns) -> dict[str, NamedValues]:
         return {
-            "rows": _stacked(self._ask("row_features", state), len(state.problem.rows), "row"),
-            "columns": _stacked(self._ask("column_features", state, columns), len(columns), "column"),
-            "globals": _stacked(self._ask("state_features", state)),
+            "rows": stacked(self._ask("row_features", state), len(state.problem.rows), "row"),
+            "columns": stacked(self._ask("column_features", state, columns), len(columns), "column"),
+            "globals": stacked(self._ask("state_features", state)),
         }
 
     def _ask(self, method: str, *arguments: Any) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def _named(prefix: str, method: Callable[..., Any], *arguments: Any) -> dict[str
     return {f"{prefix}{name}": values for name, values in features.items()}
 
 
-def _stacked(features: dict[str, Any], count: int | None = None, of: str = "") -> NamedValues:
+def stacked(features: dict[str, Any], count: int | None = None, of: str = "") -> NamedValues:
     """Joins features into a table. Raises ConfigError unless each is `count` finite numbers (one, without a count)."""
     table = np.empty((len(features),) if count is None else (len(features), count), np.float32)
     for at, (name, values) in enumerate(features.items()):

@@ -50,7 +50,7 @@ def generate(
     """
     options = customers, layout, horizon, capacity, window, windowed, service, variation, planted, depot, skew
     n, kind, closing, load, width, share, stay, variety, follows, place, power = (
-        rng.choice(np.atleast_1d(each), 1).item() for each in options
+        rng.choice(np.array(each, ndmin=1), 1).item() for each in options
     )
     validate("customers", n, Annotated[int, Range(least=1, most=MAX_CUSTOMERS)])
     require_choice("layout", kind, LAYOUTS)
@@ -110,7 +110,9 @@ def _points(rng: np.random.Generator, customers: int, clustered: int) -> IntArra
     return np.asarray(points.clip(0, _SIDE).round(), dtype=np.int64)
 
 
-def _arrivals(points: IntArray, travel: IntArray, demands: IntArray, capacity: int, stay: int, closing: int) -> IntArray:
+def _arrivals(
+    points: IntArray, travel: IntArray, demands: IntArray, capacity: int, stay: int, closing: int
+) -> IntArray:
     """Returns when each customer is reached if each vehicle takes one sector around the depot."""
     x, y = (points[1:] - points[0]).T
     busy = len(x) * stay + _SIDE * np.sqrt(len(x))  # about the time that one vehicle would need for all

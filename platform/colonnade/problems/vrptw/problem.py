@@ -10,11 +10,12 @@ import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Effort, Infeasible, Plan, Pricer, Pricing, Reading
+from colonnade.cg.problem import Effort, Infeasible, Plan, Pricer, Pricing, Reading, RowGraph
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.errors import require
 from colonnade.problems.in_memory import Configurable
 from colonnade.problems.vrptw import families, plans, ruin
+from colonnade.problems.vrptw.customer_graph import customer_graph
 from colonnade.problems.vrptw.instance import Instance, tidy
 from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Network, Route, routes_of
@@ -118,6 +119,9 @@ class VehicleRouting(Configurable):
             first, *legs, last = self.instance.distances[(0, *route), (*route, 0)]
             guess[np.array(route) - 1] = np.add((0, *legs), (*legs, 0)) / 2 + (first + last) / len(route)
         return guess
+
+    def row_graph(self, duals: FloatArray) -> RowGraph:
+        return customer_graph(self._network, self._start_routes or ruin.search(self._network, _START_ROUNDS), duals)
 
     def instance_features(self) -> dict[str, float]:
         instance = self.instance

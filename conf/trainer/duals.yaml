@@ -1,0 +1,33 @@
+# @package _global_
+# Solves train.steps instances once, for all seeds and trials, and then fits a network to their duals.
+defaults:
+  - override /network: duals
+  - override /selector@validation.baselines.greedy_m: null
+  - override /selector@validation.baselines.diverse_m: null
+  - override /selector@validation.baselines.all: null
+
+trainer:
+  _target_: colonnade.training.duals.algorithm.DualsAlgorithm
+  rounds: [1] # the network predicts in each of these; 0 is before the box searches for its first centre
+  width: 1.0 # a factor on the width of the box
+  box: {} # keys of stabilizer=boxstep that differ when the network guides it, such as +trainer.box.width=0.05
+  epochs: 40 # passes over the instances
+  batch: 64 # steps between two checkpoints
+  minibatch: 8
+  lr: 0.003 # AdamW's highest learning rate; it falls to 0 by train.steps
+  weight_decay: 0.1
+  lagrangian: 0.3 # the weight of the Lagrangian gap, beside the distance to the stored duals
+  softness: 0.3 # of the minimum in that gap, in units of a typical dual
+  measure: time # by which validation chooses the checkpoint; or work, which is the same on every machine
+  prices: # of work
+    _target_: colonnade.training.work.WorkPrices
+    pricing: 500.0
+  solutions: null # an earlier job of this trainer; what it has solved is not solved again
+
+train:
+  steps: 300
+
+validation:
+  count: 20
+  baselines:
+    unlearned: ${stabilizer}

@@ -1,0 +1,1 @@
+"""`trainer=duals`: workers solve instances, and a network learns their optimal duals."""
