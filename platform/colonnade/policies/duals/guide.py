@@ -136,5 +136,5 @@ class WatchedRule:
         rule = self.rule
         for watcher in self._watchers:
             if number in watcher.rounds and len(rule.master.columns):
-                box = rule.centre, rule._widths, self._guess
+                box = rule.centre, rule.widths, self._guess
                 watcher.see(Moment(self._problem, rule.master, number, solution, *box, self._memo), rule)
