@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from colonnade.api import load as load
     from colonnade.api import method as method
     from colonnade.api import solve as solve
+    from colonnade.api import study as study
     from colonnade.api import sweep as sweep
     from colonnade.api import train as train
     from colonnade.cg.bounds import block_bound as block_bound
@@ -67,7 +68,7 @@ _EXPORTS = {
     "cg.rows": ("AT_LEAST", "AT_MOST", "EXACTLY", "Rows"),
     "cg.state": ("State",),
     "errors": ("ColonnadeError", "ConfigError", "InputError"),
-    "api": ("evaluate", "load", "method", "solve", "sweep", "train"),
+    "api": ("evaluate", "load", "method", "solve", "study", "sweep", "train"),
     "jobs.solve": ("Solution",),
     "cg.tree.protocol": ("Candidate", "Constraint"),
     "cg.tree.state": ("BranchingState",),

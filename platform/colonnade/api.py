@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from colonnade.cg.method import Method
 from colonnade.cg.outcome import Interrupted
@@ -158,6 +158,29 @@ def sweep(*keys: str, config_dir: str | Path | None = None) -> "DataFrame":
     from colonnade.jobs.sweep import run
 
     return run(_job("sweep", keys, config_dir)).frame()
+
+
+def study(
+    *keys: str, problems: Iterable[Problem] | Mapping[str, Problem] | None = None, config_dir: str | Path | None = None
+) -> dict[str, Any]:
+    """Finds out whether learning makes the LP quicker on your instances, and writes a report.
+
+    Args:
+        keys: those of `colonnade study`, such as `"data=my_files"` and `"minutes=10"`.
+        problems: problems of one kind, as a list or by name. They take the place of the default `data`.
+        config_dir: a folder with your own config groups.
+
+    Returns:
+        verdict.json, with `pays` and `sentence`, and the job's `folder`.
+
+    Raises:
+        ColonnadeError: a key, a file or an object is at fault, or the instances are too few or too slow.
+    """
+    from colonnade.jobs.study import run
+
+    objects = [] if problems is None else _in_memory(problems)
+    job_keys = with_problem(keys, objects[0].kind, config_dir) if objects else keys
+    return run(_job("study", job_keys, config_dir), objects)
 
 
 def _job(command: str, keys: Iterable[str], config_dir: str | Path | None) -> Composition:

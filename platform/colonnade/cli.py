@@ -19,6 +19,7 @@ _JOB_COMMANDS = {
     "train": "train a column selector on Ray",
     "evaluate": "compare methods on a set of instances",
     "sweep": "tune settings with Ray Tune",
+    "study": "find out whether learning pays on your instances",
     "generate": "write random instances as files",
 }
 _PLAIN_COMMANDS = {

@@ -1,4 +1,4 @@
-"""The commands that run a job: `train`, `evaluate`, `sweep` and `generate`."""
+"""The commands that run a job: `train`, `evaluate`, `sweep`, `study` and `generate`."""
 
 import argparse
 from collections.abc import Sequence

@@ -10,6 +10,7 @@ from statistics import fmean
 from colonnade.cg.problem import ProblemType
 from colonnade.cluster.modules import class_path
 from colonnade.config import splits
+from colonnade.config.composition import Composition
 from colonnade.config.datasets import SPLITS, instance_names, load_sources
 from colonnade.config.loading import Config
 from colonnade.config.methods import naming
@@ -20,6 +21,14 @@ from colonnade.problems.in_memory import InMemory
 from colonnade.source import Source
 
 _IN_MEMORY = "in memory"
+
+
+def config_beside(job: Composition, objects: Sequence[InMemory]) -> Config:
+    """Returns the job's config. Problems that are given as objects take the place of its default `data`."""
+    is_default = (
+        job.stored is None and not job.sets("data") and job.config["data"] == f"{job.choices['problem']}_normal"
+    )
+    return job.config | {"data": []} if objects and is_default else job.config
 
 
 def load_instances(config: Config, problem_type: ProblemType | None, objects: Sequence[InMemory]) -> list[Instance]:

@@ -172,6 +172,14 @@ def method_configs(job: Composition, selectors: Mapping[str, Selector]) -> list[
     return found
 
 
+def method_for_sizes(job: Composition, time_limit: float) -> NamedMethod:
+    """Returns the job's own method, with its preset's settings for large instances too."""
+    settings = job.config | {"time_limit": time_limit}
+    if job.large_from is not None:
+        settings["large"] = job.variant(["size=large"]).config | {"time_limit": time_limit}
+    return MethodConfig("the method", settings).build(None)
+
+
 def baseline(config: Config, found: list[MethodConfig]) -> str:
     """Returns the name of the method that ratios refer to."""
     names = [each.name for each in found]

@@ -22,9 +22,18 @@ _SAVE_SECONDS = 2.0
 
 
 def evaluate(
-    job: Job, methods: Sequence[NamedMethod], instances: Sequence[Instance], workers: int, connect: Connect
+    job: Job,
+    methods: Sequence[NamedMethod],
+    instances: Sequence[Instance],
+    workers: int,
+    connect: Connect,
+    enough: Callable[[int], bool] | None = None,
 ) -> Results:
-    """Solves the instances that are not yet in the job's journal, and keeps results.csv up to date."""
+    """Solves the instances that are not yet in the job's journal, and keeps results.csv up to date.
+
+    Args:
+        enough: is given the number of instances that are done, and ends the work by returning true.
+    """
     path = job.folder / "runs.jsonl"
     results = Results.expecting(methods, instances)
     results.runs.update((entry["instance"], entry["runs"]) for entry, _ in read_journal(path))
@@ -49,6 +58,8 @@ def evaluate(
             if (started := time.monotonic()) >= next_save:
                 save()
                 next_save = started + max(_SAVE_SECONDS, 200 * (time.monotonic() - started))
+            if enough and enough(len(results.runs)):
+                break
     return results
 
 

@@ -1,8 +1,9 @@
 """The work of `colonnade evaluate`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
@@ -13,7 +14,7 @@ from colonnade.cluster.connection import ClusterSettings, connect
 from colonnade.config.building import with_local_policy
 from colonnade.config.composition import Composition
 from colonnade.config.fairness import fairness_warnings, policies_of, record_key, recorded
-from colonnade.config.instances import fingerprint, load_instances, own_classes, require_accepted
+from colonnade.config.instances import config_beside, fingerprint, load_instances, own_classes, require_accepted
 from colonnade.config.loading import Config
 from colonnade.config.methods import baseline, method_configs, to_store
 from colonnade.config.overlap import checked_instances
@@ -38,18 +39,25 @@ from colonnade.tracking.registry import policy_digest
 _MAY_CHANGE = ("baseline", "phases", "hang_limit", *(f"{group}.policy" for group in LEARNED_GROUPS))
 
 
+@dataclass(frozen=True)
+class Evaluated(Finished):
+    summary: Summary
+
+
 def run(
-    job: Composition, problems: Sequence[InMemory] = (), selectors: Mapping[str, Selector] | None = None
-) -> Finished:
-    """Solves every instance with every method, and writes the report."""
-    config = job.config
-    if (
-        problems
-        and job.stored is None
-        and not job.sets("data")
-        and config["data"] == f"{job.choices['problem']}_normal"
-    ):
-        config = config | {"data": []}
+    job: Composition,
+    problems: Sequence[InMemory] = (),
+    selectors: Mapping[str, Selector] | None = None,
+    origin: str = "given in Python",
+    enough: Callable[[int], bool] | None = None,
+) -> Evaluated:
+    """Solves every instance with every method, and writes the report.
+
+    Args:
+        origin: what the report says of the problems, after their number.
+        enough: ends the work early; see `evaluation.run.evaluate`.
+    """
+    config = config_beside(job, problems)
     _check(job, config)
     named = method_configs(job, selectors or {})
     configs = [each.with_policies(partial(_policy_here, job, each.name)) for each in named]
@@ -90,11 +98,13 @@ def run(
     record = without_unused_sets(config) | {"fingerprint": prints}
     with open_folder(job, record, _MAY_CHANGE, {each.name: to_store(each) for each in named}) as opened:
         write_atomically(opened.folder / "methods.yaml", yaml.safe_dump(settings, sort_keys=False))
-        results = evaluate(opened, methods, instances, config["workers"], on_ray)
-        data = names_in(config["data"]) + ([f"{len(problems)} given in Python"] if problems else [])
+        results = evaluate(opened, methods, instances, config["workers"], on_ray, enough)
+        data = names_in(config["data"]) + (
+            [f"{len(results.runs) if enough else len(problems)} {origin}"] if problems else []
+        )
         summary = Summary(results, reference, [*overlaps, *fairness_warnings(configs, policies)])
         _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings, config["phases"])
-    return Finished(opened.folder, results.rows())
+    return Evaluated(opened.folder, results.rows(), summary)
 
 
 def _check(job: Composition, config: Config) -> None:

@@ -40,9 +40,17 @@ PRESET = "preset.yaml"
 
 @dataclass(frozen=True)
 class Tuned(Finished):
-    """A finished sweep, with a sentence that says what its preset gains."""
+    """A finished sweep.
+
+    Attributes:
+        outcome: a sentence that says what its preset gains.
+        score: the preset's.
+        size: the value of the key `size` in its trials.
+    """
 
     outcome: str
+    score: float
+    size: str
 
 
 def run(composition: Composition, given: Sequence[Source | InMemory] = ()) -> Tuned:
@@ -92,7 +100,9 @@ def run(composition: Composition, given: Sequence[Source | InMemory] = ()) -> Tu
     say(f"{outcome} The preset is {job.output.place(PRESET)}")
     if not given:
         say("\n".join(_next_commands(composition, job.output.place(PRESET))))
-    return Tuned(job.folder, [trial_row(trial, settings) for trial in ranking], outcome)
+    return Tuned(
+        job.folder, [trial_row(trial, settings) for trial in ranking], outcome, score.value, composition.choices["size"]
+    )
 
 
 def _winner(

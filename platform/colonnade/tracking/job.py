@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal
 
@@ -31,6 +32,8 @@ _STORE_SECONDS, _EXIT_SECONDS = 0.7, 1.0
 _OF_ONE_START = ("out", "resume", "cluster")
 _ALWAYS_FREE = (*_OF_ONE_START, "workers")
 _NOT_PARAMETERS = ("out", "resume", "fingerprint")
+_outer_resume: ContextVar[str | None] = ContextVar("outer_resume", default=None)
+"""While a job runs, its resume command. A job that runs as a stage of it is resumed by that command too."""
 
 
 class Run:
@@ -198,8 +201,9 @@ def open_job(
         write_atomically(folder / "config.yaml", yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False))
         job.artifact(folder / "config.yaml")
 
-        output.resume = resume_command(command, out) + " trust=true" * trust
-        with _delivering(job, attempt, output.resume):
+        output.resume = _outer_resume.get() or resume_command(command, out) + " trust=true" * trust
+        with _delivering(job, attempt, output.resume), ExitStack() as running:
+            running.callback(_outer_resume.reset, _outer_resume.set(output.resume))
             job.seconds = time.perf_counter() - started
             yield job
 
@@ -223,7 +227,8 @@ def _delivering(job: Job, attempt: str, resume: str) -> Iterator[None]:
     except KeyboardInterrupt:
         if _abort(job, delivery, "KILLED"):
             notice("Some records have not reached MLflow yet. A resume sends them.")
-        notice(f"To resume the job, run: {resume}")
+        if _outer_resume.get() is None:
+            notice(f"To resume the job, run: {resume}")
         raise
     except OSError as error:
         if not _is_disk_full(error):

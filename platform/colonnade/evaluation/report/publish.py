@@ -38,16 +38,14 @@ def show_summary(summary: Summary, by_phase: bool = False) -> None:
 
 def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings: MethodSettings) -> list[Path]:
     """Writes the page, the tables and the plots, and returns their paths."""
-    import jinja2
-
     from colonnade.evaluation.report.plots import draw_all
 
     comparison, phases = comparisons.comparison(summary, summary.groups), comparisons.phases(summary, summary.groups)
     further = comparisons.further_tables(summary)
     main = [comparison, phases, *further]
     warnings, plots = summary.warnings(), draw_all(summary)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
+    page = _rendered(
+        "page.html",
         summary=summary,
         facts=facts,
         warnings=warnings,
@@ -68,6 +66,20 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
         for ending, content in plot.files.items():
             write_atomically(folder / "plots" / f"{plot.name}.{ending}", content)
     return [folder / name for name in (*files, "plots")]
+
+
+def study_page(evaluation: str, **content: Any) -> str:
+    """Returns an evaluation's page with the answer of a study at its top. study.html names the content."""
+    head, body = evaluation.replace("<title>Evaluation", "<title>Study", 1).split("<body>", 1)
+    return f"{head}<body>\n{_rendered('study.html', **content)}{body}"
+
+
+def _rendered(template: str, **content: Any) -> str:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    return environment.get_template(template).render(**content)
 
 
 def log_summary(job: Job, summary: Summary, settings: MethodSettings) -> None:
