@@ -6,7 +6,7 @@ sweep:
   minutes: null # no trial starts after so many
   seeds: ["${seed}"] # a trial trains once from each, and its score is their mean
   metric: iterations # or seconds, or nodes for trainer=branching; on the validation instances
-  baseline: greedy_m # one of validation.baselines; all scores are divided by its metric when no key is swept
+  baseline: greedy_m # one of validation.baselines (the first, if they lack this); all scores are divided by its metric when no key is swept
   stopping: asha # or none
   grace: 0.25 # ASHA's first rung, as a share of train.steps
   reduction: 2 # one trial in so many passes a rung, and each rung is so many times further than the last

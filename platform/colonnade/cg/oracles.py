@@ -90,6 +90,6 @@ class _Centred:
     def start(self, problem: Problem, master: Master) -> DualRule:
         rule: Any = self.stabilizer and self.stabilizer.start(problem, master)
         if not hasattr(rule, "move_to"):
-            rule = Boxstep().start(problem, master)
+            rule = Boxstep(schedule="auto").start(problem, master)
         rule.move_to(self.duals)
         return rule

@@ -7,6 +7,7 @@ from typing import Any, cast
 from colonnade.cg.problem import Problem, ProblemType
 from colonnade.config.building import problem_type_of
 from colonnade.config.identity import identity
+from colonnade.config.instances import content_of
 from colonnade.config.loading import Config
 from colonnade.config.splits import Entry, Known
 from colonnade.problems.in_memory import InMemory, build
@@ -24,7 +25,7 @@ class Given:
         """Returns a problem type that loads these instances, and what `splits.split` returns for files."""
         problem_type = _HeldType(self.training[0].kind, problem_type_of(config))
         training, validation = (
-            [_Held(each.name, each.name.encode(), instance=each) for each in own]
+            [_Held(each.name, content_of(each), instance=each) for each in own]
             for own in (self.training, self.validation)
         )
         problems = zip(training, map(problem_type.load, training), strict=True)

@@ -65,7 +65,7 @@ def fingerprint(instances: list[Instance]) -> str:
     """Returns a digest that changes when an instance is added, dropped, renamed or edited."""
     digest = hashlib.sha256()
     for instance in instances:
-        digest.update(instance.name.encode() + hashlib.sha256(_content(instance.source)).digest())
+        digest.update(instance.name.encode() + hashlib.sha256(content_of(instance.source)).digest())
     return digest.hexdigest()[:12]
 
 
@@ -74,7 +74,8 @@ def own_classes(sources: Iterable[Source | InMemory]) -> list[str]:
     return [class_path(each.content) for each in sources if isinstance(each, InMemory)]
 
 
-def _content(source: Source | InMemory) -> bytes:
+def content_of(source: Source | InMemory) -> bytes:
+    """Returns bytes that change when the instance does."""
     if isinstance(source, Source):
         return source.data
     if isinstance(source.content, Source):

@@ -1,7 +1,7 @@
 """Plans the trials of `sweep trainer=none`, each of which is a method on the validation instances."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
@@ -36,7 +36,7 @@ _DEFAULT_SPACE: dict[str, list[Any]] = {
     "elimination": ["age", "none"],
     "selector.k": [5, 12, 25, 50, 100, 200, 400],
     "stabilizer.width": [0.003, 0.01, 0.03, 0.1, 0.3],
-    "stabilizer.schedule": ["auto", "paper"],
+    "stabilizer.schedule": ["auto", "paper", "doubling"],
     "stabilizer.weight": [0.3, 0.5, 0.7, 0.9],
     "stabilizer.ascent": [0, 0.3, 1],
     "elimination.keep": [1.5, 2.5, 4.0, 8.0],
@@ -110,9 +110,11 @@ class MethodPlanner:
         trial, swept, values = self.job, self.settings.space.keys, {}
         for key in option_keys(setting, self.job):
             trial = trial.variant([key])
-        # A local search changes one key at a time, and the preset's k need not suit another selector.
-        if "selector.k" in swept and trial.choices["selector"] != self.job.choices["selector"]:
-            setting = {"selector.k": max((self.job.config | setting)["pool_size"] // 4, 1)} | setting
+        # A local search changes one key at a time, so a part that it brings in must start with fair settings.
+        starts = {"selector.k": max((self.job.config | setting)["pool_size"] // 4, 1), "stabilizer.schedule": "auto"}
+        for key in starts.keys() & swept.keys():
+            if trial.choices[part := key.partition(".")[0]] != self.job.choices[part]:
+                setting = {key: starts[key]} | setting
         for key, value in setting.items():
             is_foreign = key.partition(".")[0] in swept and get(trial.template, key) is ABSENT
             if not is_group(key, self.job) and not is_foreign:
@@ -121,9 +123,11 @@ class MethodPlanner:
         return trial.with_values(values)
 
     def values_of(self, setting: Setting) -> Setting:
-        """Returns the value of each swept key that applies to the setting's method."""
+        """Returns the value of each swept key that applies to the setting's method; none if that cannot be built."""
         if (text := repr(setting)) not in self._values:
-            self._values[text] = values_in(self.trial(setting), self.settings.space.keys)
+            self._values[text] = {}
+            with suppress(ColonnadeError):
+                self._values[text] = values_in(self._checked(setting), self.settings.space.keys)
         return self._values[text]
 
     def work(self, setting: Setting) -> MethodTrial:
@@ -147,7 +151,7 @@ class MethodPlanner:
         require_choice("with trainer=none, sweep.metric", self.settings.metric, ("iterations", "seconds"))
         require_choice("with trainer=none, sweep.baseline", self.settings.baseline, (UNSWEPT,))
         validate("validation.times", self.job.config["validation"]["times"], Count)
-        configs = [self._checked({})]
+        configs = [self._checked({}).config]
         for key, dimension in self.settings.space.keys.items():
             part, _, name = key.lstrip("+").partition(".")
             allowed = key in _VALUES or part in (_WITH_SETTINGS if name else _WITH_OPTIONS)
@@ -157,7 +161,7 @@ class MethodPlanner:
             require(allowed, f"sweep.space.{key}: trainer=none can sweep only {keys}")
             for value in dimension.extremes:
                 try:
-                    configs += map(self._checked, self._settings_with(key, value))
+                    configs.append(self._accepted(key, value).config)
                 except ColonnadeError as error:
                     raise ConfigError(f"sweep.space.{key}, at {value!r}: {error}") from None
         return configs
@@ -165,24 +169,27 @@ class MethodPlanner:
     def allows(self, key: str, value: object) -> bool:
         """Tells whether `check` would accept this value."""
         with suppress(ColonnadeError):
-            return all(map(self._checked, self._settings_with(key, value)))
+            self._accepted(key, value)
+            return True
         return False
 
-    def _settings_with(self, key: str, value: object) -> Iterator[Setting]:
-        """Yields the key with its value: alone, or beside each swept option of its part that has the key."""
+    def _accepted(self, key: str, value: object) -> Composition:
+        """Returns a checked trial with this value: alone, or beside a swept option of its part that takes it."""
         part, _, name = key.partition(".")
         if not name or part not in self.settings.space.keys:
-            yield {key: value}
-            return
+            return self._checked({key: value})
         options = [{part: option} for option in self.settings.space.keys[part].extremes]
-        having = [each for each in options if get(self.trial(each).template, key) is not ABSENT]
+        having = [each | {key: value} for each in options if get(self.trial(each).template, key) is not ABSENT]
         require(having, f"no option in sweep.space.{part} has this setting")
-        yield from (each | {key: value} for each in having)
+        for setting in having[1:]:
+            with suppress(ColonnadeError):
+                return self._checked(setting)
+        return self._checked(having[0])
 
-    def _checked(self, setting: Setting) -> Config:
-        """Returns the setting's config, after a check that its method accepts the first instance."""
-        config = self.trial(setting).config
+    def _checked(self, setting: Setting) -> Composition:
+        """Returns the setting's trial, after a check that its method accepts the first instance."""
+        config = (trial := self.trial(setting)).config
         if (name := repr(config["problem"])) not in self._examples:
             self._examples[name] = build(self.instances[0].source, problem_type_of(config))
         build_method(config).accept(self._examples[name])
-        return config
+        return trial

@@ -48,6 +48,11 @@ class Comparison:
     def is_gain(self) -> bool:
         return self.high is not None and self.high < 1
 
+    @property
+    def leaves_room(self) -> bool:
+        """Whether an oracle with this time makes a training worth the try."""
+        return self.value < ROOM_BELOW and (self.high is None or self.is_gain)
+
     def __str__(self) -> str:
         interval = None if self.low is None or self.high is None else (self.low, self.high)
         return ratio_text(Ratio(self.value, interval, ""), "seconds")
@@ -91,14 +96,15 @@ class Verdict:
 
     @property
     def sentence(self) -> str:
-        oracles = {name: each.value for name, each in self.headroom.items() if each}
+        oracles = {name: each for name, each in self.headroom.items() if each}
         if not oracles:
             return "Undecided: no oracle could be measured, since the tuned baseline met its time limit or failed."
         if not self.trained:
-            return (
-                f"No: even an oracle that knows the final duals needs {min(oracles.values()):.2f} of the time of the "
-                "tuned baseline, which leaves too little for a network to gain."
-            )
+            least = min(oracles.values(), key=lambda each: each.value)
+            fact = f"an oracle that knows the final duals needs {least} of the time of the tuned baseline"
+            if least.value < ROOM_BELOW:
+                return f"Undecided: {fact}, and more minutes or more instances are needed to tell that from chance."
+            return f"No: even {fact}, which leaves too little for a network to gain."
         best = min(self.trained, key=lambda each: (not each.pays, each.vs_tuned.value if each.vs_tuned else 1e9))
         if best.vs_tuned is None or best.vs_tuned.high is None:
             return f"No: with learned {best.decides}, some test runs failed, met their limit or gave another LP value."
@@ -109,7 +115,7 @@ class Verdict:
         if best.vs_tuned.is_gain:
             return f"No: {fact}, but training added nothing measurable to the untrained network."
         return (
-            f"Not within this budget: {fact}, but an oracle needs only {oracles[best.decides]:.2f}, "
+            f"Not within this budget: {fact}, but an oracle needs only {oracles[best.decides].value:.2f}, "
             "so more minutes or more instances may change the answer."
         )
 

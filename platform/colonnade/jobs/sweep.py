@@ -111,6 +111,9 @@ def run(composition: Composition) -> Finished:
     """Runs the trials, and registers the best policy. With `trainer=none` it writes the best preset instead."""
     if composition.choices.get("trainer") == "none":
         return tune.run(composition)
+    baselines = composition.config["validation"]["baselines"]
+    if baselines and composition.config["sweep"]["baseline"] == "greedy_m" and "greedy_m" not in baselines:
+        composition = composition.with_values({"sweep.baseline": next(iter(baselines))})
     config, settings = composition.config, sweep_settings(composition)
     model = str(settings.model or composition.choices.get("experiment") or "sweep")
     policy_reference(model)

@@ -40,24 +40,18 @@ PRESET = "preset.yaml"
 
 @dataclass(frozen=True)
 class Tuned(Finished):
-    """A finished sweep.
-
-    Attributes:
-        outcome: a sentence that says what its preset gains.
-        score: the preset's.
-        size: the value of the key `size` in its trials.
-    """
+    """A finished sweep, with a sentence that says what its preset gains, and the key `size` of its trials."""
 
     outcome: str
-    score: float
     size: str
 
 
-def run(composition: Composition, given: Sequence[Source | InMemory] = ()) -> Tuned:
+def run(composition: Composition, given: Sequence[Source | InMemory] = (), least_trials: int = 1) -> Tuned:
     """Runs the trials, and writes the winner's method as a preset file.
 
     Args:
         given: instances in place of the job's validation data.
+        least_trials: so many start even after `sweep.minutes`.
     """
     validate("workers", composition.config["workers"], Natural)
     sources = given or validation_sources(composition.config, build_problem_type(composition.config))
@@ -84,6 +78,7 @@ def run(composition: Composition, given: Sequence[Source | InMemory] = ()) -> Tu
             lambda: float(values(baseline, settings.metric).mean()),
             planner.values_of,
             unswept,
+            least_trials,
         )
         ranking = ranked_trials(job, sweep, at_once)
         better = ranking[: ranking.index(unswept)][:FINALISTS]
@@ -100,9 +95,7 @@ def run(composition: Composition, given: Sequence[Source | InMemory] = ()) -> Tu
     say(f"{outcome} The preset is {job.output.place(PRESET)}")
     if not given:
         say("\n".join(_next_commands(composition, job.output.place(PRESET))))
-    return Tuned(
-        job.folder, [trial_row(trial, settings) for trial in ranking], outcome, score.value, composition.choices["size"]
-    )
+    return Tuned(job.folder, [trial_row(trial, settings) for trial in ranking], outcome, composition.choices["size"])
 
 
 def _winner(

@@ -159,7 +159,8 @@ class Space:
         Small changes come first, and so do those that few trials have had.
 
         Args:
-            values_of: gives the value that each key has under a setting. It leaves out a key that does not apply.
+            values_of: gives the value that each key has under a setting. It leaves out a key that does not apply,
+                and all keys if the setting is impossible.
         """
         changes = []
         for key, present in values_of(best).items():
@@ -167,7 +168,7 @@ class Space:
             for value in steps:
                 uses = sum(key in setting and setting[key] == value for setting in tried)
                 changes.append((uses + _values_between(present, value, steps), key, value))
-        seen = [*map(values_of, tried)]
+        seen = [{}, *map(values_of, tried)]
         for _, key, value in sorted(changes, key=lambda change: change[0]):
             setting = {name: own for name, own in best.items() if not name.startswith(f"{key}.")} | {key: value}
             if values_of(setting) not in seen:

@@ -28,6 +28,7 @@ class Sweep:
         prepare: gives the input of a trial.
         values_of: gives the values of the swept keys under a setting, for a local search.
         unswept: the baseline as trial 0, if it is ranked with the trials.
+        least: the number of trials that start even after `sweep.minutes`.
 
     Attributes:
         running: the MLflow runs of the trials that are on a worker now, by trial number.
@@ -42,10 +43,11 @@ class Sweep:
         measure_baseline: Callable[[], float],
         values_of: Callable[[Setting], Setting] = dict,
         unswept: Trial | None = None,
+        least: int = 1,
     ) -> None:
         self.settings, self.records = settings, TrialRecords(job.folder, settings, measure_baseline, unswept)
         self.running: dict[int, Run] = {}
-        self._job, self._count, self._prepare = job, count, prepare
+        self._job, self._count, self._least, self._prepare = job, count, least, prepare
         self._values_of, self._deadline = values_of, time.monotonic() + 60 * (settings.minutes or math.inf)
         self._waiting = [trial for trial in self.records.trials if not trial.is_over]
         self._restarts: Counter[int] = Counter()
@@ -55,7 +57,7 @@ class Sweep:
     @property
     def remaining(self) -> int:
         """The number of trials that may yet start."""
-        if self.records.trials and time.monotonic() > self._deadline:
+        if len(self.records.trials) >= self._least and time.monotonic() > self._deadline:
             return 0
         return len(self._waiting) + max(self._count - len(self.records.trials), 0)
 

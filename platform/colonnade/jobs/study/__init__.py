@@ -80,14 +80,14 @@ def _run_stages(stages: Stages, pace: Pace, splits: Splits, opened: Job) -> tupl
     say(steps[0][1])
 
     tuning = stages.once("tuning", partial(stages.tune, pace))
-    pace, size = replace(pace, seconds=tuning["seconds"]), tuning["size"]
+    size = tuning["size"]
     steps.append(["tuning", f"On {tuning['instances']} instances: {tuning['outcome']}"])
 
     measured = stages.once("headroom", partial(stages.measure_headroom, pace))
-    headroom = _comparisons(measured["ratios"])
-    decisions = [name for name, ratio in headroom.items() if ratio and ratio.value < ROOM_BELOW]
+    headroom, pace = _comparisons(measured["ratios"]), replace(pace, **measured["tuned"])
+    decisions = [name for name, ratio in headroom.items() if ratio and ratio.leaves_room]
     oracles = ", and ".join(f"{ratio or 'n/a'} for the {name}" for name, ratio in headroom.items())
-    room = f"A network is trained where that is below {ROOM_BELOW}."
+    room = f"A network is trained where that is below {ROOM_BELOW}, and its interval below 1."
     steps.append(
         ["headroom", f"On {measured['instances']} instances, an oracle needs {oracles}, over the tuned time. {room}"]
     )

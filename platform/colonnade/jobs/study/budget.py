@@ -14,11 +14,8 @@ from colonnade.evaluation.report.results import MEASURED, SOLVED
 from colonnade.evaluation.worker import Instance, Worker
 from colonnade.problems.in_memory import InMemory
 
-STAGE_SECONDS = 8.0
-"""What a stage needs besides its runs: configs, plots and MLflow."""
-RAY_SECONDS = 15.0
-"""What it needs to start Ray and its workers."""
-_PROBES = 5
+_STAGE_SECONDS, _RAY_SECONDS = 8.0, 20.0
+_PROBES = 8
 _LEAST_SOLVES = 160
 """The runs of a study in which every stage has its fewest instances."""
 _LIMIT_SHARE = 1 / 30
@@ -26,11 +23,26 @@ _LIMIT_SHARE = 1 / 30
 
 @dataclass(frozen=True)
 class Pace:
-    """Means over some runs of a method."""
+    """Means over some runs of a method.
+
+    Attributes:
+        stretch: their wall time over their CPU time, which is above 1 on a busy machine.
+    """
 
     seconds: float
     iterations: float
     rows: float
+    stretch: float
+
+    @property
+    def stage(self) -> float:
+        """The seconds that a stage needs besides its runs: for configs, plots and MLflow."""
+        return _STAGE_SECONDS * self.stretch
+
+    @property
+    def ray(self) -> float:
+        """The seconds that Ray and its workers need to start."""
+        return _RAY_SECONDS * self.stretch
 
 
 def run_limit(job: Composition) -> float:
@@ -63,13 +75,14 @@ def probe(job: Composition, instances: Sequence[InMemory]) -> Pace:
         2 * unsolved <= len(runs),
         f"{unsolved} of the first {len(runs)} instances are not solved within {limit:g} s: give more {more}, {smaller}",
     )
-    needed = 4 * STAGE_SECONDS + RAY_SECONDS + _LEAST_SOLVES * seconds / math.sqrt(max(job.config["workers"], 1))
+    needed = 4 * _STAGE_SECONDS + _RAY_SECONDS + _LEAST_SOLVES * seconds / math.sqrt(max(job.config["workers"], 1))
     require(
         needed <= budget,
         f"an instance takes about {seconds:.2g} s, so a study needs minutes={math.ceil(1.2 * needed / 60)} or more: "
         f"give that, {smaller}",
     )
-    return Pace(seconds, max(fmean(run["iterations"] for run in runs), 1), rows)
+    stretch = sum(run["seconds"] for run in runs) / (sum(run["cpu_seconds"] for run in runs) or 1)
+    return Pace(seconds, max(fmean(run["iterations"] for run in runs), 1), rows, max(stretch, 1))
 
 
 def fitting(seconds: float, each: float, least: int, most: int) -> int:

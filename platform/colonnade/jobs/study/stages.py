@@ -16,10 +16,11 @@ from colonnade.config.study import LEAST_TESTED, LEAST_VALIDATED, Splits, shared
 from colonnade.config.trust import code_in, named_code
 from colonnade.errors import InputError, require
 from colonnade.evaluation.report import Summary
+from colonnade.evaluation.report.results import COMPARED
 from colonnade.evaluation.verdict import Comparison
 from colonnade.evaluation.worker import UNTRAINED
 from colonnade.jobs import evaluate, tune
-from colonnade.jobs.study.budget import RAY_SECONDS, STAGE_SECONDS, Pace, fitting, run_limit
+from colonnade.jobs.study.budget import Pace, fitting, run_limit
 from colonnade.output import write_atomically
 from colonnade.problems.in_memory import InMemory
 from colonnade.terminal import say
@@ -33,9 +34,9 @@ METHODS = {"duals": "duals", "columns": "compact"}
 _TUNING_SHARE, _HEADROOM_SHARE, _TEST_SHARE = 0.27, 0.1, 0.22
 _TUNING_RUNS = 14
 """About what the trials solve, for each instance of a tuning."""
-_FIT_SECONDS = 1e-3
-"""What `trainer=duals` needs to fit its network, for each step and row."""
-_VALIDATIONS = 3
+_LEAST_TRIALS = 8
+_FIT_SECONDS, _FIT_ROWS = 0.05, 75
+"""What `trainer=duals` needs to fit its network: these seconds for each step, and as many again for so many rows."""
 
 
 class Stages:
@@ -71,8 +72,8 @@ class Stages:
 
     def tune(self, pace: Pace) -> dict[str, Any]:
         """Tunes the baseline."""
-        instances, seconds = self._splits.for_choices, _TUNING_SHARE * self._budget - STAGE_SECONDS
-        workers, seconds = self._shared_out(seconds, _TUNING_RUNS * min(len(instances), 40) * pace.seconds)
+        instances, seconds = self._splits.for_choices, _TUNING_SHARE * self._budget - pace.stage
+        workers, seconds = self._shared_out(seconds, _TUNING_RUNS * min(len(instances), 40) * pace.seconds, pace)
         # This process solves half of the instances once, and confirms three trials on the other half.
         count = fitting(seconds, pace.seconds * (2.5 + _TUNING_RUNS / max(workers, 1)), 8, min(len(instances), 40))
         count = self.once("instances for tuning", lambda: count)
@@ -80,31 +81,31 @@ class Stages:
         start = self._job.config["preset"].get("file") or self._job.choices["preset"]
         free = [f"workers={workers}", f"sweep.minutes={minutes:.3g}"]
         job = self._stage("tuning", "sweep", ["trainer=none", self._preset_key(start)], free)
-        tuned = tune.run(job, instances[:count])
-        seconds = pace.seconds * tuned.score
-        return {"instances": count, "outcome": tuned.outcome, "size": tuned.size, "seconds": seconds}
+        tuned = tune.run(job, instances[:count], _LEAST_TRIALS)
+        return {"instances": len(instances[:count]), "outcome": tuned.outcome, "size": tuned.size}
 
     def measure_headroom(self, pace: Pace) -> dict[str, Any]:
         """Runs the oracles beside the tuned baseline."""
-        seconds, keys = _HEADROOM_SHARE * self._budget + STAGE_SECONDS, ["experiment=headroom"]
-        instances = self._splits.for_choices[:40]
-        summary = self._evaluate("headroom", keys, [], instances, "instances, with oracles", seconds, 4 * pace.seconds)
+        seconds, instances = _HEADROOM_SHARE * self._budget + pace.stage, self._splits.for_choices[:40]
+        summary = self._evaluate("headroom", ["experiment=headroom"], [], instances, seconds, 4, pace)
         ratios = {name: Comparison.of(summary, f"oracle_{name}", "tuned") for name in METHODS}
-        return {"instances": len(summary.overall.instances), "ratios": _plain(ratios)}
+        means = {field: summary.overall.mean("tuned", field) or getattr(pace, field) for field in COMPARED}
+        return {"instances": len(summary.overall.instances), "ratios": _plain(ratios), "tuned": means}
 
     def train(self, decides: str, pace: Pace, size: str, trainings_left: int) -> dict[str, Any]:
         """Trains a network for the decision from each seed, in the loop of the tuned baseline."""
         from colonnade.jobs.train import seeds
 
         config, splits, count = self._job.config, self._splits, len(self._job.config["seeds"])
-        for_test = min(_TEST_SHARE * self._budget, STAGE_SECONDS + len(splits.test) * (1 + 2 * count) * pace.seconds)
-        seconds = (self._budget - self.spent - for_test) / trainings_left - STAGE_SECONDS - RAY_SECONDS
+        for_test = min(_TEST_SHARE * self._budget, pace.stage + len(splits.test) * (1 + 2 * count) * pace.seconds)
+        seconds = (self._budget - self.spent - for_test) / trainings_left - pace.stage - 1.5 * pace.ray
         turns = math.ceil(count / self._workers)
-        each_validated = turns * (_VALIDATIONS + 3) * pace.seconds
-        validated = fitting(seconds / 5, each_validated, LEAST_VALIDATED, min(len(splits.validation), 20))
-        seconds = 0.85 * (seconds - validated * each_validated)
+        each_validated = turns * (2 if decides == "duals" else 4) * pace.seconds
+        validated = fitting(seconds / 10, each_validated, LEAST_VALIDATED, min(len(splits.validation), 10))
+        seconds = 0.8 * (seconds - validated * each_validated)
         if decides == "duals":
-            fit, solve = turns * _FIT_SECONDS * pace.rows, pace.seconds / self._workers
+            fit = turns * _FIT_SECONDS * (1 + pace.rows / _FIT_ROWS) * pace.stretch
+            solve = 1.2 * pace.seconds / self._workers
             files = len(splits.training) or 10**6
             steps = max(fitting(seconds, fit + solve, 1, files), fitting(seconds - files * solve, fit, 1, 20 * files))
             keys = []
@@ -114,7 +115,7 @@ class Stages:
         validated, steps = self.once(f"plan for {decides}", lambda: [validated, steps])
         keys += [f"trainer={METHODS[decides]}", self._preset_key(), f"size={size}", f"data={as_text(splits.sets)}"]
         keys += [f"train.steps={steps}", f"validation.count={math.ceil(validated / max(len(splits.sets), 1))}"]
-        keys += [f"validation.times={_VALIDATIONS}", f"seeds={as_text(config['seeds'])}"]
+        keys += ["validation.times=1", f"seeds={as_text(config['seeds'])}"]
         given = None if splits.sets else Given(splits.training, splits.validation[:validated])
         seeds.run(self._stage(decides, "train", keys, [f"workers={config['workers']}"]), given)
         return {"instances": len(splits.training), "steps": steps, "validated": validated}
@@ -127,9 +128,8 @@ class Stages:
         keys += [f"+define.compact={{selector.k:{self._columns(size)}}}"] if "columns" in decisions else []
         groups = {"duals": "stabilizer", "columns": "selector"}
         policies = [f"++{groups[each]}.policy={as_text(str(self._opened.folder / each))}" for each in decisions]
-        each = pace.seconds * (1 + 2 * len(names) * len(self._job.config["seeds"]))
-        seconds = self._budget - self.spent
-        summary = self._evaluate("test", keys, policies, self._splits.test, "test instances", seconds, each)
+        runs = 1 + 2 * len(names) * len(self._job.config["seeds"])
+        summary = self._evaluate("test", keys, policies, self._splits.test, self._budget - self.spent, runs, pace)
         ratios = {
             decides: _plain(
                 {
@@ -147,13 +147,17 @@ class Stages:
         keys: list[str],
         free: list[str],
         instances: Sequence[InMemory],
-        origin: str,
         seconds: float,
-        each: float,
+        runs: int,
+        pace: Pace,
     ) -> Summary:
-        """Evaluates on as many of the instances as fit into the seconds, and on the least that an interval needs."""
-        deadline = clock.now() + seconds - STAGE_SECONDS / 2
-        workers, _ = self._shared_out(seconds, len(instances) * each)
+        """Evaluates on as many of the instances as fit into the seconds, and on the least that an interval needs.
+
+        Args:
+            runs: those of one instance.
+        """
+        deadline, each = clock.now() + seconds - pace.stage, runs * pace.seconds
+        workers, _ = self._shared_out(seconds, len(instances) * each, pace)
         preset = self._preset_key()
         keys = [*keys, preset, f"+define.tuned={{preset:{preset.partition('=')[2]}}}"]
         job = self._stage(name, "evaluate", keys, [*free, f"workers={workers}"])
@@ -161,12 +165,12 @@ class Stages:
         def enough(done: int) -> bool:
             return done >= LEAST_TESTED and clock.now() + each > deadline
 
-        return evaluate.run(job, instances, origin=origin, enough=enough).summary
+        return evaluate.run(job, instances, origin=f"instances of the {name} stage", enough=enough).summary
 
-    def _shared_out(self, seconds: float, work: float) -> tuple[int, float]:
+    def _shared_out(self, seconds: float, work: float, pace: Pace) -> tuple[int, float]:
         """Returns the workers for so many seconds of work, and the time that is left once they have started."""
-        if min(seconds, work) * (1 - 1 / self._workers) > RAY_SECONDS:
-            return self._workers, seconds - RAY_SECONDS
+        if min(seconds, work) * (1 - 1 / self._workers) > 1.5 * pace.ray:
+            return self._workers, seconds - pace.ray
         return 0, seconds
 
     def _stage(self, name: str, command: str, keys: list[str], free: list[str]) -> Composition:

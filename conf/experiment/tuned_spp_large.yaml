@@ -1,0 +1,12 @@
+# @package _global_
+# For `colonnade sweep`: the search for preset=tuned on large instances of set partitioning.
+defaults:
+  - override /problem: spp
+  - override /trainer: none
+
+validation:
+  data: spp_l
+  count: 24
+sweep:
+  trials: 24
+time_limit: 20
