@@ -23,6 +23,7 @@ PROBLEM_ABILITIES: Mapping[Ability, Sequence[Ability]] = {
     root.HasReading: (),
     root.HasExchangeColumns: (),
     root.HasDualGuess: (),
+    root.HasQuickColumns: (),
     root.HasRowGraph: (),
     root.HasFamilies: (),
     root.HasWideFamilies: (root.HasFamilies,),

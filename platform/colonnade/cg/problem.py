@@ -201,6 +201,15 @@ class HasRowGraph(Protocol):
         ...
 
 
+class HasQuickColumns(Protocol):
+    def quick_columns(self, duals: FloatArray, used: Columns, step: int) -> Columns:
+        """Returns columns of low reduced cost from a heuristic that is much quicker than `price`.
+
+        `stabilizer.search` calls it at each step, from 0 on. It may vary the columns in use, which can be none.
+        """
+        ...
+
+
 class HasFamilies(Protocol):
     def project(self, columns: Columns, duals: FloatArray) -> Columns:
         """Returns, for each column in order, the member of its family with the least reduced cost."""

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from colonnade import ColumnGeneration, Pricing
 from colonnade.cg.abilities import offers
 from colonnade.cg.elimination.age import Age
-from colonnade.cg.problem import HasFamilies, HasWideFamilies
+from colonnade.cg.problem import Effort, HasFamilies, HasWideFamilies
 from colonnade.cg.stabilizers import Boxstep, Family, Smoothing
 from colonnade.problems.sscflp import FacilityLocation, Instance
 from colonnade.selectors.expert import MilpExpert
@@ -29,6 +29,7 @@ GENERAL = {
     "adaptive": Boxstep(schedule="auto"),
 }
 STABILIZERS = {**GENERAL, "ascent": Boxstep(ascent=1), "family": Family(), "wide": Family(wide=True)}
+SEARCH = Boxstep(schedule="auto", search=10)
 EAGER_AGE = Age(rounds=1, keep=0.1)
 """It drops columns in nearly every round, which the defaults never do on tiny instances."""
 CASES = {case.label: case for case in [*all_cases(), ASSIGNMENT]}
@@ -110,6 +111,26 @@ def test_negative_coefficients_and_a_wild_guess_do_no_harm(name, seed):
     guess = rng.normal(size=4) * 10.0 ** rng.integers(-3, 5)
     problem.dual_guess = lambda: guess
     assert_ends_at(finished(problem, Greedy(1), stabilizer=GENERAL[name]), optimum(problem.rows, problem.columns))
+
+
+@pytest.mark.parametrize("label", [label for label in CASES if label.startswith("vrptw")])
+def test_the_search_of_a_centre_adds_only_true_routes(label):
+    problem, value = solved(label, 11)
+    run = finished(problem, All(), stabilizer=SEARCH)
+    assert_ends_at(run, value)
+    cheapest = {}
+    for cost, *entries in CASES[label].all_columns(problem).keys():  # noqa: SIM118
+        cheapest[tuple(entries)] = min(cost, cheapest.get(tuple(entries), cost))
+    assert all(cost >= cheapest[tuple(entries)] - 1e-6 for cost, *entries in run.master.columns.keys())  # noqa: SIM118
+    assert all(map(problem._network.feasible, run.master.columns.tags))
+
+
+@settings(max_examples=20)
+@given(seed=seeds)
+def test_a_search_on_any_rows_ends_as_highs_says(seed):
+    problem = random_listed(seed)
+    problem.quick_columns = lambda duals, used, step: problem.price(duals, 1, Effort()).columns
+    assert_ends_at(finished(problem, All(), stabilizer=SEARCH), optimum(problem.rows, problem.columns))
 
 
 class Careless:

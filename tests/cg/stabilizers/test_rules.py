@@ -1,5 +1,7 @@
 """Each stabiliser does what its method says."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,6 +16,7 @@ from colonnade.cg.stabilizers import Boxstep, Family, Smoothing
 from colonnade.cg.stabilizers.family import line_search
 from colonnade.errors import ConfigError
 from colonnade.problems.sscflp import FacilityLocation, FacilityLocationType, Instance
+from colonnade.problems.vrptw import VehicleRoutingType
 from colonnade.selectors.heuristics import All
 from colonnade.source import Source
 from tests.cg.listed import Listed
@@ -91,6 +94,32 @@ def test_the_adapting_box_depends_little_on_its_first_width():
 
     narrow, wide = (calls(Boxstep(width, schedule="auto")) for width in (0.002, 1.0))
     assert 1 / 1.5 < narrow / wide < 1.5 and wide < 0.7 * calls(Boxstep(1.0))
+
+
+def routes(seed):
+    kind = VehicleRoutingType(start="heuristic", pool="diverse")
+    content = kind.generate(np.random.default_rng(seed), customers=25, horizon=1000, capacity=1000, window=120)
+    return kind.load(Source("generated", content))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_search_finds_nearly_optimal_duals_and_saves_rounds(seed):
+    problem, box = routes(seed), Boxstep(schedule="auto", search=2)
+    plain, searched = (
+        ColumnGeneration(problem, pool_size=50, stabilizer=each).solve(All()) for each in (Boxstep(), box)
+    )
+    assert searched.lp_objective == pytest.approx(plain.lp_objective)
+    assert searched.pricing_calls < 0.5 * plain.pricing_calls
+    assert searched.trace[0].lower_bound > 0.8 * plain.lp_objective > plain.trace[0].lower_bound
+
+
+def test_the_search_leaves_most_of_a_time_limit_to_the_lp(monkeypatch):
+    problem, steps = routes(0), []
+    quick_columns = problem.quick_columns
+    problem.quick_columns = lambda *ask: steps.append(ask) or quick_columns(*ask)
+    monkeypatch.setattr("colonnade.cg.proximal.clock", SimpleNamespace(now=lambda: clock.now() + 100.0 * len(steps)))
+    result = ColumnGeneration(problem, stabilizer=Boxstep(search=2), time_limit=1000).solve(All())
+    assert (result.status, len(steps)) == ("optimal", 4)
 
 
 def test_the_box_can_be_moved_and_given_a_width_for_each_row():
@@ -174,6 +203,7 @@ def test_the_line_search_finds_the_peak_of_a_concave_function(peak, longest, ris
     [
         ("csp", Family(), "csp has no families"),
         ("vrptw", Family(wide=True), "vrptw has only families of subsets"),
+        ("csp", Boxstep(search=1), "needs a problem with quick_columns, which csp lacks"),
         ("csp", Boxstep(ascent=1), "rows that limit the number of columns, and csp has none"),
     ],
 )

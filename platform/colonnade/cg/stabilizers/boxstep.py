@@ -1,15 +1,19 @@
 """The boxstep method of Marsten, Hogan and Blankenship: confine the duals to a box around the best so far."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from colonnade.cg import clock, proximal
+from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import InfeasibleMaster, Master, MasterSolution, SolverError, UnboundedMaster
-from colonnade.cg.problem import Pricing, Problem
+from colonnade.cg.problem import HasQuickColumns, Pricing, Problem
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.stabilizers.centre import AscentSteps, CentredRule, require_blocks
 from colonnade.errors import require
@@ -20,6 +24,8 @@ _LARGEST_DUAL = 1e4
 _USUAL_LOSS = 0.8
 """A box keeps its size when pricing takes back this share of the gain that the master promised."""
 _RESPONSE, _MOST_SHRINKING, _SMALLEST_SIZE, _FORGETTING = 0.35, 0.3, 1e-3, 0.9
+_FEWEST_STEPS, _SEARCH_SHARE = 10, 1 / 3
+"""A shorter search costs more than it saves, and is left out. A long one ends after this share of the time left."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +35,14 @@ class Boxstep(Settings, section="stabilizer"):
     Attributes:
         width: the first ν, as a share of the centre's mean dual; None to fit it to the columns.
         schedule: under "doubling", ν never falls below its first value. "auto" shrinks and widens it every round.
+        search: proximal steps that move the first centre, for each row. They call the problem's `quick_columns`.
         ascent: subgradient steps that move the first centre, for each row of the master.
     """
 
     width: Positive | None = None
     ascent: AscentSteps = 0.0
     schedule: Literal["doubling", "auto"] = field(default="doubling", kw_only=True)
+    search: AscentSteps = field(default=0.0, kw_only=True)
 
     def fitted_width(self, length: float) -> float:
         """Returns the box's width for columns with this many entries, over which a change in the duals adds up."""
@@ -42,9 +50,12 @@ class Boxstep(Settings, section="stabilizer"):
 
     def accept(self, problem: Problem) -> None:
         require_blocks(problem, self.ascent)
+        searchable = self.search == 0 or offers(problem, HasQuickColumns)
+        require(searchable, f"stabilizer.search needs a problem with quick_columns, which {problem.name} lacks")
 
     def start(self, problem: Problem, master: Master) -> "BoxRule":
-        self.accept(problem)
+        """Returns the rule. A tree's node has no `quick_columns`: it starts from its parent's duals, with no search."""
+        require_blocks(problem, self.ascent)
         return BoxRule(self, problem, master)
 
 
@@ -61,7 +72,7 @@ class BoxRule(CentredRule):
 
     def __init__(self, settings: Boxstep, problem: Problem, master: Master) -> None:
         super().__init__(problem, master, settings.ascent)
-        self._settings = settings
+        self._settings, self._problem = settings, problem
         self._size, self._least_size = 1.0, 0.0
         self._first_scale = 0.0
         self._boxed = self._lifted = False
@@ -82,6 +93,20 @@ class BoxRule(CentredRule):
         require(usable, f"a box needs one finite, positive width for each of the {len(self.centre)} rows")
         super().move_to(centre)
         self.widths, self._size, self._least_size = widths, 1.0, 0.0
+
+    def warm_up(self, price: Callable[[FloatArray], Pricing]) -> None:
+        """Moves the centre by the search, whose best columns join the master, and then by subgradient steps."""
+        master, problem = self.master, self._problem
+        steps = math.ceil(self._settings.search * len(master.rows))
+        if steps >= _FEWEST_STEPS and offers(problem, HasQuickColumns):
+            scales = self.widths * (self._scale(self.centre) or master.greatest_cost)
+            deadline = (now := clock.now()) + _SEARCH_SHARE * (master.deadline - now)
+            centre, columns = proximal.search(
+                master.rows, master.columns, problem.quick_columns, self.centre, scales, steps, deadline
+            )
+            master.add(columns)
+            self._restart(centre)
+        super().warm_up(price)
 
     def prepare_master(self) -> None:
         self._boxed = self._first_scale > 0

@@ -16,6 +16,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.master import Master, MasterSolution
 from colonnade.cg.problem import HasFamilies, HasWideFamilies, Problem
 from colonnade.cg.stabilizers.boxstep import BoxRule, Boxstep
+from colonnade.cg.stabilizers.centre import require_blocks
 from colonnade.errors import ConfigError
 from colonnade.settings import Range
 
@@ -48,7 +49,7 @@ class Family(Boxstep):
         super().accept(problem)
 
     def start(self, problem: Problem, master: Master) -> "FamilyRule":
-        self.accept(problem)
+        require_blocks(problem, self.ascent)
         return FamilyRule(self, problem, master, self._projection(problem))
 
     def _projection(self, problem: Problem) -> Projection:

@@ -225,6 +225,13 @@ class RouteSearch:
         return False
 
 
+def beam_routes(labeller: Labeller, k: int, backward: bool) -> list[Route]:
+    """Returns about k routes from the narrowest beam alone."""
+    search = RouteSearch(labeller, k, 0.0)
+    search._run_heuristic(_JOINED_BEAMS[0]._replace(backward=backward), np.empty(0, np.int64))
+    return [route for _, route in search.found.values()]
+
+
 def _best_through(ranked: list[tuple[float, Route]]) -> dict[int, tuple[float, Route]]:
     """Returns, for each customer, the first of the ranked routes that visits it."""
     through: dict[int, tuple[float, Route]] = {}

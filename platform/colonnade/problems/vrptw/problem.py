@@ -22,6 +22,7 @@ from colonnade.problems.vrptw.network import Network, Route, routes_of
 from colonnade.problems.vrptw.node import RoutingNode
 from colonnade.problems.vrptw.passes import Labeller
 from colonnade.problems.vrptw.pricing import RouteSearch
+from colonnade.problems.vrptw.quick import quick_routes
 from colonnade.problems.vrptw.warm_start import WarmStart
 from colonnade.settings import Range, Settings
 
@@ -119,6 +120,9 @@ class VehicleRouting(Configurable):
             first, *legs, last = self.instance.distances[(0, *route), (*route, 0)]
             guess[np.array(route) - 1] = np.add((0, *legs), (*legs, 0)) / 2 + (first + last) / len(route)
         return guess
+
+    def quick_columns(self, duals: FloatArray, used: Columns, step: int) -> Columns:
+        return self._network.columns(quick_routes(self._network, duals, routes_of(used), step))
 
     def row_graph(self, duals: FloatArray) -> RowGraph:
         return customer_graph(self._network, self._start_routes or ruin.search(self._network, _START_ROUNDS), duals)
