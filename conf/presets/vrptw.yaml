@@ -6,5 +6,6 @@ tuned:
   stabilizer.search: 0.5
   elimination: age
   elimination.keep: 4.0
-  integer=branch: {diving_share: 0} # the tree's own rounding finds better plans than dives
+  # The tree's own rounding finds better plans than dives, and its ng-routes are far quicker to price on long routes.
+  integer=branch: {diving_share: 0, lp_seconds: 5}
   problem: {start: heuristic, pool: diverse, warm_start: true}

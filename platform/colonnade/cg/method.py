@@ -26,7 +26,7 @@ Watcher = Callable[[State | Result | TreeStatus], None]
 
 
 class IntegerFinish(Protocol):
-    """Turns a finished run into an integer solution."""
+    """Turns a finished run into an integer solution. It may have `lp_seconds`, a time limit for the LP before it."""
 
     def finish(self, run: "Run", deadline: float) -> IntegerSolution | None:
         """Returns the best integer solution that it finds by the deadline; None if it finds none."""
@@ -154,13 +154,14 @@ class Run(ColumnGeneration):
             pricer = problem.cpsat_pricer()
         if method.ties == "random":
             pricer = RandomTies(pricer, np.random.default_rng([seed, 1]))  # not the stream of a random selector
+        limits = method.time_limit, getattr(method.integer, "lp_seconds", None)
         super().__init__(
             problem,
             pool_size=method.pool_size,
             pricer=pricer,
             stabilizer=method.stabilizer,
             elimination=method.elimination,
-            time_limit=method.time_limit,
+            time_limit=min(filter(None, limits), default=None),
             iteration_limit=method.iteration_limit,
             early_stop=method.early_stop,
             begin=False,

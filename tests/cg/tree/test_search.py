@@ -147,3 +147,11 @@ def test_what_cannot_work_is_refused():
         tree.branch(state.candidates[0])
     with pytest.raises(IndexError):
         tree.branch(-1)
+
+
+def test_the_tree_takes_over_from_an_lp_that_has_used_its_seconds():
+    problem, truth = with_a_gap("vrptw", 1)
+    outcome = replace(METHOD, integer=Branch(diving_share=0, lp_seconds=1e-9)).solve(problem)
+    assert outcome.result.status == "time_limit"
+    assert outcome.solution.proven
+    assert outcome.solution.objective == pytest.approx(truth)

@@ -9,14 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colonnade.cg.master import Master
-from colonnade.cg.problem import Effort
+from colonnade.cg.problem import Effort, Infeasible
 from colonnade.cg.rows import AT_LEAST, AT_MOST
 from colonnade.cg.tree.protocol import Constraint
+from colonnade.problems.vrptw import node as nodes
 from colonnade.problems.vrptw import pricing, reduction
-from colonnade.problems.vrptw.cuts import Entries, SubsetRow
+from colonnade.problems.vrptw.cuts import Cycle, Entries, SubsetRow
 from colonnade.problems.vrptw.node import Arc
+from tests.cg.tree.proofs import METHODS, check_proof
 from tests.problems.vrptw import samples
-from tests.problems.vrptw.case import all_columns
+from tests.problems.vrptw.case import all_columns, as_columns
 from tests.problems.vrptw.samples import awkward, load
 from tests.truth import optimum
 
@@ -45,6 +47,7 @@ def random_node(problem, rng):
         [
             Constraint(Arc(*some(2)), AT_MOST, 0),
             Constraint(Arc(*some(2)), AT_LEAST, 1),
+            *(Constraint(Cycle(customer, tuple(stops)), AT_MOST, 0) for customer, *stops in (some(2), some(4))),
             *(Constraint(Entries(some(size)), AT_LEAST, 1) for size in (3, 4)),
             *(Constraint(SubsetRow(own, tuple({*own, *some(3)})), AT_MOST, 1) for own in triples),
         ]
@@ -58,11 +61,12 @@ def columns_of(node, everything):
 @settings(max_examples=25)
 @given(KINDS, SEEDS, st.booleans())
 def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kind, seed, forgetful):
-    monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1 if forgetful else 13)
+    neighbours = 3 if forgetful else 8
+    monkeypatch.setattr(nodes, "_NEIGHBOURS", neighbours)
     monkeypatch.setattr(pricing, "_JOINED_BEAMS", ())
     problem, rng = load(awkward(kind, seed)), np.random.default_rng(seed)
     node = random_node(problem, rng)
-    allowed, size = columns_of(node, all_columns(problem)), len(problem.rows)
+    allowed, size = columns_of(node, all_columns(problem, neighbours)), len(problem.rows)
     expected = [[coefficient(row.key, route) for row in node.row_constraints] for route in allowed.tags or ()]
     assert allowed.dense(len(node.rows))[:, size:].tolist() == expected
     for _ in range(4):
@@ -75,10 +79,34 @@ def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kin
         assert answer.columns.reduced_costs(duals)[:1].min(initial=0) == pytest.approx(best, abs=1e-6)
 
 
-def test_a_node_has_elementary_routes_whatever_the_relaxation():
+def test_a_node_keeps_its_own_neighbourhoods_and_forbids_only_the_cycles_that_it_is_told_to(monkeypatch):
     problem = load(awkward("no windows", 0), relaxation="ng", neighbours=1)
     routes = all_columns(problem, 1)
     assert problem.under([]).allows(routes).tolist() == [len(set(route)) == len(route) for route in routes.tags]
+    monkeypatch.setattr(nodes, "_NEIGHBOURS", 1)
+    returning = next(route for route in routes.tags if len(route) == 3 and route[0] == route[2])
+    cycle = Cycle(returning[0], returning[1:2])
+    expected = [returning not in zip(route, route[1:], route[2:], strict=False) for route in routes.tags]
+    assert problem.under([Constraint(cycle, AT_MOST, 0)]).allows(routes).tolist() == expected
+    with pytest.raises(Infeasible):
+        problem.under([Constraint(cycle, AT_LEAST, 1)])
+
+
+def test_routes_that_turn_back_are_branched_on_although_their_flows_are_whole(monkeypatch):
+    monkeypatch.setattr(nodes, "_NEIGHBOURS", 1)
+    problem = load(awkward("no windows", 0, n=4))
+    columns = as_columns(problem.instance, [(1, 2, 3, 2, 1), (4, 3, 4)])
+    candidates = problem.under([]).branching_candidates(columns, np.array([0.5, 0.5]))
+    assert {each.key for each in candidates} == {Cycle(2, (3,)), Cycle(1, (2, 3)), Cycle(4, (3,))}
+
+
+@settings(max_examples=12)
+@given(KINDS, SEEDS, st.integers(1, 3), st.sampled_from(METHODS))
+def test_a_tree_that_starts_from_routes_with_cycles_proves_the_optimum(monkeypatch, kind, seed, neighbours, method):
+    monkeypatch.setattr(nodes, "_NEIGHBOURS", neighbours)
+    problem = load(awkward(kind, seed), rounding="exact", pool="diverse")
+    everything = all_columns(problem)
+    check_proof(problem, optimum(problem.under([]).rows, everything, integer=True) if len(everything) else None, method)
 
 
 def fractional_roots(kinds, seeds):

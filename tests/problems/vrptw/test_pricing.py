@@ -113,6 +113,28 @@ def test_labelling_agrees_with_enumeration_on_longer_routes(bare_labelling, neig
             assert_best(problem, problem, everything, random_duals(problem, seed), k=1)
 
 
+@pytest.mark.parametrize("capacity", [90, 250, 1000])
+def test_screening_loses_no_route_of_an_instance_too_large_to_list(capacity):
+    text = generated(capacity, customers=40, horizon=600, capacity=capacity, window=90, windowed=0.9)
+    plain, screened = (relaxed(text, 6, pool) for pool in ("best", "diverse"))
+    for seed in range(4):
+        duals = plain.dual_guess() * np.random.default_rng(seed).uniform(0.6, 1.4, 41)
+        one, other = (problem.price(duals, 1, Effort()).columns.reduced_costs(duals) for problem in (plain, screened))
+        assert one[0] == pytest.approx(other[0], abs=1e-7)
+        assert one[0] < 0
+
+
+def test_a_wide_beam_takes_over_from_an_exact_search_that_is_slow(bare_labelling, monkeypatch):
+    monkeypatch.setattr(pricing, "_TRIAL_LABELS", 1)
+    monkeypatch.setattr(pricing, "_WIDE_BEAM_LABELS", 1)
+    problem = relaxed(generated(0, customers=30), 8, "diverse")
+    duals = 1.5 * problem.dual_guess()
+    answer = problem.price(duals, 5, Effort(False))
+    assert not answer.exact
+    assert answer.columns.reduced_costs(duals).max() < 0
+    assert all(map(problem._network.feasible, answer.columns.tags))
+
+
 def test_a_diverse_pool_is_wide_and_its_routes_overlap_less_than_the_best():
     def overlap(pool):
         problem = load(generated(0, customers=50, window=60, windowed=0.5), pool=pool)

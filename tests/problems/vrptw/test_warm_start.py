@@ -64,6 +64,20 @@ def test_the_heuristics_go_first_for_some_calls_after_an_expensive_pass(passes, 
     assert exact_first == [True, False, False, True]
 
 
+def test_a_capacity_that_bound_at_poor_duals_is_dropped_again():
+    text = generated(0, customers=25, horizon=600, capacity=200, window=60, windowed=1.0)
+    problem, effort = load(text, pool="diverse", warm_start=True), Effort()
+    problem.price(5 * problem.dual_guess(), 5, effort)
+    [start] = effort.memo.values()
+    heeded = []
+    for _ in range(1000):
+        heeded.append(start.loads(problem._network).any())
+        if not heeded[-1]:
+            break
+        problem.price(0.8 * problem.dual_guess(), 5, effort)
+    assert heeded[0] and not heeded[-1]
+
+
 def test_a_run_hands_its_relaxation_to_its_own_calls_and_to_no_other_run(passes):
     cold, warm = (load(LONG_ROUTES, pool="diverse", start="heuristic", warm_start=on) for on in (False, True))
     values, counts = [], []

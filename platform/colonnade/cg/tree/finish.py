@@ -18,7 +18,7 @@ from colonnade.cg.tree.branching import Strong
 from colonnade.cg.tree.protocol import HasBranching
 from colonnade.cg.tree.search import Tree
 from colonnade.errors import notice, require
-from colonnade.settings import Count, Share
+from colonnade.settings import Count, Positive, Share
 
 _HEURISTIC_SPACING = 4
 """The heuristics run after the root, and again whenever the number of nodes has grown by this factor."""
@@ -36,11 +36,13 @@ class Branch(Dive):
         diving_share: the most of the time that the descents before the tree may take. With 0 there are
             no dives at all, and no CP-SAT.
         open_nodes: beyond this many waiting nodes the search goes depth first, which bounds its memory.
+        lp_seconds: the tree takes over from an LP that is not solved by then; None to wait for the LP.
     """
 
     dives: Count = 2
     diving_share: Share = 0.2
     open_nodes: Count = 20_000
+    lp_seconds: Positive | None = None
 
     def accept(self, problem: Problem) -> None:
         super().accept(problem)

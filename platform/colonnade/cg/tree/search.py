@@ -11,6 +11,7 @@ from colonnade.cg.integer.finish import last_duals
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.method import Run
 from colonnade.cg.outcome import TreeStatus
+from colonnade.cg.result import Status
 from colonnade.cg.tree.bounding import Bounding, SolvedLp
 from colonnade.cg.tree.node import Node, WarmStart
 from colonnade.cg.tree.protocol import HasIntegerSolution
@@ -50,7 +51,9 @@ class Tree:
         if solution is not None and len(solution.values) == len(columns):
             columns = columns.take(solution.values > 0)
         self._open = OpenNodes(open_nodes)
-        self._open.push(Node(best.bound, WarmStart(columns, last_duals(run))))
+        # The duals of an unfinished master can be far from the optimal ones.
+        duals = None if run.result().status == Status.OPTIMAL else run.progress.best_duals
+        self._open.push(Node(best.bound, WarmStart(columns, last_duals(run) if duals is None else duals)))
 
     @property
     def lower_bound(self) -> float:

@@ -1,7 +1,7 @@
-"""Rounded capacity cuts and subset-row cuts: their coefficients, and the search for violated ones.
+"""Rounded capacity cuts, cycle cuts and subset-row cuts: their coefficients, and the search for violated ones.
 
 The limited memory follows Pecin, Pessoa, Poggi and Uchoa, "Improved branch-cut-and-price for capacitated
-vehicle routing". Both families hold for every plan that visits each customer exactly once.
+vehicle routing". All three families hold for every plan that visits each customer exactly once.
 """
 
 import math
@@ -22,6 +22,7 @@ _LEAST_VIOLATION = 0.02
 _CAPACITY_CUTS_PER_ROUND = 40
 _GROWTH_STEPS = 10**8
 _TRIPLES_READ = 2_000
+_SHORT_CYCLE = 5
 
 
 class Entries(NamedTuple):
@@ -31,6 +32,16 @@ class Entries(NamedTuple):
     """
 
     customers: tuple[int, ...]
+
+
+class Cycle(NamedTuple):
+    """The key of the flow that returns to a customer by way of these stops only, which is 0 in every plan.
+
+    It needs no row: the stops add the customer to their ng-neighbourhoods.
+    """
+
+    customer: int
+    stops: tuple[int, ...]
 
 
 class SubsetRow(NamedTuple):
@@ -65,7 +76,7 @@ class SubsetRows(NamedTuple):
         return SubsetRows(np.ascontiguousarray(self.own[:, kept]), np.ascontiguousarray(self.memory[:, kept]))
 
     def hits(self, routes: Routes) -> tuple[IntArray, IntArray]:
-        """Returns the route and the cut of each coefficient that is 1."""
+        """Returns the route and the cut of each unit of a coefficient. Only a route with a cycle has more than one."""
         owners, cuts = np.nonzero(self.own)
         starts = np.searchsorted(owners, np.arange(len(self.own) + 1))
         found: tuple[IntArray, IntArray] = _hits(routes.tour, starts, np.ascontiguousarray(cuts), self.memory)
@@ -84,7 +95,7 @@ class SubsetRows(NamedTuple):
 
 @njit(cache=True)
 def _hits(tour: IntArray, starts: IntArray, cuts: IntArray, memory: BoolArray) -> tuple[IntArray, IntArray]:
-    """Returns the route and the cut of each coefficient that is 1.
+    """Returns the route and the cut of each unit of a coefficient. Only a route with a cycle has more than one.
 
     `cuts[starts[v] : starts[v + 1]]` are the cuts of customer v. No memory holds the depot.
     """
@@ -155,6 +166,29 @@ def _grown_sets(edges: FloatArray, demands: FloatArray, capacity: float, size: i
                 violations[seed, best], best = 0.0, step
                 violations[seed, step] = needed - entries
     return orders, violations
+
+
+def cycles(routes: Sequence[Route], values: FloatArray, remembers: IntArray) -> dict[Cycle, float]:
+    """Finds each route's shortest cycles and all its short ones, with their flows, as far as neighbourhoods have room.
+
+    The neighbourhoods then grow only where the LP solution needs it, as in Roberti and Mingozzi, "Dynamic ng-path
+    relaxation for the delivery man problem".
+    """
+    found: dict[Cycle, float] = {}
+    remembers = remembers.copy()
+    for route, value in zip(routes, values.tolist(), strict=True):
+        last_visit, loops = dict[int, int](), []
+        for at, customer in enumerate(route):
+            if customer in last_visit:
+                loops.append(Cycle(customer, tuple(sorted({*route[last_visit[customer] + 1 : at]}))))
+            last_visit[customer] = at
+        longest = max(_SHORT_CYCLE, min((len(loop.stops) for loop in loops), default=0))
+        for loop in loops:
+            forgetful = [stop for stop in loop.stops if not remembers[stop, loop.customer]]
+            if len(loop.stops) <= longest and remembers[forgetful].sum(axis=1).max(initial=0) < MEMORY_BITS:
+                remembers[forgetful, loop.customer] = 1
+                found[loop] = found.get(loop, 0.0) + value
+    return found
 
 
 def subset_row_cuts(

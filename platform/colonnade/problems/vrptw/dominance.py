@@ -13,6 +13,11 @@ LEADER = np.dtype([("time", "f8"), ("cost", "f8"), ("load", "f8")], align=True)
 
 
 @inner_kernel
+def rounded(load: float, grain: float) -> float:
+    return float(grain * np.floor(load / grain)) if grain else load
+
+
+@inner_kernel
 def dominated(
     fronts: Records,
     node: int,

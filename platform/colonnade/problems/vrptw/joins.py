@@ -8,7 +8,8 @@ from colonnade.problems.vrptw.completions import Completions, completion, join_p
 from colonnade.problems.vrptw.labels import BUCKETS, Penalties, Records, bucket_of, penalty
 from colonnade.problems.vrptw.network import Graph
 
-_TRIES = 8
+_TRIES, _PARTNERS = 8, 128
+"""A label reads at most so many partners, and tests so many of those for a shared customer."""
 
 
 @njit(cache=True)
@@ -61,7 +62,7 @@ def best_joins(
             slots[tail, node] = count = count + 1
         slot, own, room = slots[tail, node] - 1, penalties.own[node], capacity - label.load + demands[node]
         first, end = starts[node, bucket_of(label.time, ready[node], density[node])], starts[node, BUCKETS]
-        budget = min(threshold, totals[slot]) - label.cost
+        budget, end = min(threshold, totals[slot]) - label.cost, min(end, first + _PARTNERS)
         for attempt in range(_TRIES):
             other = completion(others, first, end, label.time, room, label.memory, label.state, own, prices, budget)
             if other < 0:

@@ -12,7 +12,7 @@ from numba import njit
 from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.problems.vrptw.completions import Completions, completion
-from colonnade.problems.vrptw.dominance import LEADER, RIVAL, beaten_by_leader, dominated, enter, lead
+from colonnade.problems.vrptw.dominance import LEADER, RIVAL, beaten_by_leader, dominated, enter, lead, rounded
 from colonnade.problems.vrptw.labels import (
     BUCKETS,
     LABEL,
@@ -43,6 +43,7 @@ class Rules(NamedTuple):
             same costs, but settles ties in another order.
         rivals: how many labels of a node are kept for dominance.
         lossy: a label more expensive than that many rivals is dropped, which makes the pass a heuristic.
+        grain: dominance rounds loads down to multiples of this, unless it is 0. Only for a heuristic.
         width: how many arcs a label tries, unless the pass is quick.
         elementary: no customer is visited twice, remembered or not. Only for a heuristic.
         most_visits: a longer path is caught in a cycle. It ends the pass with RUNAWAY, and is the last label.
@@ -55,6 +56,7 @@ class Rules(NamedTuple):
     quick: bool
     rivals: int
     lossy: bool
+    grain: float
     width: int
     elementary: bool
     most_visits: int
@@ -98,10 +100,10 @@ def sweep(
     bars, best = np.empty((LEVELS + 2, nodes * quick)), np.empty(nodes)
     flags, targets = np.zeros((nodes + 7) // 8, np.int64), np.empty(nodes, np.int64)
     bars.fill(np.inf)
-    levels = 0.0
-    for node in range(nodes):
-        best[node] = table[node, 0]
-        levels = LEVELS / rules.capacity if demands[node] > 0 else levels
+    levels, grain = 0.0, rules.grain
+    for other in range(nodes):
+        best[other] = table[other, 0]
+        levels = LEVELS / rules.capacity if demands[other] > 0 else levels
 
     size = 16 * nodes
     labels, heap, later = np.empty(size, LABEL), np.empty(size, LABEL), np.empty(size, LABEL)
@@ -139,16 +141,18 @@ def sweep(
             for bit in range(sizes[node]):
                 gone |= int(time > last_chance[node, members[node, bit]]) << bit
             memory = label.memory = label.memory & ~gone
-            if dominated(fronts, node, counts[node], cost, load, memory | gone, state, prices, lossy):
+            weight = rounded(load, grain)
+            if dominated(fronts, node, counts[node], cost, weight, memory | gone, state, prices, lossy):
                 continue
             if quick and node > 0 and memory == 0:
-                lower_bars(bars, node, cost + penalty(prices, node, state), labels[label.parent].load, levels)
+                before = rounded(labels[label.parent].load, grain)
+                lower_bars(bars, node, cost + penalty(prices, node, state), before, levels)
             if node > 0 and time > halfway:
                 first, end = starts[node, bucket_of(time, ready[node], density[node])], starts[node, BUCKETS]
                 room = rules.capacity - load + demands[node]
                 if completion(others, first, end, time, room, memory, state, own[node], prices, threshold - cost) < 0:
                     continue
-            counts[node] = enter(fronts, node, counts[node], cost, load, memory, state)
+            counts[node] = enter(fronts, node, counts[node], cost, weight, memory, state)
             if quick and lossy and counts[node] == rules.rivals:
                 lower_bars(bars, node, fronts[node, rules.rivals - 1].cost, 0.0, levels)
             settled += 1
@@ -186,8 +190,8 @@ def sweep(
                 bucket = bucket_of(new_time, ready[to], density[to])
                 if new_time > halfway and new_cost + table[to, bucket] >= threshold:
                     continue
-                surveyed = len(useful) > 0 and not useful[node, to]
-                if quick and not surveyed and beaten_by_leader(leaders, to, bucket + 1, new_time, new_cost, new_load):
+                surveyed, new_weight = len(useful) > 0 and not useful[node, to], rounded(new_load, grain)
+                if quick and not surveyed and beaten_by_leader(leaders, to, bucket + 1, new_time, new_cost, new_weight):
                     continue
                 new_memory, new_state = carried(places, to, recalled, held), carried(cut_places, to, odd, odd_cuts)
                 if surveyed:
@@ -195,13 +199,13 @@ def sweep(
                     room, most = rules.capacity - load, threshold - new_cost
                     found = completion(others, first, end, new_time, room, new_memory, new_state, own[to], prices, most)
                     useful[node, to] = found >= 0
-                if dominated(fronts, to, counts[to], new_cost, new_load, new_memory, new_state, prices, lossy):
+                if dominated(fronts, to, counts[to], new_cost, new_weight, new_memory, new_state, prices, lossy):
                     continue
                 if quick and new_memory == 0:
                     charged = new_cost + penalty(prices, to, new_state)
-                    lead(leaders, to, bucket + 1, new_time, charged, new_load)
+                    lead(leaders, to, bucket + 1, new_time, charged, new_weight)
                     if new_time == ready[to]:
-                        lower_bars(bars, to, charged, load, levels)
+                        lower_bars(bars, to, charged, weight, levels)
                 day = min(int((new_time - ready[0]) * days_per_time), len(days) - 1)
                 if day > today:
                     new = later[postpone(links, days, day)]

@@ -1,5 +1,6 @@
 """The graph that routes run on, in both directions, and routes as columns."""
 
+import copy
 import math
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -87,7 +88,7 @@ class Network:
         apart = instance.distances[:, 1:] + instance.distances[1:].T
         np.fill_diagonal(apart[1:], -1.0)
         self.nearest = 1 + np.argsort(apart, axis=1, kind="stable")
-        self.remembers = np.zeros((n + 1, n + 1), np.int8)
+        self.remembers: IntArray = np.zeros((n + 1, n + 1), np.int8)
         np.put_along_axis(self.remembers, self.nearest[:, :neighbours], 1, axis=1)
 
         sense = AT_LEAST if instance.skippable else EXACTLY
@@ -98,15 +99,23 @@ class Network:
         self._rng = np.random.default_rng(0)
         self._first_state = self._rng.bit_generator.state
 
+    def remembering(self, remembers: IntArray) -> "Network":
+        """Returns the same network, with the ng-routes of this `remembers` as its columns."""
+        network = copy.copy(self)
+        network.elementary, network.remembers, network._neighbourhoods = False, remembers, {}
+        return network
+
     def neighbourhoods(self, size: int) -> Neighbourhoods:
         """Returns new neighbourhoods of the nearest customers, no larger than those that define the columns."""
         if size not in self._neighbourhoods:
-            nodes, others = len(self.rows), self.nearest[:, 1 : min(size, np.count_nonzero(self.remembers[1]))]
-            count = others.shape[1]
+            nodes, others = len(self.rows), self.nearest[:, 1:]
+            remembered = np.take_along_axis(self.remembers, others, axis=1) > 0
+            ranks = remembered.cumsum(axis=1, dtype=np.int16)
+            owners, at = np.nonzero(remembered & (ranks < size))
             members, places = np.zeros((nodes, MEMORY_BITS), np.int64), np.zeros((nodes, nodes), np.int8)
-            members[:, :count] = others
-            places[np.arange(nodes)[:, None], others] = np.arange(1, count + 1)
-            self._neighbourhoods[size] = Neighbourhoods(members, np.full(nodes, count), places)
+            members[owners, ranks[owners, at] - 1] = others[owners, at]
+            places[owners, others[owners, at]] = ranks[owners, at]
+            self._neighbourhoods[size] = Neighbourhoods(members, np.bincount(owners, minlength=nodes), places)
         kept = self._neighbourhoods[size]
         return Neighbourhoods(kept.members.copy(), kept.sizes.copy(), kept.places.copy())
 

@@ -1,7 +1,7 @@
 """Routing under the constraints of one node of the tree.
 
-Whatever the root's relaxation, a node has elementary routes and visits each customer exactly once.
-Dropping a second visit can lengthen a route, so only then is an integer solution a plan of the same cost.
+Whatever the root's relaxation, a node has ng-routes whose neighbourhoods grow with its constraints. It visits each
+customer exactly once, so an integer solution has no route with a cycle, and is a plan of the same cost.
 """
 
 import math
@@ -15,21 +15,21 @@ import numpy as np
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Effort, Pricing
+from colonnade.cg.problem import Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_MOST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
-from colonnade.problems.vrptw import cuts, ruin
-from colonnade.problems.vrptw.cuts import Entries, SubsetRow, SubsetRows
-from colonnade.problems.vrptw.network import Network, Route, routes_of
+from colonnade.problems.vrptw import cuts, paths, ruin
+from colonnade.problems.vrptw.cuts import Cycle, Entries, SubsetRow, SubsetRows
+from colonnade.problems.vrptw.labels import MEMORY_BITS
+from colonnade.problems.vrptw.network import Network, Route, giant_tour, routes_of
 from colonnade.problems.vrptw.passes import Labeller
-from colonnade.problems.vrptw.pricing import RouteSearch, first_relaxation
 from colonnade.problems.vrptw.reduction import Reduction, SearchHistory, reduced
 from colonnade.problems.vrptw.routes import Routes
 
-_QUICK_LABELS = 60
-"""Above this many labels per customer in a pass of exact pricing, the heuristics go first."""
+_NEIGHBOURS = 8
+"""The size of the ng-neighbourhoods before any cycle is forbidden."""
 _AFFORDABLE_LABELS = 60_000
-"""No more subset-row cuts are added once a pass of pricing needs this many labels."""
+"""No more cycle or subset-row cuts are added once a pass of pricing needs this many labels."""
 _SUBSET_ROWS_PER_ROUND = 0.5
 """The most new cuts per customer."""
 _ROUNDING_ROUNDS, _ROUNDING_HEAT = 8, 0.03
@@ -50,16 +50,16 @@ class Arc(NamedTuple):
 class RoutingNode:
     """The routing problem at one node of the tree.
 
-    Most decisions on arcs remove arcs from pricing. Every other constraint is an extra row.
-
-    Args:
-        network: one with elementary routes.
+    Most decisions on arcs remove arcs from pricing, and those on cycles enlarge neighbourhoods. Every other
+    constraint is an extra row.
     """
 
-    cut_families = ("capacity", "subset-row")
+    cut_families = ("capacity", "cycle", "subset-row")
 
     def __init__(self, network: Network, constraints: Sequence[Constraint]) -> None:
-        self._network, self._nodes = network, len(network.rows)
+        remembers = np.zeros_like(network.remembers)
+        np.put_along_axis(remembers, network.nearest[:, :_NEIGHBOURS], 1, axis=1)
+        self._network, self._nodes = network.remembering(remembers), len(network.rows)
         self._arcs, fleet = np.isfinite(network.lengths), network.rows.rhs[-1]
         self._reduction: Reduction | None = None
         extra: dict[type, list[Constraint]] = {Arc: [], Entries: [], SubsetRow: []}
@@ -68,6 +68,10 @@ class RoutingNode:
             if isinstance(key, Reduction):
                 self._reduction = key
                 self._arcs &= key.arcs
+            elif isinstance(key, Cycle):
+                if constraint.sense != AT_MOST:
+                    raise Infeasible("no plan visits a customer twice")
+                remembers[key.stops, key.customer] = 1
             elif isinstance(key, Arc) and (constraint.sense == AT_MOST or not network.symmetric):
                 self._decide(key, used=constraint.sense != AT_MOST)
             elif isinstance(key, Entries) and constraint.sense == AT_MOST and len(key.customers) == self._nodes - 1:
@@ -98,9 +102,7 @@ class RoutingNode:
 
     @cached_property
     def _history(self) -> SearchHistory:
-        if self._reduction:
-            return self._reduction.history
-        return SearchHistory(first_relaxation(self._network, diverse=True))
+        return self._reduction.history if self._reduction else SearchHistory()
 
     @cached_property
     def _sets(self) -> BoolArray:
@@ -111,9 +113,10 @@ class RoutingNode:
         return SubsetRows.of(self._triples, self._nodes)
 
     def allows(self, columns: Columns) -> BoolArray:
-        routes = Routes.of(routes_of(columns))
-        distinct = np.diff(columns.starts) == np.diff(routes.starts, append=len(routes.tails))
-        allowed: BoolArray = distinct & (routes.sums(~self._arcs[routes.tails, routes.heads]) == 0)
+        network, tour = self._network, giant_tour(routes_of(columns))
+        routes, allowed = Routes(tour), np.zeros(len(columns), np.bool_)
+        allowed[paths.first_columns(tour, network.remembers, network.instance.demands, math.inf, len(columns))] = True
+        allowed &= routes.sums(~self._arcs[routes.tails, routes.heads]) == 0
         if self._list is not None:
             symmetric = self._network.symmetric
             allowed &= np.isin(routes.fingerprints(symmetric), self._list.fingerprints(symmetric))
@@ -129,7 +132,7 @@ class RoutingNode:
             (tails + heads)[:, None] == ends.sum(axis=0)
         )
         counted = np.zeros((len(routes), len(self._triples)), np.int8)
-        counted[self._subset_rows.hits(routes)] = 1
+        np.add.at(counted, self._subset_rows.hits(routes), 1)
         by_arc = np.hstack((on_edges, self._sets[heads] > self._sets[tails])).astype(np.int16)
         extra = Columns.from_dense(columns.costs, np.hstack((routes.sums(by_arc), counted)))
         owners = np.concatenate([np.repeat(np.arange(len(routes)), np.diff(part.starts)) for part in (columns, extra)])
@@ -139,12 +142,10 @@ class RoutingNode:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         if self._list is None:
-            labeller, history = self._labeller(duals, effort.deadline), self._history
-            search = RouteSearch(labeller, k, effort.tolerance, history.relaxed)
-            prized = 1 + np.flatnonzero(duals[: self._nodes - 1] > 0)
-            exact = search.run(effort.exact, prized, trial=history.labels <= _QUICK_LABELS * self._nodes)
+            labeller, prized = self._labeller(duals, effort.deadline), 1 + np.flatnonzero(duals[: self._nodes - 1] > 0)
+            neighbourhoods = self._network.neighbourhoods(MEMORY_BITS)
+            search, exact = self._history.pricing.search(labeller, k, effort, prized, neighbourhoods)
             routes, floor = search.pool(), search.floor
-            history.labels = labeller.most_settled if exact else max(history.labels, labeller.most_settled)
         else:
             reduced_costs = self._listed_costs(self._list, duals)
             best = np.flatnonzero(reduced_costs < 0)
@@ -190,7 +191,8 @@ class RoutingNode:
     def branching_candidates(self, columns: Columns, values: FloatArray) -> Sequence[Candidate]:
         """Offers the number of vehicles while it is fractional, and then the fractional flows between customers.
 
-        Once these flows are whole, each customer's neighbours are settled, and so is its route.
+        Once these flows are whole, each customer's neighbours are settled, and so is its route. Only where a flow
+        counts both directions can a route still turn back, and then its cycle is offered.
         """
         flows = self._flows(columns, values)
         vehicles = float(values.sum())
@@ -198,7 +200,10 @@ class RoutingNode:
             return [Candidate(Entries(tuple(range(1, self._nodes))), vehicles)]
         flows = np.triu(flows + flows.T) if self._network.symmetric else flows
         arcs = 1 + np.argwhere((flows[1:, 1:] > INTEGRALITY) & (flows[1:, 1:] < 1 - INTEGRALITY))
-        return [Candidate(Arc(tail, head), float(flows[tail, head])) for tail, head in arcs.tolist()]
+        if len(arcs):
+            return [Candidate(Arc(tail, head), float(flows[tail, head])) for tail, head in arcs.tolist()]
+        found = cuts.cycles(routes_of(columns), values, self._network.remembers)
+        return [Candidate(cycle, min(flow, 0.5)) for cycle, flow in found.items() if flow > INTEGRALITY]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
         """Returns the routes of a solution with whole flows. A route and its reverse may share a value of 1."""
@@ -214,7 +219,7 @@ class RoutingNode:
         start = []
         for j in np.argsort(-values, kind="stable").tolist():
             if served.isdisjoint(routes[j]):
-                start.append(routes[j])
+                start.append(tuple(dict.fromkeys(routes[j])))
                 served.update(routes[j])
         return ruin.solution(self._network, _ROUNDING_ROUNDS, start, _ROUNDING_HEAT)
 
@@ -224,8 +229,11 @@ class RoutingNode:
                 self._flows(columns, values), self._network.instance.demands, self._network.capacity
             )
         limited = self._list is None
-        if limited and self._history.labels > _AFFORDABLE_LABELS:
+        if limited and self._history.pricing.labels > _AFFORDABLE_LABELS:
             return ()
+        if family == "cycle":
+            found = cuts.cycles(routes_of(columns), values, self._network.remembers)
+            return [Constraint(cycle, AT_MOST, 0) for cycle in found]
         most = math.ceil(_SUBSET_ROWS_PER_ROUND * self._nodes)
         return cuts.subset_row_cuts(routes_of(columns), values, self._triples, self._nodes, most, limited)
 

@@ -76,6 +76,7 @@ class Labeller:
     Attributes:
         diverse: the search is for a diverse pool. The other pool must not change, and quick passes reorder ties.
         most_settled: the number of labels of the largest pass so far.
+        settled: the labels of all exact passes so far: of those that ignored the capacity, and of the others.
     """
 
     def __init__(
@@ -86,7 +87,7 @@ class Labeller:
         self.penalties = penalties or Penalties(
             np.empty((nodes, 0), np.int64), np.empty((nodes, 0), np.int8), np.empty((nodes, 0)), np.zeros(nodes, int)
         )
-        self.diverse, self.most_settled = diverse, 0
+        self.diverse, self.most_settled, self.settled = diverse, 0, [0, 0]
         self._unknown = Completions(
             _NO_LABELS, np.zeros((nodes, BUCKETS + 1), np.int64), np.zeros((nodes, BUCKETS)), network.densities
         )
@@ -97,6 +98,7 @@ class Labeller:
             quick=diverse,
             rivals=min(16 * nodes + 1024, _RIVAL_CELLS // nodes),
             lossy=False,
+            grain=0.0,
             width=nodes,
             elementary=False,
             most_visits=nodes + _SPARE_VISITS,
@@ -129,6 +131,7 @@ class Labeller:
             useful,
         )
         self.most_settled = max(self.most_settled, len(labels))
+        self.settled[relaxed.loads is self.network.instance.demands] += 0 if rules.lossy else len(labels)
         return Pass(labels, status, backward)
 
     def _successors(self, costs: FloatArray, bounds: Completions) -> IntArray | None:
@@ -143,18 +146,18 @@ class Labeller:
         return successors
 
     def sweep_from_both_ends(
-        self, relaxed: PricingRelaxation, threshold: float, room: int
+        self, relaxed: PricingRelaxation, threshold: float, room: int, **changes: Any
     ) -> tuple[Pass, Completions | None]:
-        """Runs an exact bidirectional search below the threshold, and returns the forward pass and its completions.
+        """Runs a bidirectional search below the threshold, and returns the forward pass and its completions.
 
         A backward pass stops at the middle. Beyond the middle, a forward label is kept only if it joins one of those.
         """
         middle = self.network.middle
-        half = self.sweep(True, relaxed, threshold=-math.inf, halfway=-middle, most_labels=room)
+        half = self.sweep(True, relaxed, threshold=-math.inf, halfway=-middle, most_labels=room, **changes)
         if half.status != labelling.FINISHED:
             return half, None
         completions = self.completions(half)
-        done = self.sweep(False, relaxed, completions, threshold=threshold, halfway=middle, most_labels=room)
+        done = self.sweep(False, relaxed, completions, threshold=threshold, halfway=middle, most_labels=room, **changes)
         return done, completions
 
     def graph(self, backward: bool) -> Graph:

@@ -21,19 +21,28 @@ from colonnade.problems.vrptw.polish import polish
 
 
 class _Beam(NamedTuple):
-    """The settings of a heuristic: labelling that keeps few labels and tries few arcs, and then a local search."""
+    """The settings of a heuristic: labelling that keeps few labels, and then a local search.
 
-    backward: bool
+    Attributes:
+        backward, width: for the pool of the best routes, the direction and how many arcs a label tries.
+        load_classes: for a diverse pool, into how many classes dominance puts the loads while the capacity binds.
+    """
+
     rivals: int
-    width: int
     rounds_per_stop: float
+    backward: bool = False
+    width: int = 0
+    load_classes: int = 1
 
 
-_BEAMS = (_Beam(False, 1, 6, 0.5), _Beam(True, 3, 15, 3.0))
-_JOINED_BEAMS = (_Beam(False, 1, 6, 0.0), _Beam(True, 4, 15, 1.0))
+_BEAMS = (_Beam(1, 0.5, width=6), _Beam(3, 3.0, backward=True, width=15))
+_JOINED_BEAMS = (_Beam(4, 0.0, load_classes=3), _Beam(16, 1.0, load_classes=8))
+_WIDE_BEAM = _Beam(64, 0.0, load_classes=16)
+_WIDE_BEAM_LABELS = 1000
+"""An exact search for a diverse pool gives way to the wide beam once a pass needs this many labels per customer."""
 _BEAM_NEIGHBOURS = 8
 _LEADERS = 10
-_ENOUGH = 3
+_ENOUGH, _ENOUGH_DIVERSE = 3, 10
 _TRIAL_LABELS = 300
 """The most labels per customer in a pass of the exact search that is tried before the heuristics."""
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
@@ -55,14 +64,15 @@ class RouteSearch:
     Attributes:
         found: for each set of visits, the cheapest route seen and its reduced cost.
         floor: no column's reduced cost is below this.
+        overloaded: the relaxation ignored the capacity, and had to heed it.
     """
 
     def __init__(self, labeller: Labeller, k: int, tolerance: float, relaxed: PricingRelaxation | None = None) -> None:
         self.labeller, self.network, self.k = labeller, labeller.network, k
         self.found: dict[Route, tuple[float, Route]] = {}
-        self.floor = -math.inf
+        self.floor, self.overloaded = -math.inf, False
         self._diverse, self._relaxed = labeller.diverse, relaxed
-        self._tolerance = tolerance
+        self._tolerance, self._enough = tolerance, min(k, _ENOUGH_DIVERSE if self._diverse else _ENOUGH)
         self._rng = self.network.restarted_rng()
 
     def run(self, exact: bool, prized: IntArray, trial: bool = True) -> bool:
@@ -73,14 +83,20 @@ class RouteSearch:
         Raises:
             ColonnadeError: the search outgrows its memory and there is no deadline to end the run.
         """
-        enough = min(self.k, _ENOUGH)
+        nodes = len(self.network.rows)
         # Near the optimal duals an exact search is as quick as the heuristics, and its routes and bounds are better.
-        if self._diverse and trial and self.tighten(exact, _TRIAL_LABELS * len(self.network.rows)):
+        if self._diverse and trial and self.tighten(exact, _TRIAL_LABELS * nodes):
             return True
         for beam in _JOINED_BEAMS if self._diverse else _BEAMS:
-            if self._improving() >= enough or clock.now() >= self.labeller.deadline:
+            if self._improving() >= self._enough or clock.now() >= self.labeller.deadline:
                 break
             self._run_heuristic(beam, prized)
+        if self._diverse and not exact and not self._improving():
+            # Far from the optimal duals an exact search can take minutes, and routes that improve are many.
+            if self.tighten(exact, _WIDE_BEAM_LABELS * nodes):
+                return True
+            if not self._improving():
+                self._run_heuristic(_WIDE_BEAM, prized)
         return (exact or not self._improving()) and self.tighten(exact)
 
     def pool(self) -> list[Route]:
@@ -100,14 +116,14 @@ class RouteSearch:
     def _run_heuristic(self, beam: _Beam, prized: IntArray) -> None:
         """Runs heuristic labelling, and then a local search from the best route through each of some customers."""
         network, labeller = self.network, self.labeller
-        size = _BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS
-        relaxed = PricingRelaxation(network.neighbourhoods(size), network.instance.demands)
-        rules: dict[str, Any] = {"lossy": True, "rivals": beam.rivals, "width": beam.width}
-        rules["elementary"] = network.elementary
-        done, completions = labeller.sweep(beam.backward, relaxed, **rules), None
-        if self._diverse and done.status == labelling.FINISHED:
-            completions = labeller.completions(done)
-            done = labeller.sweep(not beam.backward, relaxed, completions, threshold=0.0, halfway=-math.inf, **rules)
+        relaxed, rules = _beam_settings(network, beam.rivals)
+        if self._diverse:
+            # Without windows, the time is the load already.
+            binds = network.instance.timed and (self.overloaded or (self._relaxed and self._relaxed.loads.any()))
+            rules["grain"] = network.capacity / beam.load_classes if binds else 2 * network.capacity
+            done, completions = labeller.sweep_from_both_ends(relaxed, 0.0, passes.MAX_LABELS, **rules)
+        else:
+            done, completions = labeller.sweep(beam.backward, relaxed, width=beam.width, **rules), None
         self._collect(done, completions, relaxed)
         if beam.rounds_per_stop:
             ranked = sorted(self.found.values())
@@ -209,7 +225,7 @@ class RouteSearch:
         forbidden = paths.forbid_cycles(tour, network.remembers, relaxed.neighbourhoods, _PATHS_PER_PASS, _SHORT_CYCLE)
         first = np.unique(tour[: 2 + infeasible.labels["visits"][infeasible.ends[0]]])
         if relaxed.loads is not demands and (not forbidden or demands[first].sum() > network.capacity):
-            relaxed.loads = demands
+            relaxed.loads, self.overloaded = demands, True
             return True
         if runaway and not forbidden:
             # Nothing in the instance ends this path's cycles, so even the ng relaxation must forbid them.
@@ -226,10 +242,21 @@ class RouteSearch:
 
 
 def beam_routes(labeller: Labeller, k: int, backward: bool) -> list[Route]:
-    """Returns about k routes from the narrowest beam alone."""
-    search = RouteSearch(labeller, k, 0.0)
-    search._run_heuristic(_JOINED_BEAMS[0]._replace(backward=backward), np.empty(0, np.int64))
+    """Returns about k routes from the narrowest beam: a whole pass in one direction, joined by one in the other."""
+    search, (relaxed, rules) = RouteSearch(labeller, k, 0.0), _beam_settings(labeller.network, rivals=1)
+    done = labeller.sweep(backward, relaxed, **rules)
+    if done.status == labelling.FINISHED:
+        completions = labeller.completions(done)
+        done = labeller.sweep(not backward, relaxed, completions, threshold=0.0, halfway=-math.inf, **rules)
+        search._collect(done, completions, relaxed)
     return [route for _, route in search.found.values()]
+
+
+def _beam_settings(network: Network, rivals: int) -> tuple[PricingRelaxation, dict[str, Any]]:
+    """Returns the relaxation and the `Rules` under which a heuristic pass follows only true columns."""
+    neighbourhoods = network.neighbourhoods(_BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS)
+    rules = {"lossy": True, "rivals": rivals, "elementary": network.elementary}
+    return PricingRelaxation(neighbourhoods, network.instance.demands), rules
 
 
 def _best_through(ranked: list[tuple[float, Route]]) -> dict[int, tuple[float, Route]]:

@@ -1,7 +1,7 @@
 """Ruling out the arcs and routes whose reduced cost is too high for any plan better than the incumbent."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from colonnade.problems.vrptw import joins
 from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.enumeration import enumerate_routes
 from colonnade.problems.vrptw.labelling import FINISHED
+from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.passes import Labeller, PricingRelaxation
 from colonnade.problems.vrptw.routes import Routes
+from colonnade.problems.vrptw.warm_start import WarmStart
 
 _RETRY = 0.85
 """A search that ran out of room is tried again once the gap has shrunk to this share."""
@@ -28,18 +30,16 @@ class SearchHistory:
     """What earlier searches of one tree have shown. It affects the speed of later ones, but not their answers.
 
     Attributes:
-        relaxed: the neighbourhoods, grown as far as elementary routes have needed so far.
-        labels: those of the largest pass of the last exact pricing.
+        pricing: what the pricer keeps between calls.
         fixing_gap, listing_gap: the gaps above which these searches are not worth trying.
     """
 
-    relaxed: PricingRelaxation
-    labels: int = 0
+    pricing: WarmStart = field(default_factory=WarmStart)
     fixing_gap: float = math.inf
     listing_gap: float = math.inf
 
     def room(self, factor: int, least: int, most: int) -> int:
-        return min(max(factor * self.labels, least), most)
+        return min(max(factor * self.pricing.labels, least), most)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,8 @@ def reduced(labeller: Labeller, history: SearchHistory, gap: float, required: In
     """
     if gap > history.fixing_gap:
         return None
-    relaxed, room = history.relaxed, history.room(*_FIXING_ROOM)
+    network, room = labeller.network, history.room(*_FIXING_ROOM)
+    relaxed = PricingRelaxation(network.neighbourhoods(MEMORY_BITS), history.pricing.loads(network))
     useful = np.zeros(labeller.costs[0].shape, np.bool_)
     done, _ = labeller.sweep_from_both_ends(relaxed, gap, room)
     if done.status == FINISHED:
@@ -78,7 +79,7 @@ def reduced(labeller: Labeller, history: SearchHistory, gap: float, required: In
         routes = _listed(labeller, history, labeller.completions(done), gap, required)
         if routes is None:
             history.listing_gap = _RETRY * gap
-    return Reduction(useful.T | (useful & labeller.network.symmetric), routes, gap, history)
+    return Reduction(useful.T | (useful & network.symmetric), routes, gap, history)
 
 
 def _listed(
@@ -95,7 +96,7 @@ def _listed(
         costs,
         np.argsort(keys, axis=1),
         required,
-        history.relaxed.neighbourhoods,
+        network.neighbourhoods(MEMORY_BITS),
         labeller.penalties,
         bounds,
         gap,
