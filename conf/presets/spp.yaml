@@ -6,3 +6,4 @@ tuned:
     from_rows: 160
     pool_size: 300
     stabilizer: boxstep
+    stabilizer.search: 0.06

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing
@@ -58,6 +59,10 @@ class ListedProblem(Configurable):
     def dual_guess(self) -> FloatArray:
         """Returns feasible duals: for each row, the least cost per row of the columns through it."""
         return self._least_shares
+
+    def quick_columns(self, duals: FloatArray, used: Columns, step: int) -> Columns:
+        """Prices as usual, since a scan of the list is quick beside an LP."""
+        return self.price(duals, len(self.rows), Effort(exact=False, deadline=clock.deadline())).columns
 
     def instance_features(self) -> dict[str, float]:
         columns = self.instance.columns
