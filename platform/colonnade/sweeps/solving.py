@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
+from colonnade.cluster.hooks import quiet
 from colonnade.errors import ColonnadeError
 from colonnade.evaluation.report.results import LIMITED, MEASURED, disagree
 from colonnade.evaluation.worker import Instance, NamedMethod, RunRecord, Worker
@@ -109,7 +110,7 @@ class Solver:
         """Returns the run of each seed, each within so many seconds. Raises TrialFailed if one has failed."""
         methods = self._work.methods
         is_capped = methods[0].method.integer is None and seconds < (methods[0].method.time_limit or math.inf)
-        with self._work.hangs.watching():
+        with self._work.hangs.watching(), quiet("colonnade"):  # the notes on an instance were given when it was read
             runs = self._worker.solve(instance, [each.name for each in methods], seconds if is_capped else None)
         for run in runs.values():
             if run["status"] not in MEASURED:

@@ -171,6 +171,8 @@ class Space:
         seen = [{}, *map(values_of, tried)]
         for _, key, value in sorted(changes, key=lambda change: change[0]):
             setting = {name: own for name, own in best.items() if not name.startswith(f"{key}.")} | {key: value}
+            if "." not in key and values_of({}).get(key) == value:
+                del setting[key]
             if values_of(setting) not in seen:
                 return setting
         return None
