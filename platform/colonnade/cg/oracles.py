@@ -14,7 +14,7 @@ from colonnade.cg.method import Method, Run
 from colonnade.cg.parts import DualRule, Stabilizer
 from colonnade.cg.problem import Problem
 from colonnade.cg.result import Status
-from colonnade.cg.stabilizers import Boxstep
+from colonnade.cg.stabilizers import Boxstep, Smoothing
 from colonnade.cg.state import State
 from colonnade.errors import ColonnadeError
 
@@ -88,7 +88,10 @@ class _Centred:
     duals: FloatArray
 
     def start(self, problem: Problem, master: Master) -> DualRule:
-        rule: Any = self.stabilizer and self.stabilizer.start(problem, master)
+        stabilizer: Any = self.stabilizer
+        if isinstance(stabilizer, Boxstep | Smoothing):  # their steps towards a better first centre are needless
+            stabilizer = replace(stabilizer, **{key: 0 for key in ("search", "ascent") if hasattr(stabilizer, key)})
+        rule = stabilizer and stabilizer.start(problem, master)
         if not hasattr(rule, "move_to"):
             rule = Boxstep(schedule="auto").start(problem, master)
         rule.move_to(self.duals)

@@ -38,6 +38,7 @@ _DEFAULT_SPACE: dict[str, list[Any]] = {
     "stabilizer.width": [0.003, 0.01, 0.03, 0.1, 0.3],
     "stabilizer.schedule": ["auto", "paper", "doubling"],
     "stabilizer.weight": [0.3, 0.5, 0.7, 0.9],
+    "stabilizer.search": [0, 0.25, 0.5, 1],
     "stabilizer.ascent": [0, 0.3, 1],
     "elimination.keep": [1.5, 2.5, 4.0, 8.0],
 }
