@@ -18,10 +18,12 @@ from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.method import Method
 from colonnade.cg.outcome import Interrupted, TreeStatus
 from colonnade.cg.rows import AT_LEAST
-from colonnade.cg.stabilizers import Family
+from colonnade.cg.stabilizers import Boxstep, Family
+from colonnade.cg.tree import bounding
 from colonnade.cg.tree.branching import Fractional, Strong
 from colonnade.cg.tree.cuts import ProblemCuts
 from colonnade.cg.tree.finish import Auto, Branch
+from colonnade.cg.tree.node import Node, WarmStart
 from colonnade.cg.tree.pool import SharedPool
 from colonnade.cg.tree.search import Tree
 from colonnade.selectors.heuristics import All
@@ -155,3 +157,16 @@ def test_the_tree_takes_over_from_an_lp_that_has_used_its_seconds():
     assert outcome.result.status == "time_limit"
     assert outcome.solution.proven
     assert outcome.solution.objective == pytest.approx(truth)
+
+
+def test_the_stabiliser_takes_over_from_an_lp_that_tails_off_after_cuts(monkeypatch):
+    problem, truth = with_a_gap("vrptw")
+    monkeypatch.setattr(bounding, "_UNSTABILIZED_ROUNDS", 0)
+    monkeypatch.setattr(bounding, "_POOL_COLUMNS", 2)
+    monkeypatch.setattr(bounding, "_POOL_COLUMNS_PER_ROW", 0)
+    method = Method(All(), stabilizer=Boxstep(), cuts=ProblemCuts(["subset-row"]), branching=Fractional())
+    run = method.run(problem)
+    solver = bounding.Bounding(run, best := Incumbent(problem), method.cuts, math.inf)
+    node, _ = solver.bound(Node(-math.inf, WarmStart(run.master.columns, run.solution.duals)))
+    assert solver._tails_off
+    assert run.lower_bound < node.bound <= truth + 1e-6 <= best.objective + 2e-6

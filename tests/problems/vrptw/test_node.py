@@ -36,7 +36,7 @@ def coefficient(key, route):
     return sum(len(run) // 2 for run in marks.split())
 
 
-def random_node(problem, rng):
+def random_node(problem, rng, ng):
     """With decisions, and with rows that need not be valid, which pricing cannot tell."""
 
     def some(size):
@@ -47,7 +47,7 @@ def random_node(problem, rng):
         [
             Constraint(Arc(*some(2)), AT_MOST, 0),
             Constraint(Arc(*some(2)), AT_LEAST, 1),
-            *(Constraint(Cycle(customer, tuple(stops)), AT_MOST, 0) for customer, *stops in (some(2), some(4))),
+            *(Constraint(Cycle(customer, tuple(stops)), AT_MOST, 0) for customer, *stops in (some(2), some(4)) * ng),
             *(Constraint(Entries(some(size)), AT_LEAST, 1) for size in (3, 4)),
             *(Constraint(SubsetRow(own, tuple({*own, *some(3)})), AT_MOST, 1) for own in triples),
         ]
@@ -59,14 +59,14 @@ def columns_of(node, everything):
 
 
 @settings(max_examples=25)
-@given(KINDS, SEEDS, st.booleans())
-def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kind, seed, forgetful):
-    neighbours = 3 if forgetful else 8
-    monkeypatch.setattr(nodes, "_NEIGHBOURS", neighbours)
+@given(KINDS, SEEDS, st.booleans(), st.booleans())
+def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kind, seed, forgetful, ng):
+    monkeypatch.setattr(pricing, "_DIVERSE_NEIGHBOURS", 1 if forgetful else 13)
+    monkeypatch.setattr(nodes, "_NEIGHBOURS", 3)
     monkeypatch.setattr(pricing, "_JOINED_BEAMS", ())
     problem, rng = load(awkward(kind, seed)), np.random.default_rng(seed)
-    node = random_node(problem, rng)
-    allowed, size = columns_of(node, all_columns(problem, neighbours)), len(problem.rows)
+    node = random_node(problem, rng, ng)
+    allowed, size = columns_of(node, all_columns(problem, 3 if ng else None)), len(problem.rows)
     expected = [[coefficient(row.key, route) for row in node.row_constraints] for route in allowed.tags or ()]
     assert allowed.dense(len(node.rows))[:, size:].tolist() == expected
     for _ in range(4):
@@ -79,7 +79,7 @@ def test_pricing_under_constraints_finds_the_best_allowed_route(monkeypatch, kin
         assert answer.columns.reduced_costs(duals)[:1].min(initial=0) == pytest.approx(best, abs=1e-6)
 
 
-def test_a_node_keeps_its_own_neighbourhoods_and_forbids_only_the_cycles_that_it_is_told_to(monkeypatch):
+def test_a_node_has_elementary_routes_or_else_forbids_only_the_cycles_that_it_is_told_to(monkeypatch):
     problem = load(awkward("no windows", 0), relaxation="ng", neighbours=1)
     routes = all_columns(problem, 1)
     assert problem.under([]).allows(routes).tolist() == [len(set(route)) == len(route) for route in routes.tags]
@@ -100,9 +100,26 @@ def test_routes_that_turn_back_are_branched_on_although_their_flows_are_whole(mo
     assert {each.key for each in candidates} == {Cycle(2, (3,)), Cycle(1, (2, 3)), Cycle(4, (3,))}
 
 
+def test_a_node_whose_elementary_search_is_slow_turns_to_ng_routes(monkeypatch):
+    for module, name, value in (
+        (pricing, "_TRIAL_LABELS", 1),
+        (pricing, "_WIDE_BEAM_LABELS", 1),
+        (nodes, "_NEIGHBOURS", 1),
+    ):
+        monkeypatch.setattr(module, name, value)
+    problem = load(awkward("no windows", 0))
+    node, routes, duals = problem.under([]), all_columns(problem, 1), np.append(np.full(7, 200.0), 0)
+    answer = node.price(duals, 5, Effort())
+    assert answer.exact and node.allows(routes).all()
+    assert answer.columns.reduced_costs(duals)[0] == pytest.approx(routes.reduced_costs(duals).min())
+    assert answer.columns.values.max() > 1
+
+
 @settings(max_examples=12)
 @given(KINDS, SEEDS, st.integers(1, 3), st.sampled_from(METHODS))
-def test_a_tree_that_starts_from_routes_with_cycles_proves_the_optimum(monkeypatch, kind, seed, neighbours, method):
+def test_a_tree_that_turns_to_routes_with_cycles_proves_the_optimum(monkeypatch, kind, seed, neighbours, method):
+    monkeypatch.setattr(pricing, "_TRIAL_LABELS", 1)
+    monkeypatch.setattr(pricing, "_WIDE_BEAM_LABELS", 1)
     monkeypatch.setattr(nodes, "_NEIGHBOURS", neighbours)
     problem = load(awkward(kind, seed), rounding="exact", pool="diverse")
     everything = all_columns(problem)

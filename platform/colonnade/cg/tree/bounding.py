@@ -1,6 +1,7 @@
 """The bounding of one node: column generation, then reduced-cost fixing and cuts while they raise the bound."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -31,6 +32,8 @@ _LEAST_CUT_GAIN = 0.02
 """A round of cuts is useful if it closes this share of the gap."""
 _ROOT_PATIENCE, _PATIENCE = 3, 2
 """After this many rounds that are not useful, the next family of cuts is tried."""
+_UNSTABILIZED_ROUNDS = 30
+"""Once an LP needs more rounds after cuts of the last family, it and all such LPs after it use the stabiliser."""
 _REFIXING_GAP = 0.85
 """Fixing is tried again at a node once its gap has shrunk to this share."""
 
@@ -55,7 +58,7 @@ class Bounding:
 
     def __init__(self, run: Run, best: Incumbent, cuts: Separator | None, deadline: float) -> None:
         self._run, self._best, self._cuts, self._deadline = run, best, cuts, deadline
-        self._checked = False
+        self._checked = self._tails_off = False
         self.pool = SharedPool(_POOL_COLUMNS + _POOL_COLUMNS_PER_ROW * len(run.problem.rows))
 
     def bound(self, node: Node) -> tuple[Node, SolvedLp | None]:
@@ -77,8 +80,11 @@ class Bounding:
             if not cuts and (fixed_at != gap or self._still_feasible(node, lp)):
                 return node.without_cuts(unused), lp
             value = lp.solution.objective
-            # New cuts move the duals little, so there a stabiliser costs more rounds than it saves.
-            node, lp = self._solve(node.with_cuts(cuts), stabilized=not cuts)
+            # After new cuts a stabiliser usually costs more rounds than it saves. But the last family gains little at a
+            # time, and on long columns the duals then swing around a point that has hardly moved.
+            last = bool(cuts) and stage == len(self._families(lp.relaxation)) - 1
+            stabilized = not cuts or (last and self._tails_off)
+            node, lp = self._solve(node.with_cuts(cuts), stabilized, _UNSTABILIZED_ROUNDS if last else None)
             idle_rounds += lp is not None and lp.solution.objective - value < _LEAST_CUT_GAIN * gap
             if idle_rounds == (_PATIENCE if node.depth else _ROOT_PATIENCE):
                 stage, idle_rounds = stage + 1, 0
@@ -106,6 +112,9 @@ class Bounding:
         admitted = tightened.admitted(lp.relaxation.original(used))
         return len(admitted) == len(used) and satisfies(tightened.rows, admitted, values)
 
+    def _families(self, relaxation: Relaxation) -> Sequence[str]:
+        return () if self._cuts is None else self._cuts.families(relaxation.node_problem)
+
     def _separate(self, lp: SolvedLp, stage: int, present: frozenset[Constraint]) -> tuple[int, list[Constraint]]:
         """Returns new cuts of the families up to `stage`, which moves on while they find none."""
         if self._cuts is None:
@@ -119,7 +128,8 @@ class Bounding:
                 return place, cuts
         return (stage if cuts else len(families)), cuts
 
-    def _solve(self, node: Node, stabilized: bool = True) -> tuple[Node, SolvedLp | None]:
+    def _solve(self, node: Node, stabilized: bool = True, patience: int | None = None) -> tuple[Node, SolvedLp | None]:
+        """Solves the node's LP. If it is not `stabilized`, the stabiliser takes over after `patience` rounds."""
         method, best = self._run.method, self._best
         stabilizer = method.stabilizer if stabilized else None
         if not best.could_improve((node := self._ascend(node)).bound):
@@ -139,11 +149,15 @@ class Bounding:
         if not best.could_improve(node.bound) or (seconds := self._deadline - clock.now()) <= 0:
             return node, None
         try:
-            run = self._generate(relaxation, stabilizer, node.bound, seconds)
+            rounds = patience if stabilizer is not method.stabilizer else None
+            run = self._generate(relaxation, stabilizer, node.bound, seconds, rounds)
         except SolverError:
             return node, None
         self.pool.add(relaxation.original(run.master.columns))
         node = replace(node, bound=max(node.bound, best.rounded(safe_bound(run, best))))
+        if run.finished and run.result().status == Status.ITERATION_LIMIT:
+            self._tails_off = True
+            return self._solve(node)
         solved = not run.finished or run.result().status == Status.OPTIMAL
         if not solved or run.solution is None or len(run.solution.values) != len(run.master.columns):
             return node, None
@@ -168,20 +182,21 @@ class Bounding:
         )
 
     def _generate(
-        self, relaxation: Relaxation, stabilizer: Stabilizer | None, bound: float, seconds: float
+        self, relaxation: Relaxation, stabilizer: Stabilizer | None, bound: float, seconds: float, rounds: int | None
     ) -> ColumnGeneration:
         """Runs the loop until it ends, or until its value has fallen to the node's rounded bound.
 
         With cuts it runs to the end, since they are chosen and dropped by the optimal solution.
         """
         method, best = self._run.method, self._best
-        cutting = self._cuts is not None and bool(self._cuts.families(relaxation.node_problem))
+        cutting = bool(self._families(relaxation))
         run = ColumnGeneration(
             relaxation,
             pool_size=method.pool_size,
             stabilizer=stabilizer,
             elimination=method.elimination,
             time_limit=None if seconds == math.inf else seconds,
+            iteration_limit=rounds,
             cutoff=best.cutoff,
             closed_gap=1e-12,  # finer than the incumbent's tolerance, or a whole solution might not close its node
         )

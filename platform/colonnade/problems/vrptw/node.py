@@ -1,7 +1,8 @@
 """Routing under the constraints of one node of the tree.
 
-Whatever the root's relaxation, a node has ng-routes whose neighbourhoods grow with its constraints. It visits each
-customer exactly once, so an integer solution has no route with a cycle, and is a plan of the same cost.
+Whatever the root's relaxation, a node visits each customer exactly once. So an integer solution has no route with a
+cycle, and is a plan of the same cost. Any set of routes that holds the elementary ones gives valid bounds. A tree
+prices just those until that proves too slow, and from then on ng-routes whose neighbourhoods grow with its constraints.
 """
 
 import math
@@ -20,9 +21,9 @@ from colonnade.cg.rows import AT_MOST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.vrptw import cuts, paths, ruin
 from colonnade.problems.vrptw.cuts import Cycle, Entries, SubsetRow, SubsetRows
-from colonnade.problems.vrptw.labels import MEMORY_BITS
 from colonnade.problems.vrptw.network import Network, Route, giant_tour, routes_of
 from colonnade.problems.vrptw.passes import Labeller
+from colonnade.problems.vrptw.pricing import RouteSearch, first_relaxation
 from colonnade.problems.vrptw.reduction import Reduction, SearchHistory, reduced
 from colonnade.problems.vrptw.routes import Routes
 
@@ -52,14 +53,16 @@ class RoutingNode:
 
     Most decisions on arcs remove arcs from pricing, and those on cycles enlarge neighbourhoods. Every other
     constraint is an extra row.
+
+    Args:
+        network: one with elementary routes.
     """
 
     cut_families = ("capacity", "cycle", "subset-row")
 
     def __init__(self, network: Network, constraints: Sequence[Constraint]) -> None:
-        remembers = np.zeros_like(network.remembers)
-        np.put_along_axis(remembers, network.nearest[:, :_NEIGHBOURS], 1, axis=1)
-        self._network, self._nodes = network.remembering(remembers), len(network.rows)
+        self._network, self._nodes = network, len(network.rows)
+        self._cycles: list[Cycle] = []
         self._arcs, fleet = np.isfinite(network.lengths), network.rows.rhs[-1]
         self._reduction: Reduction | None = None
         extra: dict[type, list[Constraint]] = {Arc: [], Entries: [], SubsetRow: []}
@@ -71,7 +74,7 @@ class RoutingNode:
             elif isinstance(key, Cycle):
                 if constraint.sense != AT_MOST:
                     raise Infeasible("no plan visits a customer twice")
-                remembers[key.stops, key.customer] = 1
+                self._cycles.append(key)
             elif isinstance(key, Arc) and (constraint.sense == AT_MOST or not network.symmetric):
                 self._decide(key, used=constraint.sense != AT_MOST)
             elif isinstance(key, Entries) and constraint.sense == AT_MOST and len(key.customers) == self._nodes - 1:
@@ -102,7 +105,22 @@ class RoutingNode:
 
     @cached_property
     def _history(self) -> SearchHistory:
-        return self._reduction.history if self._reduction else SearchHistory()
+        if self._reduction:
+            return self._reduction.history
+        return SearchHistory(None if self._cycles else first_relaxation(self._network, diverse=True).neighbourhoods)
+
+    @cached_property
+    def _ng_network(self) -> Network:
+        remembers = np.zeros_like(self._network.remembers)
+        np.put_along_axis(remembers, self._network.nearest[:, :_NEIGHBOURS], 1, axis=1)
+        for customer, stops in self._cycles:
+            remembers[stops, customer] = 1
+        return self._network.remembering(remembers)
+
+    @property
+    def _priced_network(self) -> Network:
+        """The network whose columns the node allows at present."""
+        return self._network if self._history.neighbourhoods else self._ng_network
 
     @cached_property
     def _sets(self) -> BoolArray:
@@ -113,7 +131,7 @@ class RoutingNode:
         return SubsetRows.of(self._triples, self._nodes)
 
     def allows(self, columns: Columns) -> BoolArray:
-        network, tour = self._network, giant_tour(routes_of(columns))
+        network, tour = self._priced_network, giant_tour(routes_of(columns))
         routes, allowed = Routes(tour), np.zeros(len(columns), np.bool_)
         allowed[paths.first_columns(tour, network.remembers, network.instance.demands, math.inf, len(columns))] = True
         allowed &= routes.sums(~self._arcs[routes.tails, routes.heads]) == 0
@@ -142,9 +160,7 @@ class RoutingNode:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         if self._list is None:
-            labeller, prized = self._labeller(duals, effort.deadline), 1 + np.flatnonzero(duals[: self._nodes - 1] > 0)
-            neighbourhoods = self._network.neighbourhoods(MEMORY_BITS)
-            search, exact = self._history.pricing.search(labeller, k, effort, prized, neighbourhoods)
+            search, exact = self._search(duals, k, effort)
             routes, floor = search.pool(), search.floor
         else:
             reduced_costs = self._listed_costs(self._list, duals)
@@ -154,6 +170,18 @@ class RoutingNode:
         self._last_floor = duals, floor
         bound = max(self._network.least_cost, block_bound(self.rows, duals, np.array([floor])))
         return Pricing(self.extend(self._network.columns([self._one_way(route) for route in routes])), exact, bound)
+
+    def _search(self, duals: FloatArray, k: int, effort: Effort) -> tuple[RouteSearch, bool]:
+        """Runs a search, and returns it and whether it proved the best column. It may turn the tree to ng-routes."""
+        labeller, history = self._labeller(duals, effort.deadline), self._history
+        prized, relaxed = 1 + np.flatnonzero(duals[: self._nodes - 1] > 0), history.relaxation(labeller.network)
+        # Under subset-row cuts it is they that make a search slow, and ng-routes would only lose bound.
+        persist = not labeller.network.elementary or bool(self._triples)
+        search, exact = history.pricing.search(labeller, k, effort, prized, relaxed.neighbourhoods, persist)
+        if persist or exact or (search.improving() and not effort.exact) or effort.seconds_left <= 0:
+            return search, exact
+        history.neighbourhoods = None
+        return self._search(duals, k, effort)
 
     def _one_way(self, route: Route) -> Route:
         return min(route, route[::-1]) if self._network.symmetric else route
@@ -174,7 +202,9 @@ class RoutingNode:
 
     def _labeller(self, duals: FloatArray, deadline: float) -> Labeller:
         costs, charging, prices = self._prices(duals)
-        return Labeller(self._network, costs, deadline, True, charging.penalties(prices) if len(prices) else None)
+        return Labeller(
+            self._priced_network, costs, deadline, True, charging.penalties(prices) if len(prices) else None
+        )
 
     def _listed_costs(self, routes: Routes, duals: FloatArray) -> FloatArray:
         costs, charging, prices = self._prices(duals)
@@ -202,7 +232,7 @@ class RoutingNode:
         arcs = 1 + np.argwhere((flows[1:, 1:] > INTEGRALITY) & (flows[1:, 1:] < 1 - INTEGRALITY))
         if len(arcs):
             return [Candidate(Arc(tail, head), float(flows[tail, head])) for tail, head in arcs.tolist()]
-        found = cuts.cycles(routes_of(columns), values, self._network.remembers)
+        found = cuts.cycles(routes_of(columns), values, self._ng_network.remembers)
         return [Candidate(cycle, min(flow, 0.5)) for cycle, flow in found.items() if flow > INTEGRALITY]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
@@ -232,7 +262,7 @@ class RoutingNode:
         if limited and self._history.pricing.labels > _AFFORDABLE_LABELS:
             return ()
         if family == "cycle":
-            found = cuts.cycles(routes_of(columns), values, self._network.remembers)
+            found = cuts.cycles(routes_of(columns), values, self._ng_network.remembers)
             return [Constraint(cycle, AT_MOST, 0) for cycle in found]
         most = math.ceil(_SUBSET_ROWS_PER_ROUND * self._nodes)
         return cuts.subset_row_cuts(routes_of(columns), values, self._triples, self._nodes, most, limited)

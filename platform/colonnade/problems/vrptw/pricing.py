@@ -45,6 +45,7 @@ _LEADERS = 10
 _ENOUGH, _ENOUGH_DIVERSE = 3, 10
 _TRIAL_LABELS = 300
 """The most labels per customer in a pass of the exact search that is tried before the heuristics."""
+_TRIAL_PASSES = 5
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
 _FIRST_NEIGHBOURS, _DIVERSE_NEIGHBOURS = 6, 13
 _PATHS_PER_PASS, _SHORT_CYCLE = 30, 8
@@ -75,10 +76,11 @@ class RouteSearch:
         self._tolerance, self._enough = tolerance, min(k, _ENOUGH_DIVERSE if self._diverse else _ENOUGH)
         self._rng = self.network.restarted_rng()
 
-    def run(self, exact: bool, prized: IntArray, trial: bool = True) -> bool:
+    def run(self, exact: bool, prized: IntArray, trial: bool = True, persist: bool = True) -> bool:
         """Searches, and returns whether it proved the best column. Local searches start from the `prized` customers.
 
-        With `trial`, a diverse pool comes from the heuristics only if the exact search is not quick.
+        With `trial`, a diverse pool comes from the heuristics only if the exact search is not quick. Without
+        `persist`, a slow search is given up.
 
         Raises:
             ColonnadeError: the search outgrows its memory and there is no deadline to end the run.
@@ -88,16 +90,18 @@ class RouteSearch:
         if self._diverse and trial and self.tighten(exact, _TRIAL_LABELS * nodes):
             return True
         for beam in _JOINED_BEAMS if self._diverse else _BEAMS:
-            if self._improving() >= self._enough or clock.now() >= self.labeller.deadline:
+            if self.improving() >= self._enough or clock.now() >= self.labeller.deadline:
                 break
             self._run_heuristic(beam, prized)
-        if self._diverse and not exact and not self._improving():
+        if not exact and self.improving():
+            return False
+        if self._diverse and not (exact and persist):
             # Far from the optimal duals an exact search can take minutes, and routes that improve are many.
             if self.tighten(exact, _WIDE_BEAM_LABELS * nodes):
                 return True
-            if not self._improving():
+            if not exact and not self.improving():
                 self._run_heuristic(_WIDE_BEAM, prized)
-        return (exact or not self._improving()) and self.tighten(exact)
+        return persist and (exact or not self.improving()) and self.tighten(exact)
 
     def pool(self) -> list[Route]:
         """Returns the best few routes, then the best improving one through each customer, then the next best.
@@ -110,7 +114,7 @@ class RouteSearch:
             ranked = sorted(list(dict.fromkeys((*ranked[:leaders], *spread, *ranked)))[: self.k])
         return [route for _, route in ranked[: self.k]]
 
-    def _improving(self) -> int:
+    def improving(self) -> int:
         return sum(cost < -self._tolerance for cost, _ in self.found.values())
 
     def _run_heuristic(self, beam: _Beam, prized: IntArray) -> None:
@@ -175,7 +179,7 @@ class RouteSearch:
         """Solves ever tighter relaxations, and returns whether it proved the best column.
 
         Unless `exact`, it is enough to prove that no column improves, and for a diverse pool also to find
-        some that do. A trial ends quietly once a pass needs more than its labels.
+        some that do. A trial ends quietly once a pass needs more than its labels, or all passes a few times as many.
         """
         network, labeller, demands = self.network, self.labeller, self.network.instance.demands
         relaxed = self._relaxed or first_relaxation(network, self._diverse)
@@ -216,7 +220,9 @@ class RouteSearch:
                 backward, completions = not done.backward, labeller.completions(done)
             if not self._rule_out(closed, relaxed, done.status == labelling.RUNAWAY):
                 return trial_labels is None and self._give_up(f"a neighbourhood of more than {MEMORY_BITS} customers")
-            if self._diverse and not exact and self._improving() >= min(self.k, _ENOUGH):
+            if trial_labels and sum(labeller.settled) > _TRIAL_PASSES * trial_labels:
+                return False
+            if self._diverse and not exact and self.improving() >= min(self.k, _ENOUGH):
                 return False
 
     def _rule_out(self, infeasible: Paths, relaxed: PricingRelaxation, runaway: bool) -> bool:

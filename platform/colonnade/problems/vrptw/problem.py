@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
@@ -88,7 +89,11 @@ class VehicleRouting(Configurable):
         return Pricing(network.columns(search.pool()), exact, network.bound(duals, search.floor))
 
     def under(self, constraints: Sequence[Constraint]) -> RoutingNode:
-        return RoutingNode(self._network, constraints)
+        return RoutingNode(self._elementary_network, constraints)
+
+    @cached_property
+    def _elementary_network(self) -> Network:
+        return self._network if self._network.elementary else Network(self.instance, None)
 
     def cpsat_pricer(self) -> Pricer:
         """Returns the CP-SAT pricer. Raises ConfigError for the ng relaxation, and for a large instance."""

@@ -10,7 +10,8 @@ from colonnade.problems.vrptw import joins
 from colonnade.problems.vrptw.completions import Completions
 from colonnade.problems.vrptw.enumeration import enumerate_routes
 from colonnade.problems.vrptw.labelling import FINISHED
-from colonnade.problems.vrptw.labels import MEMORY_BITS
+from colonnade.problems.vrptw.labels import MEMORY_BITS, Neighbourhoods
+from colonnade.problems.vrptw.network import Network
 from colonnade.problems.vrptw.passes import Labeller, PricingRelaxation
 from colonnade.problems.vrptw.routes import Routes
 from colonnade.problems.vrptw.warm_start import WarmStart
@@ -30,13 +31,20 @@ class SearchHistory:
     """What earlier searches of one tree have shown. It affects the speed of later ones, but not their answers.
 
     Attributes:
+        neighbourhoods: grown as far as elementary routes have needed; None once the tree prices ng-routes instead.
         pricing: what the pricer keeps between calls.
         fixing_gap, listing_gap: the gaps above which these searches are not worth trying.
     """
 
+    neighbourhoods: Neighbourhoods | None
     pricing: WarmStart = field(default_factory=WarmStart)
     fixing_gap: float = math.inf
     listing_gap: float = math.inf
+
+    def relaxation(self, network: Network) -> PricingRelaxation:
+        return PricingRelaxation(
+            self.neighbourhoods or network.neighbourhoods(MEMORY_BITS), self.pricing.loads(network)
+        )
 
     def room(self, factor: int, least: int, most: int) -> int:
         return min(max(factor * self.pricing.labels, least), most)
@@ -64,7 +72,7 @@ def reduced(labeller: Labeller, history: SearchHistory, gap: float, required: In
     if gap > history.fixing_gap:
         return None
     network, room = labeller.network, history.room(*_FIXING_ROOM)
-    relaxed = PricingRelaxation(network.neighbourhoods(MEMORY_BITS), history.pricing.loads(network))
+    relaxed = history.relaxation(network)
     useful = np.zeros(labeller.costs[0].shape, np.bool_)
     done, _ = labeller.sweep_from_both_ends(relaxed, gap, room)
     if done.status == FINISHED:
@@ -96,7 +104,7 @@ def _listed(
         costs,
         np.argsort(keys, axis=1),
         required,
-        network.neighbourhoods(MEMORY_BITS),
+        history.relaxation(network).neighbourhoods,
         labeller.penalties,
         bounds,
         gap,

@@ -38,13 +38,19 @@ class WarmStart:
         return network.instance.demands if self._labels_with_capacity > 0 else np.zeros(len(network.rows))
 
     def search(
-        self, labeller: Labeller, k: int, effort: Effort, prized: IntArray, given: Neighbourhoods | None = None
+        self,
+        labeller: Labeller,
+        k: int,
+        effort: Effort,
+        prized: IntArray,
+        given: Neighbourhoods | None = None,
+        persist: bool = True,
     ) -> tuple[RouteSearch, bool]:
         """Runs a search, from the `given` neighbourhoods if any. Returns it and whether it proved the best column."""
         network = labeller.network
         neighbourhoods = given or self._neighbourhoods or first_relaxation(network, labeller.diverse).neighbourhoods
         search = RouteSearch(labeller, k, effort.tolerance, PricingRelaxation(neighbourhoods, self.loads(network)))
-        exact = search.run(effort.exact, prized, trial=self._pause == 0)
+        exact = search.run(effort.exact, prized, self._pause == 0, persist)
         self.labels = labeller.most_settled if exact else max(self.labels, labeller.most_settled)
 
         without, heeding = labeller.settled
