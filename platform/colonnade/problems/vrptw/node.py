@@ -33,7 +33,9 @@ _AFFORDABLE_LABELS = 60_000
 """No more cycle or subset-row cuts are added once a pass of pricing needs this many labels."""
 _SUBSET_ROWS_PER_ROUND = 0.5
 """The most new cuts per customer."""
-_ROUNDING_ROUNDS, _ROUNDING_HEAT = 8, 0.03
+_ROUNDING_ROUNDS, _ROUNDING_HEAT = (8, 80), (0.03, 0.15)
+_ROUNDING_STOPS = 8, 20
+"""From routes of the one length to those of the other, the search after an LP gets longer and hotter."""
 _WORTH_FIXING = 0.8
 """A reduction is renewed once the gap or the list has shrunk to this share."""
 
@@ -251,7 +253,10 @@ class RoutingNode:
             if served.isdisjoint(routes[j]):
                 start.append(tuple(dict.fromkeys(routes[j])))
                 served.update(routes[j])
-        return ruin.solution(self._network, _ROUNDING_ROUNDS, start, _ROUNDING_HEAT)
+        # With a list of routes the gap is small already, and an LP is too quick for a long search.
+        stops = self._nodes / values.sum() if self._list is None else 0
+        rounds, heat = (np.interp(stops, _ROUNDING_STOPS, ends) for ends in (_ROUNDING_ROUNDS, _ROUNDING_HEAT))
+        return ruin.solution(self._network, int(rounds), start, float(heat))
 
     def separate(self, family: str, columns: Columns, values: FloatArray, deadline: float) -> Sequence[Constraint]:
         if family == "capacity":
