@@ -23,7 +23,9 @@ _LARGEST_DUAL = 1e4
 """Duals this many times the most expensive column's cost are taken to be unbounded."""
 _USUAL_LOSS = 0.8
 """A box keeps its size when pricing takes back this share of the gain that the master promised."""
-_RESPONSE, _MOST_SHRINKING, _SMALLEST_SIZE, _FORGETTING = 0.35, 0.3, 1e-3, 0.9
+_RESPONSE, _MOST_SHRINKING, _SMALLEST_SIZE = 0.35, 0.3, 1e-3
+_FORGETTING = 0.9
+"""The factor by which the least size that a misprice has set falls in each later round."""
 _FEWEST_STEPS, _SEARCH_SHARE = 10, 1 / 3
 """A shorter search costs more than it saves, and is left out. A long one ends after this share of the time left."""
 

@@ -247,14 +247,10 @@ class RouteSearch:
         return False
 
 
-def beam_routes(labeller: Labeller, k: int, backward: bool) -> list[Route]:
-    """Returns about k routes from the narrowest beam: a whole pass in one direction, joined by one in the other."""
-    search, (relaxed, rules) = RouteSearch(labeller, k, 0.0), _beam_settings(labeller.network, rivals=1)
-    done = labeller.sweep(backward, relaxed, **rules)
-    if done.status == labelling.FINISHED:
-        completions = labeller.completions(done)
-        done = labeller.sweep(not backward, relaxed, completions, threshold=0.0, halfway=-math.inf, **rules)
-        search._collect(done, completions, relaxed)
+def beam_routes(labeller: Labeller, k: int) -> list[Route]:
+    """Returns about k routes from the narrowest beam of a diverse pool."""
+    search = RouteSearch(labeller, k, 0.0)
+    search._run_heuristic(_JOINED_BEAMS[0], np.empty(0, np.int64))
     return [route for _, route in search.found.values()]
 
 

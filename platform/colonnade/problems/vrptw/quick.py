@@ -1,4 +1,4 @@
-"""Quick routes of low reduced cost for the search of a stability centre: a beam, or crossings of the routes in use."""
+"""Quick routes of low reduced cost for the search of a stability centre: a beam, and crossings of the routes in use."""
 
 from collections.abc import Sequence
 
@@ -12,15 +12,14 @@ from colonnade.problems.vrptw.passes import Labeller
 from colonnade.problems.vrptw.polish import polish
 from colonnade.problems.vrptw.pricing import beam_routes
 
-_STEPS_PER_BEAM, _BEAM_ROUTES = 4, 50
+_STEPS_PER_BEAM, _BEAM_ROUTES = 6, 50
 _CROSSINGS, _POLISH_ROUNDS = 40, 2
 
 
 def quick_routes(network: Network, duals: FloatArray, used: Sequence[Route], step: int) -> list[Route]:
-    """Returns distinct routes of low reduced cost. Only the beam, which turns round each time, finds unrelated ones."""
+    """Returns distinct routes of low reduced cost. Only the beam finds some that are unlike those in use."""
     costs, deadline = network.reduced_lengths(duals), clock.deadline()
-    beams, since = divmod(step, _STEPS_PER_BEAM)
-    routes = [] if since else beam_routes(Labeller(network, costs, deadline, True), _BEAM_ROUTES, beams % 2 == 1)
+    routes = [] if step % _STEPS_PER_BEAM else beam_routes(Labeller(network, costs, deadline, True), _BEAM_ROUTES)
     if used:
         fixed, rng = (costs, network.forward, network.instance.demands, network.capacity), np.random.default_rng(step)
         seeds, anchors = _crossings(giant_tour(used), *fixed, _CROSSINGS, rng)
