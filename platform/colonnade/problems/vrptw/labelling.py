@@ -106,8 +106,8 @@ def sweep(
         levels = LEVELS / rules.capacity if demands[other] > 0 else levels
 
     size = 16 * nodes
-    labels, heap, later = np.empty(size, LABEL), np.empty(size, LABEL), np.empty(size, LABEL)
-    links, days = more_links(targets[:0], size), np.zeros(size * quick + 1, np.int64)
+    labels, heap, later = np.empty(size, LABEL), np.empty(size, LABEL), np.empty(size * quick, LABEL)
+    links, days = more_links(targets[:0], len(later)), np.zeros(size * quick + 1, np.int64)
     days_per_time = (len(days) - 1) / (due[0] - ready[0]) if due[0] > ready[0] else 0.0
     root = heap[0]
     root.time, root.cost, root.load, root.memory, root.parent, root.node, root.visits = ready[0], 0, 0, 0, -1, 0, 0
@@ -116,9 +116,11 @@ def sweep(
     while waiting > 0:
         # Arrays grow in a loop of their own, since numba counts references in any loop that may replace them.
         if settled == len(labels):
-            labels = doubled(labels)
+            labels = doubled(labels, settled)
         if waiting + nodes >= len(heap):
-            heap, later, links = doubled(heap), doubled(later), more_links(links, 2 * len(links))
+            heap = doubled(heap, in_heap)
+            if quick:
+                later, links = doubled(later, len(later)), more_links(links, 2 * len(links))
         while waiting > 0 and settled < len(labels) and waiting + nodes < len(heap):
             work += nodes
             if work > _ARCS_BETWEEN_CLOCKS:

@@ -46,6 +46,8 @@ _ENOUGH, _ENOUGH_DIVERSE = 3, 10
 _TRIAL_LABELS = 300
 """The most labels per customer in a pass of the exact search that is tried before the heuristics."""
 _TRIAL_PASSES = 5
+_FULL = 0.95
+"""If a heuristic's best route takes this share of the capacity, the capacity is taken to bind."""
 _REPAIRS, _REPAIR_ROUNDS = 20, 20
 _FIRST_NEIGHBOURS, _DIVERSE_NEIGHBOURS = 6, 13
 _PATHS_PER_PASS, _SHORT_CYCLE = 30, 8
@@ -65,14 +67,14 @@ class RouteSearch:
     Attributes:
         found: for each set of visits, the cheapest route seen and its reduced cost.
         floor: no column's reduced cost is below this.
-        overloaded: the relaxation ignored the capacity, and had to heed it.
+        overloaded: the search has found that the capacity binds.
     """
 
     def __init__(self, labeller: Labeller, k: int, tolerance: float, relaxed: PricingRelaxation | None = None) -> None:
         self.labeller, self.network, self.k = labeller, labeller.network, k
         self.found: dict[Route, tuple[float, Route]] = {}
         self.floor, self.overloaded = -math.inf, False
-        self._diverse, self._relaxed = labeller.diverse, relaxed
+        self._diverse, self._relaxed = labeller.diverse, relaxed or first_relaxation(self.network, labeller.diverse)
         self._tolerance, self._enough = tolerance, min(k, _ENOUGH_DIVERSE if self._diverse else _ENOUGH)
         self._rng = self.network.restarted_rng()
 
@@ -120,15 +122,20 @@ class RouteSearch:
     def _run_heuristic(self, beam: _Beam, prized: IntArray) -> None:
         """Runs heuristic labelling, and then a local search from the best route through each of some customers."""
         network, labeller = self.network, self.labeller
-        relaxed, rules = _beam_settings(network, beam.rivals)
+        size = _BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS
+        relaxed = PricingRelaxation(network.neighbourhoods(size), network.instance.demands)
+        rules: dict[str, Any] = {"lossy": True, "rivals": beam.rivals, "elementary": network.elementary}
         if self._diverse:
             # Without windows, the time is the load already.
-            binds = network.instance.timed and (self.overloaded or (self._relaxed and self._relaxed.loads.any()))
+            binds = network.instance.timed and self._relaxed.loads.any()
             rules["grain"] = network.capacity / beam.load_classes if binds else 2 * network.capacity
             done, completions = labeller.sweep_from_both_ends(relaxed, 0.0, passes.MAX_LABELS, **rules)
         else:
             done, completions = labeller.sweep(beam.backward, relaxed, width=beam.width, **rules), None
         self._collect(done, completions, relaxed)
+        best = min(self.found.values(), default=(0.0, ()))[1]
+        if self._diverse and network.instance.timed and relaxed.loads[list(best)].sum() > _FULL * network.capacity:
+            self._heed_capacity()  # an exact search without it can be far too slow to find out that it binds
         if beam.rounds_per_stop:
             ranked = sorted(self.found.values())
             through, stops = _best_through(ranked), len(ranked[0][1]) if ranked else 1
@@ -136,6 +143,9 @@ class RouteSearch:
             anchors = self._rng.permutation(prized)[:count]
             seeds = [through[node][1] if node in through else (node,) for node in anchors.tolist()]
             self._polish(seeds, anchors, math.ceil(beam.rounds_per_stop * stops))
+
+    def _heed_capacity(self) -> None:
+        self._relaxed.loads, self.overloaded = self.network.instance.demands, True
 
     def _polish(self, seeds: list[Route], anchors: IntArray, rounds: int) -> None:
         """Improves routes by local search. That knows only arc costs, so it is skipped under subset-row cuts."""
@@ -182,8 +192,7 @@ class RouteSearch:
         some that do. A trial ends quietly once a pass needs more than its labels, or all passes a few times as many.
         """
         network, labeller, demands = self.network, self.labeller, self.network.instance.demands
-        relaxed = self._relaxed or first_relaxation(network, self._diverse)
-        room = min(trial_labels or passes.MAX_LABELS, passes.MAX_LABELS)
+        relaxed, room = self._relaxed, min(trial_labels or passes.MAX_LABELS, passes.MAX_LABELS)
         backward, completions, negative = False, None, -self._tolerance / 100
         while True:
             # The threshold never rises, so what an earlier pass dropped stays out of reach.
@@ -231,7 +240,7 @@ class RouteSearch:
         forbidden = paths.forbid_cycles(tour, network.remembers, relaxed.neighbourhoods, _PATHS_PER_PASS, _SHORT_CYCLE)
         first = np.unique(tour[: 2 + infeasible.labels["visits"][infeasible.ends[0]]])
         if relaxed.loads is not demands and (not forbidden or demands[first].sum() > network.capacity):
-            relaxed.loads, self.overloaded = demands, True
+            self._heed_capacity()
             return True
         if runaway and not forbidden:
             # Nothing in the instance ends this path's cycles, so even the ng relaxation must forbid them.
@@ -252,13 +261,6 @@ def beam_routes(labeller: Labeller, k: int) -> list[Route]:
     search = RouteSearch(labeller, k, 0.0)
     search._run_heuristic(_JOINED_BEAMS[0], np.empty(0, np.int64))
     return [route for _, route in search.found.values()]
-
-
-def _beam_settings(network: Network, rivals: int) -> tuple[PricingRelaxation, dict[str, Any]]:
-    """Returns the relaxation and the `Rules` under which a heuristic pass follows only true columns."""
-    neighbourhoods = network.neighbourhoods(_BEAM_NEIGHBOURS if network.elementary else MEMORY_BITS)
-    rules = {"lossy": True, "rivals": rivals, "elementary": network.elementary}
-    return PricingRelaxation(neighbourhoods, network.instance.demands), rules
 
 
 def _best_through(ranked: list[tuple[float, Route]]) -> dict[int, tuple[float, Route]]:

@@ -75,8 +75,9 @@ def more_links(links: IntArray, size: int) -> IntArray:
 
 
 @njit(cache=True)
-def doubled(records: Records) -> Records:
+def doubled(records: Records, kept: int) -> Records:
+    """Returns twice the room, with the first `kept` labels. The rest takes no memory until it is written."""
     larger = np.empty(2 * len(records), LABEL)
-    for at in range(len(records)):
+    for at in range(kept):
         larger[at] = records[at]
     return larger

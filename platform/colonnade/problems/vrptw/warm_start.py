@@ -57,7 +57,7 @@ class WarmStart:
         if self._labels_with_capacity > 0:
             self._labels_with_capacity -= heeding
         elif search.overloaded and (heeding > without or not exact):
-            self._labels_with_capacity = _CAPACITY_PATIENCE * (without + heeding)
+            self._labels_with_capacity = _CAPACITY_PATIENCE * max(without + heeding, labeller.most_settled)
         each = labeller.most_settled // len(network.rows)
         self._pause = max(self._pause - 1, min(each // _QUICK_LABELS, _LONGEST_PAUSE))
         outgrown = each >= _MOST_LABELS or neighbourhoods.sizes.max() > MEMORY_BITS // 2
