@@ -6,7 +6,7 @@ defaults:
 
 validation:
   data: spp_l
-  count: 24
+  count: 20
 sweep:
-  trials: 24
+  trials: 18
 time_limit: 20

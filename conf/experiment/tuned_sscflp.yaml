@@ -8,5 +8,5 @@ validation:
   data: [sscflp_normal, sscflp_hard, sscflp_l]
   count: 8
 sweep:
-  trials: 20
+  trials: 16
 time_limit: 20

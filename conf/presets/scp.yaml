@@ -1,11 +1,12 @@
 tuned:
-  selector: all
+  selector: lookahead
   selector=compact: {preset: lookahead}
-  pool_size: 100
   problem.pool: spread
+  small:
+    selector=lookahead: {k: 35, steps: 40}
+    pool_size: 150
   large:
     from_rows: 250
-    selector: lookahead
     selector=compact: {k: 170}
     selector=gnn: {k: 170}
     preset.k: 170
