@@ -5,7 +5,7 @@ defaults:
   - override /trainer: none
 
 validation:
-  data: [spp_normal, spp_hard]
+  data: [spp_easy, spp_normal]
   count: 14
 sweep:
   trials: 24

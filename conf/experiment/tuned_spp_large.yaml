@@ -5,8 +5,8 @@ defaults:
   - override /trainer: none
 
 validation:
-  data: spp_l
-  count: 20
+  data: [spp_hard, spp_l]
+  count: 10
 sweep:
   trials: 18
 time_limit: 20

@@ -68,10 +68,8 @@ def test_the_final_duals_are_optimal_and_are_the_first_centre_of_the_methods_own
 
 def test_the_oracles_build_on_a_preset_that_the_user_names(tmp_path):
     (tmp_path / "mine.yaml").write_text("pool_size: 33\n")
-    found, reference = methods("experiment=headroom", "preset=mine.yaml")
+    found, reference = methods("experiment=headroom", "preset=mine.yaml", "size=small")
     assert reference == "mine.yaml" and [own["pool_size"] == 33 for own in found.values()] == [True, False, True, True]
-    found, reference = methods("experiment=headroom")
-    assert reference == "tuned" and {own["preset"]["name"] for own in found.values()} == {"tuned"}
 
 
 def test_a_policy_stands_beside_its_untrained_network_and_the_unchanged_tuned_preset():

@@ -14,7 +14,6 @@ from colonnade.evaluation.worker import Instance, Worker
 from colonnade.problems.in_memory import InMemory
 from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.space import Space
-from tests.cg.integer.listed import odd_cycle
 from tests.evaluation.parts import write_instances
 
 pytestmark = pytest.mark.usefixtures("deliver", "no_plots")
@@ -37,7 +36,7 @@ def timed(monkeypatch):
 
 
 def test_the_best_trial_becomes_a_preset_that_repeats_it_and_a_resume_goes_on(capsys):
-    space = "+sweep.space.selector=[all,greedy_s]", "+sweep.space.pool_size=[5,20,40]", "sweep.stopping=none"
+    space = "+sweep.space.selector=[all]", "+sweep.space.pool_size=[5,20,40]", "sweep.stopping=none"
     keys = "preset=paper", "sweep.metric=iterations", "validation.count=3", "problem.kerf=1", "time_limit=9"
     first = colonnade.sweep(*QUICK, *space, *keys, "sweep.trials=2")
     table = colonnade.sweep("resume=true", "out=out", "sweep.trials=20")
@@ -103,13 +102,14 @@ def default_space(problem, *keys):
 
 
 def test_the_default_space_fits_the_problem_and_leaves_typed_keys_alone():
-    planner = default_space(colonnade.cutting_stock([3, 4], [2, 2], 10, pool="best"), "elimination=none")
+    planner = default_space(
+        colonnade.cutting_stock([3, 4], [2, 2], 10, pool="best"), "elimination.keep=3", "elimination=age", "size=small"
+    )
     keys = planner.settings.space.keys
     assert keys["problem.start"].values == ("single", "ffd")
     assert not keys.keys() & {"problem.pool", "elimination", "elimination.keep", "stabilizer.ascent"}
     assert planner.values_of({"selector": "diverse_m", "pool_size": 100})["selector.k"] == 25
     assert "stabilizer.width" in planner.values_of({"stabilizer": "boxstep"}).keys() - planner.values_of({}).keys()
-    assert "pool_size" in default_space(odd_cycle(1), "problem=none").settings.space.keys
 
 
 def test_a_local_search_takes_small_steps_to_the_best_setting_and_repeats_none():

@@ -112,7 +112,7 @@ def _winner(
     name = "-".join(["confirmation", *(str(trial.number) for trial in finalists)])
     ratios = [Ratio(**each) if each else None for each in measured_once(job.folder, name, measure, list)]
     pairs = [*zip(finalists, ratios, strict=True)]
-    say(f"\nThe best trials again, in turns with trial 0, on {len(fresh)} instances:")
+    say(f"\nThe best trials again, in turns with trial 0, on {len(fresh)} instances (geometric means):")
     show_table(["trial", "seconds vs trial 0"], [(trial.name, ratio_text(ratio, "seconds")) for trial, ratio in pairs])
     confirmed = [(trial, ratio) for trial, ratio in pairs if ratio and is_confirmed(ratio)]
     return min(confirmed, key=lambda pair: pair[1].value, default=None)

@@ -29,6 +29,7 @@ def halves(instances: Sequence[Instance]) -> tuple[Sequence[Instance], Sequence[
 def race(unswept: MethodTrial, finalists: Sequence[MethodTrial], instances: Sequence[Instance]) -> list[Ratio | None]:
     """Runs the methods in turns, and returns each finalist's time over that of the unswept method.
 
+    It is the geometric mean of the ratios, which one disturbed run on a slow instance cannot decide.
     A finalist gets None if it fails, or leaves more runs unsolved.
     """
     runs: dict[int, Runs] = {place: [] for place in range(len(finalists) + 1)}
@@ -54,4 +55,6 @@ def _ratio(runs: Runs, unswept: Runs) -> Ratio | None:
     if values(runs, "limited").sum() > values(unswept, "limited").sum():
         return None
     own, base = (each.mean(axis=0, keepdims=True) for each in charged(runs, unswept, "seconds"))
-    return Ratio.of(float(own.mean() / base.mean()), resampled_means(own, ""), resampled_means(base, ""), len(runs))
+    logs = np.log(own / base)
+    low, high = np.exp(np.quantile(resampled_means(logs, ""), [0.025, 0.975]))
+    return Ratio(float(np.exp(logs.mean())), (float(low), float(high)), "")
