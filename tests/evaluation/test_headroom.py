@@ -78,3 +78,11 @@ def test_a_policy_stands_beside_its_untrained_network_and_the_unchanged_tuned_pr
     assert list(found) == ["compact", "compact_untrained", "greedy_m", "diverse_m", "tuned"]
     assert found["tuned"] == methods("methods=[tuned]", "problem.kerf=1")[0]["tuned"]
     assert list(methods()[0]) == ["greedy_m", "diverse_m"]
+
+
+def test_duals_names_the_learned_stabiliser_and_learned_the_branching_rule():
+    found, reference = methods("stabilizer=learned", "problem=vrptw")
+    assert (list(found), reference) == (["duals", "duals_untrained", "tuned"], "tuned")
+    assert ["policy" in own["stabilizer"] for own in found.values()] == [True, True, False]
+    learned = methods("methods=[learned]")[0]["learned"]
+    assert "policy" in learned["branching"] and not learned["stabilizer"]

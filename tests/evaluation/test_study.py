@@ -77,9 +77,9 @@ AT_LIMIT = run(90, "time_limit")
         ((HALF, TUNED, [*TUNED[:-1], AT_LIMIT]), "Yes"),
         ((HALF, HALF), "No: learned duals take 0.50"),
         (([5, 5, 5, 5, 80, 160], TUNED), "Not within this budget"),
-        (([1, 1, 1, 1, 1, AT_LIMIT], TUNED), "No: with learned duals, some test runs"),
-        (([1, 1, 1, 1, 1, {"status": "failed", "note": ""}], TUNED), "No: with learned duals, some test runs"),
-        (([1, 1, 1, 1, 1, run(1, lp=11.0)], TUNED), "No: with learned duals, some test runs"),
+        (([1, 1, 1, 1, 1, AT_LIMIT], TUNED), "Undecided"),
+        (([1, 1, 1, 1, 1, {"status": "failed", "note": ""}], TUNED), "Undecided"),
+        (([1, 1, 1, 1, 1, run(1, lp=11.0)], TUNED), "Undecided"),
     ],
 )
 def test_only_a_clear_gain_over_both_tuned_and_the_untrained_network_pays(arguments, begins):

@@ -90,7 +90,8 @@ class _Centred:
     def start(self, problem: Problem, master: Master) -> DualRule:
         stabilizer: Any = self.stabilizer
         if isinstance(stabilizer, Boxstep | Smoothing):  # their steps towards a better first centre are needless
-            stabilizer = replace(stabilizer, **{key: 0 for key in ("search", "ascent") if hasattr(stabilizer, key)})
+            steps: dict[str, Any] = {key: 0 for key in ("search", "ascent") if hasattr(stabilizer, key)}
+            stabilizer = replace(stabilizer, **steps)
         rule = stabilizer and stabilizer.start(problem, master)
         if not hasattr(rule, "move_to"):
             rule = Boxstep(schedule="auto").start(problem, master)

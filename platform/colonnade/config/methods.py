@@ -225,7 +225,7 @@ def _known_methods(job: Composition, selectors: Mapping[str, Selector]) -> dict[
         for group in _NAMING_GROUPS[::-1]
         for name in (preset_names(job.files) if group == "preset" else job.files.options(group))
     ]
-    known = {name: _Keys({group: name}) for group, name in options}
+    known = {name: _Keys({group: name}) for group, name in options if (group, name) != ("stabilizer", "learned")}
     preset = {} if job.sets("preset") else {"preset": "tuned"}
     known |= {name: _Keys(preset | own) for name, own in _ON_TUNED.items()}
     for name in selectors:

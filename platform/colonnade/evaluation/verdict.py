@@ -107,7 +107,9 @@ class Verdict:
             return f"No: even {fact}, which leaves too little for a network to gain."
         best = min(self.trained, key=lambda each: (not each.pays, each.vs_tuned.value if each.vs_tuned else 1e9))
         if best.vs_tuned is None or best.vs_tuned.high is None:
-            return f"No: with learned {best.decides}, some test runs failed, met their limit or gave another LP value."
+            return (
+                f"Undecided: with learned {best.decides}, some test runs failed, met a limit or gave another LP value."
+            )
         fact = f"learned {best.decides} take {best.vs_tuned} of the time of the tuned baseline"
         fact += f" on {self.tested} test instances"
         if best.pays:

@@ -129,6 +129,9 @@ class Stages:
         groups = {"duals": "stabilizer", "columns": "selector"}
         policies = [f"++{groups[each]}.policy={as_text(str(self._opened.folder / each))}" for each in decisions]
         runs = 1 + 2 * len(names) * len(self._job.config["seeds"])
+        if self._job.config["time_limit"] is None:  # one instance on which every run meets it must not use up the time
+            limit = max(_TEST_SHARE * self._budget / (3 * runs), 10 * pace.seconds)
+            keys.append(f"time_limit={min(limit, run_limit(self._job)):.3g}")
         summary = self._evaluate("test", keys, policies, self._splits.test, self._budget - self.spent, runs, pace)
         ratios = {
             decides: _plain(
