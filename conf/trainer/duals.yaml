@@ -17,7 +17,7 @@ trainer:
   lr: 0.003 # AdamW's highest learning rate; it falls to 0 by train.steps
   weight_decay: 0.1
   lagrangian: 0.3 # the weight of the Lagrangian gap, beside the distance to the stored duals
-  softness: 0.3 # of the minimum in that gap, in units of a typical dual
+  softness: 0.7 # of the minimum in that gap, in units of the centre's usual error
   measure: time # by which validation chooses the checkpoint; or work, which is the same on every machine
   prices: # of work
     _target_: colonnade.training.work.WorkPrices

@@ -81,7 +81,7 @@ def test_the_compiled_network_the_fused_layers_and_torch_geometric_agree(keys):
     graphs = [each.graph for each in plan.task.collected.examples[:3]]
     torch.manual_seed(0)
     network = DualNetwork(shape, plan.task.features, graphs[0].names)
-    network.measure(graphs)
+    network.measure(graphs, 0.5)
     torch.nn.init.normal_(network.readout.weight)
     outputs = [network(graphs, fused) for fused in (True, False)]
     fused, plain = (torch.autograd.grad(each.square().sum(), list(network.parameters())) for each in outputs)

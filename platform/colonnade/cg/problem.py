@@ -188,11 +188,13 @@ class RowGraph:
         edges: two lines of row numbers. Along each edge, the row in the second line hears of the row in the first.
         edge_features: one value for each edge, under each name.
         row_features: one value for each row, under each name.
+        unit: the size of the changes that the estimate of the duals needs; None if that is the size of a dual.
     """
 
     edges: IntArray
     edge_features: dict[str, FloatArray] = field(default_factory=dict)
     row_features: dict[str, FloatArray] = field(default_factory=dict)
+    unit: float | None = None
 
 
 class HasRowGraph(Protocol):

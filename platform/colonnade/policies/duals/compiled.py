@@ -22,7 +22,7 @@ class CompiledNetwork:
             weights *= reader.take(f"{name}.scale", inputs)[:, None]
             return weights, bias - reader.take(f"{name}.mean", inputs) @ weights
 
-        width = shape.width
+        width, spread = shape.width, reader.take("spread", 1)
         self._rows = standardised("rows", len(names.rows), width)
         self._edges = standardised("edges", len(names.edges), shape.edge_width)
         self._layers = [
@@ -37,6 +37,8 @@ class CompiledNetwork:
         ]
         self._hidden = linear(reader, "hidden", width, width)
         self._readout = linear(reader, "readout", width, len(OUTPUTS))
+        for values in self._readout:
+            values[..., :2] *= spread
         reader.finish()
 
     def outputs(self, graph: DualGraph) -> Matrix:

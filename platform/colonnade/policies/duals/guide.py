@@ -98,7 +98,7 @@ class Guide:
             return
         (shift, stretch, log_error), linking = outputs.T, rule.lagrangian.linking
         reach = np.abs(graph.centre) + _FARTHEST * graph.unit
-        change = np.clip(graph.centre * stretch + graph.unit * shift, -reach, reach) * linking
+        change = np.clip(graph.unit * (shift + stretch * graph.lever), -reach, reach) * linking
         errors = np.exp(log_error.clip(-20, 20))
         widths = np.clip(errors / (errors @ linking / max(linking.sum(), 1) or 1.0), 1 / _WIDEST, _WIDEST)
         rule.move_to(graph.centre + change, self.steering.width * widths)

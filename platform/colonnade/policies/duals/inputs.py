@@ -21,11 +21,13 @@ from colonnade.errors import require
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.own import stacked
+from colonnade.settings import Positive, validate
 
 OUTPUTS = ("shift", "stretch", "log_error")
-"""The network predicts a row's dual as centre · (1 + stretch) + unit · shift. Its error is in that unit too."""
+"""The network predicts a row's dual as centre + unit · (shift + stretch · lever). Only ratios of errors matter."""
 
 _CANDIDATES, _GOOD_COLUMNS_PER_ROW, _NEIGHBOURS = 20, 3, 10
+_LONGEST_LEVER = 4.0
 _TEMPERATURE = 0.5
 """A column counts e times less for each so many units by which its reduced cost exceeds the least one."""
 
@@ -64,7 +66,7 @@ class DualGraph:
     Attributes:
         rows, edge_features: a line for each row and each edge, squashed by asinh.
         edges: the source (first line) and the target (second line) of each edge.
-        unit: the size of a typical dual.
+        unit: the size of a typical dual, unless the problem's graph names another.
         master: the graph of rows and columns, which only a user's encoder needs.
     """
 
@@ -76,6 +78,11 @@ class DualGraph:
     unit: float
     master: Graph | None
 
+    @property
+    def lever(self) -> FloatArray:
+        """The centre in units, within limits. It lets the network scale a dual."""
+        return np.clip(self.centre / self.unit, -_LONGEST_LEVER, _LONGEST_LEVER)
+
 
 def observe(moment: Moment, features: Features, with_master: bool) -> DualGraph:
     """Returns the graph of a moment whose master has a column. Raises ConfigError if a feature is at fault."""
@@ -83,7 +90,8 @@ def observe(moment: Moment, features: Features, with_master: bool) -> DualGraph:
     lagrangian, size = Lagrangian(problem.rows), len(centre)
     margins, blocks = lagrangian.margins(columns, centre)
     floors = np.minimum(lagrangian.floors(columns, centre), 0.0)
-    unit = _unit(problem, columns, centre, lagrangian.linking)
+    own = _row_graph(problem, centre)
+    unit = (own and own.unit) or _unit(problem, columns, centre, lagrangian.linking)
     excesses = (margins - floors[blocks]) / unit
     order = np.argsort(excesses, kind="stable")
     state = _state(moment, columns.take(order[:_CANDIDATES]))
@@ -93,7 +101,6 @@ def observe(moment: Moment, features: Features, with_master: bool) -> DualGraph:
     weights = np.stack((np.exp((excesses.min() - excesses[good]) / _TEMPERATURE), solution.values[good]), axis=1)
     shown = columns.take(good)
     totals, least = _row_totals(shown.starts, shown.rows, weights, margins[good] / unit, size)
-    own = _row_graph(problem, centre)
     edges, shares = _shared_columns(shown, weights, totals, own)
 
     by_row = {
@@ -163,6 +170,7 @@ def _row_graph(problem: Problem, centre: FloatArray) -> RowGraph | None:
         usable and bool(((edges >= 0) & (edges < len(centre))).all()),
         f"the edges of row_graph must be two lines of row numbers from 0 to {len(centre) - 1}",
     )
+    validate("the unit of row_graph", graph.unit, Positive | None)
     return graph
 
 

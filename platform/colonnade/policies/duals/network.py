@@ -11,12 +11,11 @@ from torch_geometric.nn import MessagePassing, global_mean_pool
 from colonnade.policies.duals import messages
 from colonnade.policies.duals.inputs import OUTPUTS, DualGraph, Names
 from colonnade.policies.features import Features
-from colonnade.policies.features.kernels import Matrix
+from colonnade.policies.features.kernels import LEAST_SPREAD, Matrix
 from colonnade.policies.networks.batch import Batch
 from colonnade.policies.networks.encoder import encode
 from colonnade.policies.shapes import DualShape
 
-_LEAST_SPREAD = 0.1
 
 
 class _Hear(torch.autograd.Function):
@@ -71,7 +70,8 @@ class _Standardised(nn.Linear):
     def measure(self, table: Matrix) -> None:
         if len(table):
             self.mean.copy_(torch.from_numpy(table.mean(axis=0, dtype=np.float64)))
-            self.scale.copy_(torch.from_numpy(1 / (table.std(axis=0, dtype=np.float64) + _LEAST_SPREAD)))
+            spreads = table.std(axis=0, dtype=np.float64)
+            self.scale.copy_(torch.from_numpy((spreads > 1e-6) / (spreads + LEAST_SPREAD)))  # 0 for a constant
 
     def forward(self, table: Tensor) -> Tensor:
         weight = self.weight * self.scale
@@ -79,7 +79,13 @@ class _Standardised(nn.Linear):
 
 
 class DualNetwork(nn.Module):
-    """Gives the `OUTPUTS` of each row. They are all zero before training."""
+    """Gives the `OUTPUTS` of each row. They are all zero before training.
+
+    Attributes:
+        spread: the mean distance from the centre to the optimal duals in the training data. It scales the changes.
+    """
+
+    spread: Tensor
 
     def __init__(self, shape: DualShape, features: Features, names: Names) -> None:
         super().__init__()
@@ -90,9 +96,11 @@ class DualNetwork(nn.Module):
         self.hidden, self.readout = nn.Linear(width, width), nn.Linear(width, len(OUTPUTS))
         nn.init.zeros_(self.readout.weight)
         nn.init.zeros_(self.readout.bias)
+        self.register_buffer("spread", torch.ones(1))
 
-    def measure(self, graphs: Sequence[DualGraph]) -> None:
-        """Sets the standardisation of the inputs."""
+    def measure(self, graphs: Sequence[DualGraph], spread: float) -> None:
+        """Sets the scales of the inputs and the outputs."""
+        self.spread.fill_(spread)
         self.rows.measure(np.concatenate([graph.rows for graph in graphs]))
         self.edges.measure(np.concatenate([graph.edge_features for graph in graphs]))
 
@@ -114,8 +122,8 @@ class DualNetwork(nn.Module):
             rows = rows + encode(self.encoder, Batch.of(masters, max(each.candidates for each in masters), device))[0]
         for layer in self.layers:
             rows = layer(rows, edges, links, graph_of, fused and device.type == "cpu")
-        outputs: Tensor = self.readout(self.hidden(rows).relu())
-        return outputs
+        outputs = self.readout(self.hidden(rows).relu())
+        return torch.cat((self.spread * outputs[:, :2], outputs[:, 2:]), dim=1)
 
     def outputs(self, graph: DualGraph) -> Matrix:
         with torch.no_grad():

@@ -40,7 +40,7 @@ class DualsAlgorithm(Settings, section="trainer"):
     lr: Positive = 3e-3
     weight_decay: NonNegative = 0.1
     lagrangian: NonNegative = 0.3
-    softness: Positive = 0.3
+    softness: Positive = 0.7
     measure: Literal["time", "work"] = "time"
     prices: WorkPrices = field(default_factory=WorkPrices)
     solutions: PathText | None = None

@@ -71,13 +71,13 @@ class _Solved(NamedTuple):
 
 
 def unlearned_box(task: Task) -> Boxstep:
-    """Returns the box that the policy builds on: that of the task's method, or else the default one."""
+    """Returns the box that the policy builds on: that of the task's method, or else an adaptive one."""
     stabilizer = task.method.stabilizer
     if isinstance(stabilizer, LearnedDuals):
         return stabilizer.steering(task.problem).plain_box
     if isinstance(stabilizer, Boxstep):
         return Boxstep(**{each.name: getattr(stabilizer, each.name) for each in fields(Boxstep)})
-    return Boxstep()
+    return Boxstep(schedule="auto")
 
 
 @dataclass

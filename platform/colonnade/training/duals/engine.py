@@ -17,7 +17,7 @@ from colonnade.selectors.duals import stored
 from colonnade.training.algorithm import Resources, Task
 from colonnade.training.duals.algorithm import DualsAlgorithm
 from colonnade.training.duals.collection import Example
-from colonnade.training.duals.loss import loss
+from colonnade.training.duals.loss import loss, usual_error
 
 State = dict[str, Any]
 """The weights under "network", and Adam's state under "optimizer" once it has one."""
@@ -52,7 +52,8 @@ def fit(
         measures = []
         for positions, rate in zip(batches, rates.tolist(), strict=True):
             batch = [examples[at] for at in positions]
-            found = loss(network([each.graph for each in batch]), batch, settings.lagrangian, settings.softness)
+            outputs = network([each.graph for each in batch])
+            found = loss(outputs, batch, network.spread.item(), settings.lagrangian, settings.softness)
             optimizer.zero_grad()
             found.total.backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0, foreach=True)
@@ -83,7 +84,7 @@ class DualsEngine:
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(task.seed)
             network = self._build()
-        network.measure([each.graph for each in examples[:_MEASURED_EXAMPLES]])
+        network.measure([each.graph for each in examples[:_MEASURED_EXAMPLES]], usual_error(examples))
         self._state: State = {"network": network.state_dict()}
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:

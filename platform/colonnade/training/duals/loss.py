@@ -1,4 +1,4 @@
-"""The loss of `trainer=duals`. Each term is a mean over the linking rows, in units of a typical dual."""
+"""The loss of `trainer=duals`. Each term is a mean over the linking rows, in units of the centre's usual error."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -29,6 +29,12 @@ class Loss(NamedTuple):
     gap: float
 
 
+def usual_error(examples: Sequence[Example]) -> float:
+    """Returns the mean distance from the centre to the stored duals, in the graphs' units."""
+    errors = [(np.abs(own.duals - graph.centre) / graph.unit)[~rows.is_convexity] for graph, rows, own in examples]
+    return float(np.concatenate(errors).mean()) or 1.0
+
+
 def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tuple[float, FloatArray]:
     """Returns the LP's value less the Lagrangian value over the stored columns, and the gradient of that.
 
@@ -50,26 +56,26 @@ def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tupl
     return float(gap), (columns.activities(amounts, len(rows)) - rows.rhs) * lagrangian.linking
 
 
-def loss(outputs: Tensor, examples: Sequence[Example], lagrangian: float, softness: float) -> Loss:
+def loss(outputs: Tensor, examples: Sequence[Example], spread: float, lagrangian: float, softness: float) -> Loss:
     """Returns the distance, plus `lagrangian` times the gap, plus the likelihood of the errors under a Laplace law."""
 
     def joined(arrays: list[FloatArray]) -> Tensor:
         return torch.as_tensor(np.concatenate(arrays), dtype=outputs.dtype, device=outputs.device)
 
     linking = [~each.rows.is_convexity for each in examples]
-    shares = [own / max(own.sum(), 1) / len(examples) for own in linking]
+    shares = [own / max(own.sum(), 1) / len(examples) / spread for own in linking]
     centres = joined([each.graph.centre / each.graph.unit for each in examples])
     targets = joined([each.solution.duals / each.graph.unit for each in examples])
     shift, stretch, log_error = outputs.unbind(dim=1)
-    duals, weights = centres * (1 + stretch) + shift, joined(shares)
+    duals, weights = centres + shift + stretch * joined([each.graph.lever for each in examples]), joined(shares)
     errors, log_error = (duals - targets).abs(), log_error.clamp(-6, 6)
     distance = weights @ errors
-    likelihood = weights @ (errors.detach() * (-log_error).exp() + log_error)
+    likelihood = weights @ (errors.detach() * (-log_error).exp() + spread * log_error)
 
     gap, slopes, ends = 0.0, [], np.cumsum([len(own) for own in linking])
     for each, own, share in zip(examples, np.split(duals.numpy(force=True), ends), shares, strict=False):
         unit = each.graph.unit
-        value, slope = lagrangian_gap(each, unit * own.astype(np.float64), softness * unit)
+        value, slope = lagrangian_gap(each, unit * own.astype(np.float64), softness * spread * unit)
         gap += value / unit * share.max(initial=0.0)
         slopes.append(slope * share)
     total = distance + _ERROR_WEIGHT * likelihood + lagrangian * (joined(slopes) @ duals)  # the gap's tangent

@@ -1,0 +1,13 @@
+# @package _global_
+defaults:
+  - override /problem: gap_duals
+  - override /preset: tuned
+  - override /trainer: duals
+
+data: gap_varied
+trainer:
+  rounds: [0]
+train:
+  steps: 500
+validation:
+  times: 2
