@@ -17,7 +17,6 @@ from colonnade.policies.networks.encoder import encode
 from colonnade.policies.shapes import DualShape
 
 
-
 class _Hear(torch.autograd.Function):
     """The kernels of `messages` as a differentiable function."""
 
