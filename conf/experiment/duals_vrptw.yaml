@@ -7,13 +7,13 @@ defaults:
 
 data:
   [
-    vrptw_varied_long, vrptw_varied_loose, vrptw_varied_service, cvrp_varied, vrptw_varied_100,
-    vrptw_varied_long, vrptw_varied_loose, vrptw_varied_service, cvrp_varied, vrptw_varied_service_100,
-    vrptw_varied_long, vrptw_varied_loose, vrptw_varied_short, cvrp_varied, vrptw_varied_100,
-    vrptw_varied_long, vrptw_varied_service, vrptw_varied_short, cvrp_varied_l, vrptw_varied_long,
+    vrptw_varied_100, vrptw_varied_long, vrptw_varied_loose, cvrp_varied, vrptw_varied_service_100,
+    vrptw_varied_short, vrptw_varied_long, cvrp_varied_l, vrptw_varied_service, vrptw_varied_100,
+    vrptw_varied_long, vrptw_varied_loose, cvrp_varied, vrptw_varied_short, cvrp_varied_l,
   ]
 problem:
   relaxation: ng
-time_limit: 4
+iteration_limit: 20
+time_limit: 3
 trainer:
-  rounds: [0, 1]
+  rounds: [0]

@@ -115,8 +115,8 @@ def customer_graph(network: Network, routes: Sequence[Route], duals: FloatArray)
             f"wait_{way}": np.sqrt(waits[tails, heads] / day),
             f"insertion_gain_{way}": np.exp(np.minimum(gain, 1.0)),
         }
-    edges = np.stack((sources, targets)) - 1
-    return RowGraph(edges, by_edge, {name: np.roll(values, -1) for name, values in by_node.items()})
+    edges, node_of_row = np.stack((sources, targets)) - 1, np.roll(everyone, -1)
+    return RowGraph(edges, by_edge, {name: values[node_of_row] for name, values in by_node.items()})
 
 
 def _edges(apart: FloatArray, plan: _Plan) -> tuple[IntArray, IntArray]:

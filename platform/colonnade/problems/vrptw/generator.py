@@ -74,7 +74,7 @@ def generate(
     demands = np.ceil(rng.integers(1, most + 1, n + 1) ** power / most ** (power - 1)).astype(np.int64).clip(1, most)
     demands[0] = 0
     if closing is None:
-        return _without_times(f"{kind}_{n}", points, demands, load)
+        return _without_times(f"{kind}_{n}", 10 * points, demands, load)  # that format rounds to whole numbers
 
     stays = np.full(n + 1, stay)
     last = closing - stay - travel[0]
