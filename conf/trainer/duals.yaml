@@ -11,10 +11,10 @@ trainer:
   rounds: [1] # the network predicts in each of these; 0 is before the box searches for its first centre
   width: 1.0 # a factor on the width of the box
   box: {} # keys of stabilizer=boxstep that differ when the network guides it, such as +trainer.box.width=0.05
-  epochs: 40 # passes over the instances
+  epochs: 20 # passes over the instances
   batch: 64 # steps between two checkpoints
-  minibatch: 8
-  lr: 0.003 # AdamW's highest learning rate; it falls to 0 by train.steps
+  minibatch: 12
+  lr: 0.008 # the highest learning rate of the optimiser, Muon; it falls to 0 by train.steps
   weight_decay: 0.1
   lagrangian: 0.3 # the weight of the Lagrangian gap, beside the distance to the stored duals
   softness: 0.7 # of the minimum in that gap, in units of the centre's usual error

@@ -34,10 +34,10 @@ class DualsAlgorithm(Settings, section="trainer"):
     rounds: Sequence[Natural] = (1,)
     width: Positive = 1.0
     box: Mapping[str, Any] = field(default_factory=dict)
-    epochs: Count = 40
+    epochs: Count = 20
     batch: Count = 64
-    minibatch: Count = 8
-    lr: Positive = 3e-3
+    minibatch: Count = 12
+    lr: Positive = 8e-3
     weight_decay: NonNegative = 0.1
     lagrangian: NonNegative = 0.3
     softness: Positive = 0.7

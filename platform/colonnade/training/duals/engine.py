@@ -18,9 +18,10 @@ from colonnade.training.algorithm import Resources, Task
 from colonnade.training.duals.algorithm import DualsAlgorithm
 from colonnade.training.duals.collection import Example
 from colonnade.training.duals.loss import loss, usual_error
+from colonnade.training.duals.optimizer import Muon
 
 State = dict[str, Any]
-"""The weights under "network", and Adam's state under "optimizer" once it has one."""
+"""The weights under "network", and the optimiser's state under "optimizer" once it has one."""
 
 _MEASURED_EXAMPLES = 500
 _WARM_UP = 0.03
@@ -46,7 +47,7 @@ def fit(
         network = build()
         network.load_state_dict(state["network"])
         network.to(device)
-        optimizer = torch.optim.AdamW(network.parameters(), weight_decay=settings.weight_decay, fused=True)
+        optimizer = Muon(network.parameters(), settings.weight_decay)
         if "optimizer" in state:
             optimizer.load_state_dict(state["optimizer"])
         measures = []
@@ -54,17 +55,15 @@ def fit(
             batch = [examples[at] for at in positions]
             outputs = network([each.graph for each in batch])
             found = loss(outputs, batch, network.spread.item(), settings.lagrangian, settings.softness)
-            optimizer.zero_grad()
             found.total.backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0, foreach=True)
-            optimizer.param_groups[0]["lr"] = rate
-            optimizer.step()
+            optimizer.descend(rate)
             measures.append((found.distance, found.gap))
     distance, gap = np.mean(measures, axis=0).tolist()
-    adam = optimizer.state_dict()
-    adam["state"] = {at: {name: each.cpu() for name, each in own.items()} for at, own in adam["state"].items()}
+    kept = optimizer.state_dict()
+    kept["state"] = {at: {name: each.cpu() for name, each in own.items()} for at, own in kept["state"].items()}
     metrics = {"train/loss": distance + settings.lagrangian * gap, "train/distance": distance, "train/gap": gap}
-    return {"network": network.cpu().state_dict(), "optimizer": adam}, metrics
+    return {"network": network.cpu().state_dict(), "optimizer": kept}, metrics
 
 
 _on_learner = ray.remote(num_cpus=1, max_retries=10, max_calls=0)(fit)

@@ -12,6 +12,7 @@ from colonnade.cg.lagrangian import Lagrangian
 from colonnade.cg.rows import EXACTLY
 from colonnade.training.duals.collection import Example
 
+_LEAST_AMOUNT = 1e-3
 _ERROR_WEIGHT = 0.05
 """The expected errors share the network with the duals, and must not take it over."""
 
@@ -45,7 +46,8 @@ def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tupl
     lagrangian, convexity = Lagrangian(rows), rows.convexity
     margins, blocks = lagrangian.margins(columns, duals)
     limits = rows.rhs[convexity] if len(convexity) else np.array([np.inf])
-    floors = lagrangian.floors(columns, duals)
+    floors = np.full(len(limits), np.inf)
+    np.minimum.at(floors, blocks, margins)
     forced = (rows.senses[convexity] == EXACTLY if len(convexity) else False) & np.isfinite(floors)
     floors = np.where(forced, floors, np.minimum(floors, 0.0))
     weights = np.exp((floors[blocks] - margins) / softness)
@@ -53,7 +55,8 @@ def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tupl
     uses = np.where(forced, limits, np.minimum(limits, max(usage, 1.0)))
     amounts = weights * (uses / (np.bincount(blocks, weights, len(floors)) + idle))[blocks]
     gap = objective - rows.rhs @ (duals * lagrangian.linking) - uses @ floors
-    return float(gap), (columns.activities(amounts, len(rows)) - rows.rhs) * lagrangian.linking
+    used = np.flatnonzero(amounts > _LEAST_AMOUNT)
+    return float(gap), (columns.take(used).activities(amounts[used], len(rows)) - rows.rhs) * lagrangian.linking
 
 
 def loss(outputs: Tensor, examples: Sequence[Example], spread: float, lagrangian: float, softness: float) -> Loss:
