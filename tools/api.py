@@ -20,7 +20,7 @@ SECTIONS = {
     "Problems from arrays": "cutting_stock colouring routing facility_location set_partitioning set_covering",
     "The loop": "ColumnGeneration Result Columns Rows",
     "Parts of your own problem": (
-        "Source Effort Pricing Plan Reading lagrangian_bound farley_bound block_bound Infeasible InvalidPlan"
+        "Source Effort Pricing Plan Reading RowGraph lagrangian_bound farley_bound block_bound Infeasible InvalidPlan"
     ),
     "Errors": "ColonnadeError ConfigError InputError",
     "The state of a round": "State",

@@ -114,3 +114,7 @@ cvrp_varied_l:
   problem: vrptw
   count: 20
   parameters: {customers: [70, 85, 100], horizon: null, capacity: [120, 180, 260], depot: [centre, random]}
+cvrp_short: # about five stops on a route
+  problem: vrptw
+  count: 50
+  parameters: {customers: 70, horizon: null, capacity: 100}
