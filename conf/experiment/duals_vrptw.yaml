@@ -13,7 +13,16 @@ data:
   ]
 problem:
   relaxation: ng
-iteration_limit: 20
-time_limit: 3
+time_limit: 1.5
 trainer:
   rounds: [0]
+  width: 1.2
+  box: {search: 0.4}
+  epochs: 30
+  batch: 600
+train:
+  steps: 3600
+validation:
+  data: [vrptw_varied_100, vrptw_varied_service_100, cvrp_varied_l]
+  count: 12
+  times: 1 # the last weights are the best, and timing is too noisy to choose among others

@@ -16,7 +16,7 @@ trainer:
   minibatch: 12
   lr: 0.008 # the highest learning rate of the optimiser, Muon; it falls to 0 by train.steps
   weight_decay: 0.1
-  lagrangian: 0.3 # the weight of the Lagrangian gap, beside the distance to the stored duals
+  lagrangian: 1.0 # the weight of the Lagrangian gap, beside the distance to the stored duals
   softness: 0.7 # of the minimum in that gap, in units of the centre's usual error
   measure: time # by which validation chooses the checkpoint; or work, which is the same on every machine
   prices: # of work

@@ -3,4 +3,4 @@ tuned:
   pool_size: 50
   stabilizer: boxstep
   stabilizer.schedule: auto
-  stabilizer.width: 0.003
+  stabilizer.width: 0.01

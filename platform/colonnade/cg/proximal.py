@@ -18,6 +18,8 @@ _FIRST_STRIDE, _LAST_STRIDE = 0.5, 0.08
 _PASSES, _PASSES_PER_FULL_PASS = 30, 5
 _LATEST_WEIGHT = 0.4
 """The weight of the latest duals in the running mean that is returned."""
+_CALM_STEPS, _CALM = 6, 0.2
+"""The search ends after so many steps in a row find no column that improves by this share of a dual."""
 _KEPT_PER_ROW, _RETURNED_PER_ROW = 3, 2
 
 
@@ -36,11 +38,12 @@ def search(
         columns: those known at the start.
         find: a problem's `quick_columns`.
         scales: for each row, the size of a dual. The strides are shares of it.
+        steps: the most that it takes.
     """
     duals = mean = start
-    amounts = np.zeros(len(columns))
+    amounts, calm_steps = np.zeros(len(columns)), 0
     for step, share in enumerate(np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, steps)):
-        if clock.now() >= deadline:
+        if calm_steps == _CALM_STEPS or clock.now() >= deadline:
             break
         strides = share * scales
         duals = duals + strides * (rows.rhs - columns.activities(amounts, len(rows)))
@@ -51,6 +54,7 @@ def search(
         columns = columns.take(kept)
         # A copy of a known column has the same reduced cost, which is quicker to compare than its entries.
         reduced_costs = found.reduced_costs(duals)
+        calm_steps = calm_steps + 1 if reduced_costs.min(initial=0.0) > -_CALM * scales.mean() else 0
         found = found.take((reduced_costs < 0) & ~np.isin(reduced_costs, columns.reduced_costs(duals)))
         columns, amounts = columns + found, np.append(amounts[kept], np.zeros(len(found)))
     return mean, columns.take(_best(columns, amounts, mean, _RETURNED_PER_ROW * len(rows)))

@@ -39,7 +39,7 @@ class DualsAlgorithm(Settings, section="trainer"):
     minibatch: Count = 12
     lr: Positive = 8e-3
     weight_decay: NonNegative = 0.1
-    lagrangian: NonNegative = 0.3
+    lagrangian: NonNegative = 1.0
     softness: Positive = 0.7
     measure: Literal["time", "work"] = "time"
     prices: WorkPrices = field(default_factory=WorkPrices)
