@@ -16,8 +16,7 @@ problem:
 time_limit: 1.5
 trainer:
   rounds: [0]
-  width: 1.2
-  box: {search: 0.4}
+  width: 0.8
   epochs: 30
   batch: 600
 train:

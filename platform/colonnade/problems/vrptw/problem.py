@@ -114,12 +114,18 @@ class VehicleRouting(Configurable):
         """Estimates duals by sharing out the length of each heuristic route among its customers.
 
         A leg between customers goes to its two ends, and the depot's legs go to all customers of the route.
+        Without times, only the load ends a route. So a customer first pays for the share of a round trip that its
+        demand takes, and the legs share out the rest.
         """
-        guess = np.zeros(len(self.rows))
+        instance, (local, far) = self.instance, np.zeros((2, len(self.rows)))
         for route in self._start_routes or ruin.search(self._network, _START_ROUNDS):
-            first, *legs, last = self.instance.distances[(0, *route), (*route, 0)]
-            guess[np.array(route) - 1] = np.add((0, *legs), (*legs, 0)) / 2 + (first + last) / len(route)
-        return guess
+            first, *legs, last = instance.distances[(0, *route), (*route, 0)]
+            rows = np.array(route) - 1
+            local[rows], far[rows] = np.add((0, *legs), (*legs, 0)) / 2, (first + last) / len(route)
+        if instance.timed or not local.any():
+            return local + far
+        radial = np.append((self._network.round_trips * instance.demands)[1:] / instance.capacity, 0.0)
+        return radial + local * max(1 + (far.sum() - radial.sum()) / local.sum(), 0.0)
 
     def quick_columns(self, duals: FloatArray, used: Columns, step: int) -> Columns:
         return self._network.columns(quick_routes(self._network, duals, routes_of(used), step))
