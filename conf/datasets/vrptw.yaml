@@ -28,6 +28,10 @@ vrptw_xl:
   problem: vrptw
   count: 20
   parameters: {customers: 100, horizon: 1000, capacity: 1000, window: [120, 240], windowed: [0.75, 1.0]}
+vrptw_loose: # long routes, and most customers have no window
+  problem: vrptw
+  count: 100
+  parameters: {customers: [30, 35, 40], layout: random, horizon: 1000, capacity: 1000, window: 120, windowed: [0.25, 0.5]}
 # The sets of experiment=duals_vrptw. They vary more than those above, and their fleets are ample.
 vrptw_varied_long:
   problem: vrptw
@@ -114,7 +118,3 @@ cvrp_varied_l:
   problem: vrptw
   count: 20
   parameters: {customers: [70, 85, 100], horizon: null, capacity: [120, 180, 260], depot: [centre, random]}
-cvrp_short: # about five stops on a route
-  problem: vrptw
-  count: 50
-  parameters: {customers: 70, horizon: null, capacity: 100}

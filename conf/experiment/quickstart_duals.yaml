@@ -1,18 +1,20 @@
 # @package _global_
-# A first policy of stabilizer=learned, for routing without times. Its prediction replaces the search of preset=tuned.
+# A first policy of stabilizer=learned, for routing, from a short training.
 defaults:
   - override /problem: vrptw
   - override /preset: tuned
   - override /trainer: duals
 
-data: cvrp_short
+data: vrptw_loose
+problem:
+  relaxation: ng
+time_limit: 1
 trainer:
   rounds: [0]
-  width: 0.4
-  box: {search: 0}
-  batch: 128
+  width: 0.8
+  batch: 200
 train:
-  steps: 256
+  steps: 400
 validation:
   count: 10
   times: 1

@@ -16,6 +16,6 @@ sweep:
     selector: [all, diverse_m]
     selector.k: [12, 25, 50]
     elimination.keep: [2.0, 4.0, 8.0]
-    stabilizer.search: [0.25, 0.5, 1.0]
+    stabilizer.search: [0.4, 0.8, 1.6]
     stabilizer.width: [0.03, 0.06, 0.12]
 time_limit: 20

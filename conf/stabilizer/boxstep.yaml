@@ -3,7 +3,7 @@ _target_: colonnade.cg.stabilizers.Boxstep
 width: null
 # doubling: the box never gets smaller than at first; auto: it shrinks and grows every round.
 schedule: doubling
-# Proximal steps that move the first centre, for each row; fewer than 10 in all are left out. They need quick_columns.
+# The most proximal steps that move the first centre, for each row. They need quick_columns, 20 rows and 10 steps.
 search: 0
 # Subgradient steps that move the first centre, for each row. Each is a pricing call.
 ascent: 0

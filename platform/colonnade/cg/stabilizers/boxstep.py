@@ -26,8 +26,10 @@ _USUAL_LOSS = 0.8
 _RESPONSE, _MOST_SHRINKING, _SMALLEST_SIZE = 0.35, 0.3, 1e-3
 _FORGETTING = 0.9
 """The factor by which the least size that a misprice has set falls in each later round."""
-_FEWEST_STEPS, _SEARCH_SHARE = 10, 1 / 3
-"""A shorter search costs more than it saves, and is left out. A long one ends after this share of the time left."""
+_FEWEST_STEPS, _FEWEST_ROWS = 10, 20
+"""A search with fewer of either costs more than it saves, and is left out."""
+_SEARCH_SHARE = 1 / 3
+"""The most that a search takes of the time left."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Boxstep(Settings, section="stabilizer"):
     Attributes:
         width: the first ν, as a share of the centre's mean dual; None to fit it to the columns.
         schedule: under "doubling", ν never falls below its first value. "auto" shrinks and widens it every round.
-        search: proximal steps that move the first centre, for each row. They call the problem's `quick_columns`.
+        search: the most proximal steps that move the first centre, for each row. They call `quick_columns`.
         ascent: subgradient steps that move the first centre, for each row of the master.
     """
 
@@ -100,7 +102,7 @@ class BoxRule(CentredRule):
         """Moves the centre by the search, whose best columns join the master, and then by subgradient steps."""
         master, problem = self.master, self._problem
         steps = math.ceil(self._settings.search * len(master.rows))
-        if steps >= _FEWEST_STEPS and offers(problem, HasQuickColumns):
+        if steps >= _FEWEST_STEPS and len(master.rows) >= _FEWEST_ROWS and offers(problem, HasQuickColumns):
             scales = self.widths * (self._scale(self.centre) or master.greatest_cost)
             deadline = (now := clock.now()) + _SEARCH_SHARE * (master.deadline - now)
             centre, columns = proximal.search(
