@@ -10,7 +10,7 @@ from numba import njit
 from colonnade.cg.arrays import IntArray
 from colonnade.policies.features.kernels import Matrix
 
-_ZERO = np.float32(0)
+_ZERO, _TAKEN = np.float32(0), np.float32(np.inf)
 
 
 @njit(cache=True)
@@ -42,8 +42,11 @@ def hear(ends: Matrix, links: Matrix, edges: IntArray) -> Matrix:
 
 @njit(cache=True)
 def hear_backward(ends: Matrix, links: Matrix, edges: IntArray, heard: Matrix, slope: Matrix) -> tuple[Matrix, Matrix]:
-    """Returns the gradients of `ends` and `links`, given the result of `hear` and its gradient."""
-    width = links.shape[1]
+    """Returns the gradients of `ends` and `links`, given the result of `hear` and its gradient.
+
+    Of several equal maxima, the first gets the gradient.
+    """
+    width, heard = links.shape[1], heard.copy()
     of_ends, of_links = np.zeros(ends.shape, np.float32), np.empty(links.shape, np.float32)
     shares = _shares(edges, len(ends))
     for edge in range(len(links)):
@@ -52,7 +55,9 @@ def hear_backward(ends: Matrix, links: Matrix, edges: IntArray, heard: Matrix, s
         of_mean, of_most, most, of_link = slope[target], slope[target, width:], heard[target, width:], of_links[edge]
         for o in range(width):
             message = sent[o] + own[o] + link[o]
-            of_link[o] = np.float32(message > 0) * (share * of_mean[o] + np.float32(message >= most[o]) * of_most[o])
+            greatest = message >= most[o]
+            of_link[o] = np.float32(message > 0) * (share * of_mean[o] + np.float32(greatest) * of_most[o])
+            most[o] = _TAKEN if greatest else most[o]
         of_sent, of_own = of_ends[source], of_ends[target, width:]
         for o in range(width):
             of_sent[o] += of_link[o]
