@@ -15,6 +15,13 @@ from colonnade.source import Source
 JOBS = Path(__file__).parents[2] / "jobs" / "results"
 WORK = Path("outputs/results")
 _KEYS = "keys.txt"
+_ROUTING = {
+    "solomon_2": {"series_2": "solomon/*2??.txt"},
+    "cvrp": {"augerat": "augerat/*.vrp", "long_routes": "long_routes/*.vrp"},
+    "homberger": {"customers_200": "homberger200/*.txt"},
+    "proofs": {"series_2": "solomon/*20[147].txt", "fisher": "long_routes/F-n45-k4.vrp"},
+}
+"""The groups of each folder of whole routing files."""
 
 
 def prepare(keys: Iterable[str], workers: int) -> None:
@@ -41,7 +48,7 @@ def _train(name: str, folder: Path, workers: int) -> None:
 
 
 def _copy(name: str, folder: Path) -> None:
-    files = {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon, "solomon_2": _solomon_2}[name]()
+    files = _routing(name) if name in _ROUTING else {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon}[name]()
     shutil.rmtree(folder, ignore_errors=True)
     for group, source in files:
         (folder / group).mkdir(parents=True, exist_ok=True)
@@ -70,6 +77,6 @@ def _solomon() -> list[tuple[str, Source]]:
     return found
 
 
-def _solomon_2() -> list[tuple[str, Source]]:
-    """Series 2, with all customers."""
-    return [("series_2", Source.read(path)) for path in sorted((data_folder() / "vrptw/solomon").glob("*2??.txt"))]
+def _routing(name: str) -> list[tuple[str, Source]]:
+    folder = data_folder() / "vrptw"
+    return [(group, Source.read(path)) for group, glob in _ROUTING[name].items() for path in sorted(folder.glob(glob))]

@@ -22,9 +22,11 @@ from colonnade.tracking.registry import policy_digest
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "torch", "ray")
 _FURTHER_FIELDS = {
-    **dict.fromkeys(["times", "covering", "long_routes", "family"], ("seconds",)),
+    **dict.fromkeys(["times", "covering", "family"], ("seconds",)),
+    **dict.fromkeys(["long_routes", "loose_windows", "no_windows", "large_routing"], ("seconds",)),
     **dict.fromkeys(["ffcg", "routing"], ("columns_added",)),
     **dict.fromkeys(["cge_unit", "cge_random"], ("integer_objective", "integer_proven")),
+    "routing_proofs": ("seconds", "integer_objective", "integer_proven"),
     "branching": ("seconds", "nodes", "integer_objective", "integer_proven"),
 }
 """What is kept besides the iterations. A job whose seconds are kept runs in this process, one run at a time."""

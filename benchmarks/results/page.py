@@ -12,7 +12,7 @@ from scipy import stats
 from benchmarks.results.rows import Measured
 from colonnade.cg.arrays import FloatArray
 from colonnade.evaluation.report import Summary
-from colonnade.evaluation.report.intervals import Ratio
+from colonnade.evaluation.report.intervals import Ratio, resampled_means
 from colonnade.evaluation.report.summary import OVERALL
 
 FILE = Path(__file__).parents[2] / "docs" / "results.md"
@@ -61,6 +61,23 @@ class Job:
     def ratio(self, method: str, other: str, group: str = OVERALL, field: str = "iterations") -> Figure:
         ratio = self._groups[group].ratio(method, other, field)
         return Figure(ratio, 3 if field == "iterations" and ratio.value < 2 else 2)
+
+    def geometric(self, method: str, other: str, group: str = OVERALL) -> Figure:
+        """Returns the geometric mean of the instances' ratios of time."""
+        logs = np.log(self._time_ratios(method, other, group))
+        offset = 1 - logs.min()  # the bootstrap takes no negative values
+        draws = np.exp(resampled_means(logs + offset, method) - offset)
+        sign = self.ratio(method, other, group, "seconds").ratio.sign
+        return Figure(Ratio.of(math.exp(logs.mean()), draws, np.ones(len(draws)), logs.shape[1], sign), 2)
+
+    def worst(self, method: str, other: str, group: str = OVERALL) -> str:
+        """Returns the greatest ratio of time on any instance, with any seed."""
+        return f"{self._time_ratios(method, other, group).max():.2f}"
+
+    def _time_ratios(self, method: str, other: str, group: str) -> FloatArray:
+        own = self._groups[group]
+        ratios: FloatArray = own.charged(method, other, "seconds") / own.charged(other, method, "seconds").mean(axis=0)
+        return ratios
 
     def effect(self, method: str, other: str) -> str:
         """Judges a change. A single seed must also lie outside the 95% prediction interval of the other's seeds."""

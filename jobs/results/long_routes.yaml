@@ -5,7 +5,8 @@ keys:
   - problem=vrptw
   - data=outputs/results/data/solomon_2
   - problem.relaxation=ng
-  - methods=[tuned]
+  - "+define.duals_seeds={preset:tuned,stabilizer.policy:outputs/results/policies/duals_seeds}"
+  - methods=[tuned,duals_seeds,oracle_duals]
   - time_limit=30
 small:
   - problem.customers=10

@@ -1,0 +1,13 @@
+# The ng-route LPs of public CVRP files. It needs an idle core.
+version: 1
+command: evaluate
+keys:
+  - problem=vrptw
+  - data=outputs/results/data/cvrp
+  - problem.relaxation=ng
+  - "+define.duals_seeds={preset:tuned,stabilizer.policy:outputs/results/policies/duals_seeds}"
+  - methods=[tuned,duals_seeds,oracle_duals]
+  - time_limit=30
+small:
+  - problem.customers=10
+  - count=3
