@@ -20,6 +20,9 @@ quickstart: install
 	$(BIN)/colonnade train experiment=quickstart out=$(OUT)/train
 	$(BIN)/colonnade evaluate data=csp_normal count=100 'methods=[greedy_m,random_m,diverse_m,ppo]' \
 		selector.policy=$(OUT)/train/policy out=$(OUT)/evaluate
+	$(BIN)/colonnade train experiment=quickstart_duals out=$(OUT)/train_duals
+	$(BIN)/colonnade evaluate problem=vrptw problem.relaxation=ng data=vrptw_loose 'methods=[tuned,duals]' \
+		stabilizer.policy=$(OUT)/train_duals/policy workers=0 out=$(OUT)/evaluate_duals
 	@echo "To browse the runs in MLflow: $(BIN)/colonnade ui"
 
 test: install

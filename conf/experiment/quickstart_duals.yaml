@@ -10,7 +10,6 @@ problem:
   relaxation: ng
 time_limit: 1
 trainer:
-  rounds: [0]
   width: 0.8
   batch: 200
 train:

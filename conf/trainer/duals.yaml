@@ -8,9 +8,10 @@ defaults:
 
 trainer:
   _target_: colonnade.training.duals.algorithm.DualsAlgorithm
-  rounds: [1] # the network predicts in each of these; 0 is before the box searches for its first centre
+  rounds: null # a list of the rounds in which it predicts; null: [0] if the box then searches for a centre, else [1]
   width: 1.0 # a factor on the width of the box
   box: {} # keys of stabilizer=boxstep that differ when the network guides it, such as +trainer.box.width=0.05
+  most_rows: null # on a larger master the policy predicts nothing
   epochs: 20 # passes over the instances
   batch: 64 # steps between two checkpoints
   minibatch: 12

@@ -43,6 +43,7 @@ INSTANCES = {
     "gnn_gcp": 24,
     "gnn_scp": 3,
     "branching_spp": 1,
+    "duals_vrptw": 0,
 }
 """How many instances each policy is tested on. The smaller its gain, the more it takes to show it."""
 UNSEEN = 5000
@@ -73,7 +74,8 @@ def settings(node):
     """Without the paths of classes, which may move, and without the earlier trainings that the YAML's comments name."""
     if not isinstance(node, dict):
         return node
-    return {key: settings(value) for key, value in node.items() if key not in ("_target_", "warm_start", "start_from")}
+    left_out = "_target_", "warm_start", "start_from", "solutions"
+    return {key: settings(value) for key, value in node.items() if key not in left_out}
 
 
 @pytest.mark.parametrize("name", INSTANCES)
@@ -93,7 +95,7 @@ def test_its_experiment_is_its_recipe_and_uses_only_generated_instances(name):
     assert not policy.seen.files and set(names_in(config["data"])) <= policy.seen.sets
 
 
-@pytest.mark.parametrize("name", [name for name in INSTANCES if name != "branching_spp"])
+@pytest.mark.parametrize("name", [name for name in INSTANCES if name not in ("branching_spp", "duals_vrptw")])
 def test_a_selector_reaches_the_optimum_at_less_cost_than_its_untrained_self(name):
     (method, problems), config = loop(name), recipe(name)
     ours, theirs = (
@@ -112,6 +114,18 @@ def test_a_selector_reaches_the_optimum_at_less_cost_than_its_untrained_self(nam
         assert share(WorkPrices(**settings(config["reward"].get("prices") or config["trainer"]["prices"]))) < 0.995
     else:
         assert iterations < 0.995
+
+
+def test_the_learned_duals_reach_the_optimum_in_fewer_pricing_calls_than_their_untrained_self():
+    (method, _), config = loop("duals_vrptw"), recipe("duals_vrptw")
+    kind, method = build_problem_type(config), replace(method, time_limit=None)
+    loose = generated_set("vrptw_loose", config["datasets"], kind)
+    ours, theirs = (
+        [replace(method, stabilizer=box).run(kind.load(loose.source("validation", UNSEEN + at))) for at in range(12)]
+        for box in (method.stabilizer, method.stabilizer.untrained())
+    )
+    assert [run.upper_bound for run in ours] == pytest.approx([run.upper_bound for run in theirs], rel=1e-6)
+    assert sum(run.result().pricing_calls for run in ours) < 0.9 * sum(run.result().pricing_calls for run in theirs)
 
 
 def test_the_branching_rule_needs_fewer_nodes_than_its_untrained_self():

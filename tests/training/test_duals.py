@@ -136,6 +136,34 @@ def test_whatever_the_network_says_the_run_ends_at_the_optimum(keys, size, monke
     assert asked and run.result().status == "optimal" and run.upper_bound == pytest.approx(truth.lp_objective)
 
 
+@pytest.mark.parametrize(("keys", "asked"), [(ROUTING, [0]), (ASSIGNMENT, [1])])
+def test_by_default_it_predicts_before_a_search_and_round_0_waits_for_a_column(keys, asked):
+    for rounds in ("null", "[0]"):
+        plan = collected(*keys, f"trainer.rounds={rounds}", "train.steps=1")
+        (graph, *_), *others = plan.task.collected.examples
+        assert not others and np.expm1(np.sinh(graph.rows[:1, graph.names.rows.index("round")])) == pytest.approx(asked)
+
+
+def test_the_keys_of_boxstep_reach_the_box_of_a_policy():
+    plan, policy = collected(*ROUTING), policy_of(*ROUTING)
+    method, problem = plan.task.method, unseen(plan)
+    narrow = path_of(method, problem, replace(method.stabilizer, width=0.001))
+    assert path_of(method, problem, LearnedDuals(policy, width=0.001).untrained()) == narrow
+    assert narrow != path_of(method, problem, method.stabilizer)
+    with pytest.raises(ConfigError, match=r"stabilizer\.schedule"):
+        LearnedDuals(policy, schedule="often")
+
+
+def test_past_its_most_rows_a_policy_leaves_the_box_alone():
+    plan, policy = collected(*ROUTING), policy_of(*ROUTING)
+    method, problem = plan.task.method, unseen(plan)
+    below, at = (
+        path_of(method, problem, LearnedDuals(replace(policy, actions=policy.actions | {"most_rows": rows})))
+        for rows in (len(problem.rows) - 1, len(problem.rows))
+    )
+    assert below == path_of(method, problem, method.stabilizer) != at
+
+
 def test_a_tree_proves_the_same_optimum_and_asks_the_network_only_at_its_root(monkeypatch):
     plan, asked, outputs = collected(*ASSIGNMENT), [], CompiledNetwork.outputs
     monkeypatch.setattr(CompiledNetwork, "outputs", lambda own, graph: asked.append(1) or outputs(own, graph))

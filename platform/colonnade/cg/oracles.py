@@ -28,11 +28,17 @@ def final_duals(method: Method, problem: Problem, seed: int = 0) -> FloatArray |
         ColonnadeError: the run has met a limit.
     """
     run = replace(method, integer=None, early_stop=False).run(problem, seed)
-    status, progress = run.result().status, run.progress
-    if status.has_no_optimum:
+    if (status := run.result().status).has_no_optimum:
         return None
-    if status != Status.OPTIMAL or run.solution is None:
+    if status != Status.OPTIMAL:
         raise ColonnadeError(f"the oracle has no final duals, since its earlier run ended with the status {status}")
+    return optimal_duals(run)
+
+
+def optimal_duals(run: Run) -> FloatArray:
+    """Returns the duals that prove the value of a solved LP."""
+    progress = run.progress
+    assert run.solution is not None
     # If a Lagrangian bound closed the gap, the master's own duals may still leave improving columns.
     if progress.best_duals is not None and progress.lower_bound == progress.priced_bound:
         return progress.best_duals

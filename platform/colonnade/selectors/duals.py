@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
 
 from colonnade.cg.master import Master
 from colonnade.cg.parts import DualRule
 from colonnade.cg.problem import Problem
+from colonnade.cg.stabilizers import Boxstep
 from colonnade.cg.tree.relaxation import Relaxation
 from colonnade.errors import InputError
 from colonnade.policies.duals.compiled import CompiledNetwork
@@ -23,11 +25,26 @@ class LearnedDuals(Learned[Guide]):
     """Boxstep, with a centre and a width for each row that a network predicts. The LP's value never depends on them.
 
     A node of a tree starts from its parent's duals, so there the box is the unlearned one.
+
+    Args:
+        width, ascent, schedule, search: as in `Boxstep`. None keeps the value that the policy has stored.
     """
 
     kind = KIND
 
-    def __init__(self, policy: PolicySource = None, trust: bool = False) -> None:
+    def __init__(
+        self,
+        policy: PolicySource = None,
+        trust: bool = False,
+        *,
+        width: float | None = None,
+        ascent: float | None = None,
+        schedule: str | None = None,
+        search: float | None = None,
+    ) -> None:
+        given: dict[str, Any] = {"width": width, "ascent": ascent, "schedule": schedule, "search": search}
+        self._box = {key: value for key, value in given.items() if value is not None}
+        Boxstep(**self._box)
         super().__init__(policy, trust=trust)
 
     def accept(self, problem: Problem) -> None:
@@ -46,6 +63,7 @@ class LearnedDuals(Learned[Guide]):
 
     def _build(self, policy: Policy) -> Guide:
         features, shape, names, steering = _parts(policy)
+        steering = replace(steering, unlearned={**steering.unlearned, **self._box}, box={**steering.box, **self._box})
         network: Network
         if shape.stock:
             network = CompiledNetwork(shape, names, WeightReader(policy))

@@ -1,6 +1,7 @@
 """A stabiliser changes the path, never the answer."""
 
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -114,6 +115,7 @@ def test_negative_coefficients_and_a_wild_guess_do_no_harm(name, seed):
 
 
 @pytest.mark.parametrize("label", [label for label in CASES if label.startswith("vrptw")])
+@patch("colonnade.cg.stabilizers.boxstep._FEWEST_ROWS", 0)
 def test_the_search_of_a_centre_adds_only_true_routes(label):
     problem, value = solved(label, 11)
     run = finished(problem, All(), stabilizer=SEARCH)
@@ -127,6 +129,7 @@ def test_the_search_of_a_centre_adds_only_true_routes(label):
 
 @settings(max_examples=20)
 @given(seed=seeds)
+@patch("colonnade.cg.stabilizers.boxstep._FEWEST_ROWS", 0)
 def test_a_search_on_any_rows_ends_as_highs_says(seed):
     problem = random_listed(seed)
     problem.quick_columns = lambda duals, used, step: problem.price(duals, 1, Effort()).columns

@@ -122,6 +122,17 @@ def test_the_search_leaves_most_of_a_time_limit_to_the_lp(monkeypatch):
     assert (result.status, len(steps)) == ("optimal", 4)
 
 
+def test_the_search_ends_early_from_duals_that_are_optimal_already():
+    problem, steps = routes(0), []
+    plain = ColumnGeneration(problem, pool_size=50)
+    plain.solve(All())
+    problem.dual_guess, problem.initial_columns = lambda: plain.solution.duals, lambda: plain.master.columns
+    quick_columns = problem.quick_columns
+    problem.quick_columns = lambda *ask: steps.append(ask) or quick_columns(*ask)
+    result = ColumnGeneration(problem, stabilizer=Boxstep(search=10)).solve(All())
+    assert result.lp_objective == pytest.approx(plain.upper_bound) and 0 < len(steps) < 26
+
+
 def test_the_box_can_be_moved_and_given_a_width_for_each_row():
     rule = started(Boxstep(width=0.5), [3, 1])
     rule.observe(propose(rule)[1], NOTHING, improving=False)

@@ -24,6 +24,6 @@ def best_metrics(steps: int, metrics: dict[str, float]) -> dict[str, float]:
 
 
 def validation_line(steps: int, metrics: dict[str, float], plan: TrainingPlan) -> str:
-    key, unit = (WORK, "units of work") if WORK in metrics else count_metric(metrics)
+    key, unit, scale = (WORK, "ms of work", 1e-3) if WORK in metrics else (*count_metric(metrics), 1)
     ratios = ", ".join(f"{metrics[f'{key}_vs_{name}']:.3f} of {name}" for name in plan.baselines)
-    return f"step {steps:>9,}: {metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else "")
+    return f"step {steps:>9,}: {scale * metrics[key]:.2f} {unit}" + (f" ({ratios})" if ratios else "")

@@ -1,11 +1,13 @@
 """A trained policy that moves the box of a run, and the rule that lets it."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import MasterSolution
 from colonnade.cg.problem import Pricing, Problem
@@ -14,7 +16,7 @@ from colonnade.errors import ConfigError, did_you_mean, require
 from colonnade.policies.duals.inputs import DualGraph, Moment, Names, observe
 from colonnade.policies.features import Features
 from colonnade.policies.features.kernels import Matrix
-from colonnade.settings import Natural, Positive, Settings
+from colonnade.settings import Count, Natural, Positive, Settings
 
 KIND = "duals"
 
@@ -37,6 +39,7 @@ class Steering(Settings, section="trainer"):
     width: Positive = 1.0
     unlearned: Mapping[str, Any] = field(default_factory=dict)
     box: Mapping[str, Any] = field(default_factory=dict)
+    most_rows: Count | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -89,6 +92,8 @@ class Guide:
         Raises:
             ConfigError: the problem gives other features than in training.
         """
+        if len(moment.centre) > (self.steering.most_rows or math.inf) or clock.now() >= moment.master.deadline:
+            return
         graph = observe(moment, self.features, self.has_encoder)
         if graph.names != self.names:
             differing = sorted({*graph.names.rows, *graph.names.edges} ^ {*self.names.rows, *self.names.edges})
@@ -107,16 +112,17 @@ class Guide:
 class WatchedRule:
     """A boxstep rule that shows itself to the watchers, once in each of their rounds.
 
-    Round 1 is the first in which the master has a column.
+    Round 1 is the first in which the master has a column. Without starting columns it stands in for round 0.
     """
 
     def __init__(self, rule: BoxRule, problem: Problem, watchers: Sequence[Watcher]) -> None:
         self.rule, self._problem, self._watchers = rule, problem, watchers
         self._guess, self._memo = rule.centre, dict[str, Any]()
-        self._round, self._shown = 1, 0
+        self._round, self._shown = 1, -1
 
     def warm_up(self, price: Callable[[FloatArray], Pricing]) -> None:
-        self._show(0, None)
+        if len(self.rule.master.columns):
+            self._show(0, None)
         self.rule.warm_up(price)
 
     def prepare_master(self) -> None:
@@ -124,7 +130,6 @@ class WatchedRule:
 
     def choose_duals(self, solution: MasterSolution) -> FloatArray:
         if self._shown < self._round and len(self.rule.master.columns):
-            self._shown = self._round
             self._show(self._round, solution)
         return self.rule.choose_duals(solution)
 
@@ -133,8 +138,8 @@ class WatchedRule:
         return self.rule.observe(duals, pricing, improving)
 
     def _show(self, number: int, solution: MasterSolution | None) -> None:
-        rule = self.rule
+        rule, due, self._shown = self.rule, range(self._shown + 1, number + 1), number
         for watcher in self._watchers:
-            if number in watcher.rounds and len(rule.master.columns):
+            if any(each in watcher.rounds for each in due):
                 box = rule.centre, rule.widths, self._guess
                 watcher.see(Moment(self._problem, rule.master, number, solution, *box, self._memo), rule)

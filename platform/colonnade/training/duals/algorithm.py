@@ -31,9 +31,10 @@ class DualsAlgorithm(Settings, section="trainer"):
     part: ClassVar[str] = "stabilizer"
 
     network: DualShape = field(default_factory=DualShape)
-    rounds: Sequence[Natural] = (1,)
+    rounds: Sequence[Natural] | None = None
     width: Positive = 1.0
     box: Mapping[str, Any] = field(default_factory=dict)
+    most_rows: Count | None = None
     epochs: Count = 20
     batch: Count = 64
     minibatch: Count = 12
@@ -51,10 +52,12 @@ class DualsAlgorithm(Settings, section="trainer"):
 
     def view(self, task: Task) -> View:
         features = replace(task.features, pairs=())
-        return View(tuple(sorted(self.rounds)), features, self.network.encoder is not None)
+        return View(tuple(sorted(self.steering(task).rounds)), features, self.network.encoder is not None)
 
     def steering(self, task: Task) -> Steering:
-        return Steering(list(self.rounds), self.width, asdict(unlearned_box(task)), self.box)
+        box = unlearned_box(task)
+        rounds = [0 if box.search else 1] if self.rounds is None else list(self.rounds)
+        return Steering(rounds, self.width, asdict(box), self.box, self.most_rows)
 
     def check(self, task: Task, resources: Resources) -> None:
         require(isinstance(self.network, DualShape), "trainer=duals needs network=duals")

@@ -6,10 +6,8 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from colonnade.cg.master import Master
-from colonnade.cg.method import Run
+from colonnade.cg.oracles import optimal_duals
 from colonnade.cg.parts import DualRule
 from colonnade.cg.problem import Problem
 from colonnade.cg.result import Status
@@ -105,7 +103,7 @@ class _Recorder:
 
     def see(self, moment: Moment, rule: BoxRule) -> None:
         self.graphs.append(observe(moment, self.view.features, self.view.with_master))
-        if moment.round == max(self.rounds) and self.stops:
+        if moment.round >= max(self.rounds) and self.stops:
             raise _Seen
 
 
@@ -128,19 +126,10 @@ def _solve(task: Task, view: View, source: Source, known: Collection[str]) -> _S
     status, last = run.result().status, run.solution
     if key in known or last is None or status.has_no_optimum or not recorder.graphs:
         return _Solved(key, problem.rows, recorder.graphs, None, True)
-    duals = _optimal_duals(run) if status == Status.OPTIMAL else recorder.rule.centre
+    duals = optimal_duals(run) if status == Status.OPTIMAL else recorder.rule.centre
     columns = solutions.tightest([run.master.columns, *generated], duals)
     solution = Solution(duals, last.objective, float(last.values.sum()), columns)
     return _Solved(key, problem.rows, recorder.graphs, solution, status == Status.OPTIMAL)
-
-
-def _optimal_duals(run: Run) -> np.ndarray:
-    """Where a bound has closed the gap, the master's own duals need not be feasible for all columns."""
-    progress, last = run.progress, run.solution
-    assert last is not None
-    if progress.best_duals is not None and np.isclose(progress.priced_bound, last.objective, rtol=1e-7, atol=0):
-        return progress.best_duals
-    return last.duals
 
 
 def gather(
@@ -184,8 +173,7 @@ def gather(
             metrics = counts | {"examples": len(examples), "seconds": time.perf_counter() - started}
             report(first + len(found), len(sources), {f"collect/{name}": value for name, value in metrics.items()})
     pool.close()
-    advice = "a round needs a column in the master, and a run that lasts so long"
-    require(examples, f"no training instance has an optimum and reaches trainer.rounds={list(view.rounds)}: {advice}")
+    require(examples, f"no training instance has an optimum and reaches trainer.rounds={list(view.rounds)}")
     require(len({each.graph.names for each in examples}) == 1, "row_graph must name the same features on all instances")
     if cut_short:
         notice(f"{cut_short} of {len(sources)} training instances met a limit. Their best duals so far are used.")

@@ -78,7 +78,8 @@ class DualsEngine:
         assert task.corpus is not None
         self._settings, self._task, self._resources = replace(settings), task, resources  # the copy holds no solutions
         self._steps, self._size, self._names = task.corpus.steps, len(examples), examples[0].graph.names
-        self._build = partial(DualNetwork, settings.network, settings.view(task).features, self._names)
+        view = settings.view(task)
+        self._rounds, self._build = len(view.rounds), partial(DualNetwork, settings.network, view.features, self._names)
         self._examples: Any = ray.put(examples) if resources.learners else examples
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(task.seed)
@@ -89,7 +90,7 @@ class DualsEngine:
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         started, settings, resources = time.perf_counter(), self._settings, self._resources
         new = min(settings.batch, self._steps - steps)
-        count = max(1, round(new * len(settings.rounds) * settings.epochs / settings.minibatch))
+        count = max(1, round(new * self._rounds * settings.epochs / settings.minibatch))
         batches = np.random.default_rng([self._task.seed, steps]).integers(self._size, size=(count, settings.minibatch))
         shares = (steps + new * (np.arange(count) + 0.5) / count) / self._steps
         rates = settings.lr * np.minimum(shares / _WARM_UP, 1 - shares)
