@@ -26,12 +26,17 @@ def test_the_page_is_what_the_rows_give():
 
 def test_a_section_appears_only_with_its_rows():
     jobs = {name: measured for name, measured in rows.read().items() if name != "long_routes"}
-    assert "## Long routes" not in page.render(jobs)
-    run = {"method": "tuned", "seed": None, "statuses": {"1": "time_limit"}}
-    runs = [run | {"fields": {"iterations": [5, 7], "seconds": [2.0, 30.0]}}]
-    assert "proves 1 of 2 ng-route" in page.render(
-        jobs | {"long_routes": rows.Measured([], None, {}, {"a": 2}, {}, runs)}
-    )
+    assert "## Learned duals" not in page.render(jobs) and "## Learned duals" in page.render(rows.read())
+
+
+def test_a_geometric_mean_weighs_instances_alike_and_charges_a_run_that_gave_up():
+    def run(method, seconds, statuses):
+        fields = {"iterations": [1, 1, 1], "seconds": seconds}
+        return {"method": method, "seed": None, "statuses": statuses, "fields": fields}
+
+    runs = [run("tuned", [16, 1, 9], {}), run("new", [1, 2, 3], {"2": "time_limit"})]
+    job = page.Job(rows.Measured([], None, {}, {"a": 3}, {}, runs))
+    assert (str(job.geometric("new", "tuned")), job.worst("new", "tuned")) == ("*0.50 [0.06, 2.00]", "2.00")
 
 
 def test_the_template_holds_no_figure_but_the_papers_own():

@@ -8,6 +8,6 @@ data: gap_varied
 trainer:
   rounds: [0]
 train:
-  steps: 500
+  steps: 1500
 validation:
-  times: 2
+  times: 1
