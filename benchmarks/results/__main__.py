@@ -12,7 +12,7 @@ import argparse
 import sys
 
 from benchmarks.results import page, rows
-from benchmarks.results.inputs import WORK
+from benchmarks.results.inputs import EXAMPLES, WORK
 from benchmarks.results.measure import job_names, measure
 from colonnade.errors import ColonnadeError
 from colonnade.output import write_atomically
@@ -29,6 +29,7 @@ def main() -> None:
         parser.error(f"there is no job {min(unknown)}: choose from {', '.join(job_names())}")
     if options.rewrite and options.jobs:
         parser.error("--rewrite runs no job")
+    sys.path.append(str(EXAMPLES))
     jobs = rows.read()
     for name in [] if options.rewrite else options.jobs or job_names():
         jobs[name] = measure(name, options.workers, options.small)

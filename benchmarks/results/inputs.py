@@ -14,14 +14,17 @@ from colonnade.source import Source
 
 JOBS = Path(__file__).parents[2] / "jobs" / "results"
 WORK = Path("outputs/results")
+EXAMPLES = JOBS.parents[1] / "examples"
+"""Every job may use the configs and the classes in this folder."""
 _KEYS = "keys.txt"
-_ROUTING = {
-    "solomon_2": {"series_2": "solomon/*2??.txt"},
-    "cvrp": {"augerat": "augerat/*.vrp", "long_routes": "long_routes/*.vrp"},
-    "homberger": {"customers_200": "homberger200/*.txt"},
-    "proofs": {"series_2": "solomon/*20[147].txt", "fisher": "long_routes/F-n45-k4.vrp"},
+_WHOLE_FILES = {
+    "solomon_2": {"series_2": "vrptw/solomon/*2??.txt"},
+    "cvrp": {"augerat": "vrptw/augerat/*.vrp", "long_routes": "vrptw/long_routes/*.vrp"},
+    "homberger": {"customers_200": "vrptw/homberger200/*.txt"},
+    "proofs": {"series_2": "vrptw/solomon/*20[147].txt", "fisher": "vrptw/long_routes/F-n45-k4.vrp"},
+    "gap": {"gap": "gap/*"},
 }
-"""The groups of each folder of whole routing files."""
+"""For each folder of files that are copied as they are, the pattern of each group."""
 
 
 def prepare(keys: Iterable[str], workers: int) -> None:
@@ -43,12 +46,13 @@ def training_keys(name: str) -> tuple[str, ...]:
 def _train(name: str, folder: Path, workers: int) -> None:
     keys = training_keys(name)
     prepare(keys, workers)
-    colonnade.train(*keys, f"workers={workers}", f"out={folder}", f"resume={(folder / 'job.json').exists()}")
+    here = f"workers={workers}", f"out={folder}", f"resume={(folder / 'job.json').exists()}"
+    colonnade.train(*keys, *here, config_dir=EXAMPLES / "conf")
     (folder / _KEYS).write_text("\n".join(keys))
 
 
 def _copy(name: str, folder: Path) -> None:
-    files = _routing(name) if name in _ROUTING else {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon}[name]()
+    files = _whole(name) if name in _WHOLE_FILES else {"rl4cg": _rl4cg, "rlcg": _rlcg, "solomon": _solomon}[name]()
     shutil.rmtree(folder, ignore_errors=True)
     for group, source in files:
         (folder / group).mkdir(parents=True, exist_ok=True)
@@ -77,6 +81,6 @@ def _solomon() -> list[tuple[str, Source]]:
     return found
 
 
-def _routing(name: str) -> list[tuple[str, Source]]:
-    folder = data_folder() / "vrptw"
-    return [(group, Source.read(path)) for group, glob in _ROUTING[name].items() for path in sorted(folder.glob(glob))]
+def _whole(name: str) -> list[tuple[str, Source]]:
+    groups = _WHOLE_FILES[name].items()
+    return [(group, Source.read(path)) for group, pattern in groups for path in sorted(data_folder().glob(pattern))]

@@ -10,7 +10,7 @@ import pandas
 import yaml
 
 import colonnade
-from benchmarks.results.inputs import JOBS, WORK, prepare, training_keys
+from benchmarks.results.inputs import EXAMPLES, JOBS, WORK, prepare, training_keys
 from benchmarks.results.rows import Measured
 from colonnade.config.job_file import JobFile
 from colonnade.errors import require
@@ -23,7 +23,7 @@ from colonnade.tracking.registry import policy_digest
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "torch", "ray")
 _FURTHER_FIELDS = {
     **dict.fromkeys(["times", "covering", "family"], ("seconds",)),
-    **dict.fromkeys(["long_routes", "loose_windows", "no_windows", "large_routing"], ("seconds",)),
+    **dict.fromkeys(["long_routes", "loose_windows", "no_windows", "large_routing", "assignment"], ("seconds",)),
     **dict.fromkeys(["ffcg", "routing"], ("columns_added",)),
     **dict.fromkeys(["cge_unit", "cge_random"], ("integer_objective", "integer_proven")),
     "routing_proofs": ("seconds", "integer_objective", "integer_proven"),
@@ -42,7 +42,7 @@ def measure(name: str, workers: int, small: bool = False) -> Measured:
     prepare(keys, workers)
     out = WORK / f"{name}{'.small' * small}.unfinished"
     here = [f"workers={0 if 'seconds' in fields else workers}", f"out={out}", f"resume={(out / 'job.json').exists()}"]
-    measured = kept(colonnade.evaluate(*keys, *here), list(keys), fields)
+    measured = kept(colonnade.evaluate(*keys, *here, config_dir=EXAMPLES / "conf"), list(keys), fields)
     out.rename(WORK / f"{name}-{time.strftime('%Y%m%d-%H%M%S')}")
     return measured
 

@@ -96,7 +96,7 @@ def test_stored_rows_give_the_evaluations_own_figures(monkeypatch):
 def test_only_missing_policies_are_trained_and_a_warm_start_comes_first(monkeypatch):
     trained = []
 
-    def train(*keys):
+    def train(*keys, config_dir):
         trained.append(Path(keys[-2].removeprefix("out=")))
         trained[-1].mkdir(parents=True)
 

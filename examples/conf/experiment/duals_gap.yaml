@@ -8,6 +8,6 @@ data: gap_varied
 trainer:
   rounds: [0]
 train:
-  steps: 1500
+  steps: 1000
 validation:
   times: 1
