@@ -91,6 +91,11 @@ def test_a_presets_k_does_not_replace_the_policys():
     assert colonnade.method(*printed["solve"][2:]).selector.k in (None, 75)
 
 
+def test_a_set_that_training_names_twice_is_tested_once():
+    _, printed = printed_for(SHIPPED / "ppo_csp", "data=[csp_easy,csp_hard,csp_easy]")
+    assert "data=[csp_easy,csp_hard]" in printed["evaluate"]
+
+
 def test_training_files_are_never_named_as_test_data():
     keys = SHIPPED / "ppo_csp", "data=mine"
     assert "data=TEST_FILES" in printed_for(*keys)[1]["evaluate"]

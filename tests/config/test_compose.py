@@ -72,6 +72,8 @@ def test_an_evaluation_runs_the_part_that_a_policy_names_and_leaves_the_other_me
 
     policy = str(SHIPPED / "ppo_csp")
     found = selectors(f"selector.policy={policy}")
-    assert list(found) == ["ppo", "greedy_m", "diverse_m"] and found["ppo"]["policy"] == policy
+    assert (
+        list(found) == ["ppo", "ppo_untrained", "greedy_m", "diverse_m", "tuned"] and found["ppo"]["policy"] == policy
+    )
     found = selectors("methods=[tuned,mine]", f"+define.mine={{selector.policy:'{policy}'}}")
     assert [node["_target_"].rpartition(".")[2] for node in found.values()] == ["All", "Ppo"]

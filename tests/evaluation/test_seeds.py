@@ -76,7 +76,8 @@ def test_each_seed_runs_and_the_seeds_are_one_method_everywhere(evaluate, polici
     assert float(line["iterations_ratio_low"]) < ratio == pytest.approx(float(line["iterations_ratio"]))
     page, printed = Path("out/report.html").read_text(), capsys.readouterr().out
     assert all(text in page for text in ("Spread between seeds", "seeds 0, 2, 10", "Shifted geometric"))
-    assert float(page.split("± ")[1].split("<")[0]) == pytest.approx(spread, rel=0.01) and "!" not in printed
+    assert float(page.split("± ")[1].split("<")[0]) == pytest.approx(spread, rel=0.01)
+    assert printed.count("!") == 1 and "! compact is not measurably better than compact_untrained" in printed
     deliver()
     assert set(runs()) == {"out", "greedy_m", "compact", "compact_untrained"}
     logged = runs()["compact"].data.metrics

@@ -52,7 +52,7 @@ def _evaluate_command(job: Composition, policy: Policy, place: str) -> str:
     """
     config = job.config
     names = names_in(config["test"]["data"]) or [
-        each for each in names_in(config["data"]) if each in config["datasets"]
+        each for each in dict.fromkeys(names_in(config["data"])) if each in config["datasets"]
     ]
     data = names or ["TEST_FILES"]
     keys = _loop_keys(job, policy, (*_VALUES, *_LIMITS), shares_k=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,34 +10,18 @@ from colonnade.cg.method import Method
 from colonnade.cg.problem import Problem
 from colonnade.errors import require
 from colonnade.policies.folder import Policy
-from colonnade.policies.shapes import Width
 from colonnade.selectors.branching import LearnedBranching
-from colonnade.settings import Count, Positive, Range, Settings
 from colonnade.training.algorithm import Engine, Resources, Task
+from colonnade.training.branching.settings import BranchingSettings
 from colonnade.training.branching.trees import require_branching
 from colonnade.training.branching.validation import TreeValidation
 
-Several = Annotated[int, Range(least=2)]
-
 
 @dataclass(frozen=True, kw_only=True)
-class BranchingAlgorithm(Settings, section="trainer"):
-    """Teaches a network to rank a node's candidates as strong branching does. See conf/trainer/branching.yaml."""
+class BranchingAlgorithm(BranchingSettings):
+    """Teaches a network to rank a node's candidates as strong branching does."""
 
     part: ClassVar[str] = "branching"
-
-    candidates: Several = 24
-    probes: Count = 2
-    width: Width = 32
-    trees: Count = 8
-    nodes: Several = 40
-    validation_nodes: Several = 500
-    lr: Positive = 3e-3
-    anneal: bool = True
-    temperature: Positive = 0.5
-    replay: Count = 32
-    minibatch: Count = 32
-    memory: Count = 10_000
 
     def check(self, task: Task, resources: Resources) -> None:
         require(not (resources.learners or resources.gpus), "trainer=branching uses workers alone: set resources=cpu")

@@ -13,15 +13,15 @@ from colonnade.policies.branching.ranker import Ranker, Stages
 from colonnade.policies.folder import Policy
 from colonnade.training import checkpoint
 from colonnade.training.algorithm import Task
-from colonnade.training.branching.algorithm import BranchingAlgorithm
 from colonnade.training.branching.samples import Sample, collect, packed, unpacked
+from colonnade.training.branching.settings import BranchingSettings
 from colonnade.training.workers import Workers
 
 
 class BranchingEngine:
     """Trains the branching network. Seeds are fixed for each tree and update, so workers and resumes change nothing."""
 
-    def __init__(self, settings: BranchingAlgorithm, task: Task, workers: int) -> None:
+    def __init__(self, settings: BranchingSettings, task: Task, workers: int) -> None:
         self._settings, self._task, self._workers = settings, task, Workers(workers, task)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(task.seed)

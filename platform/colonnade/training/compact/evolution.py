@@ -11,7 +11,7 @@ from colonnade.policies.compact import SHAPE, CompactPolicy
 from colonnade.policies.folder import Policy
 from colonnade.training import checkpoint
 from colonnade.training.algorithm import Task
-from colonnade.training.compact.algorithm import CompactAlgorithm
+from colonnade.training.compact.settings import CompactSettings
 from colonnade.training.curricula import at_stage
 from colonnade.training.environment import start_run
 from colonnade.training.workers import Workers
@@ -33,7 +33,7 @@ class GradientSample(NamedTuple):
 
 
 def sample(
-    task: Task, settings: CompactAlgorithm, weights: FloatArray, progress: float, seed: list[int]
+    task: Task, settings: CompactSettings, weights: FloatArray, progress: float, seed: list[int]
 ) -> GradientSample:
     """Estimates the gradient from antithetic pairs: each noise vector, weighted by the difference of its two costs."""
     rng, rule = np.random.default_rng(seed), settings.rule(task)
@@ -58,7 +58,7 @@ def sample(
 class Evolution:
     """Updates the weights with Adam. Seeds are fixed for each instance, so workers and resumes change nothing."""
 
-    def __init__(self, settings: CompactAlgorithm, task: Task, workers: int) -> None:
+    def __init__(self, settings: CompactSettings, task: Task, workers: int) -> None:
         self._settings, self._task, self._workers = settings, task, Workers(workers, task)
         self._weights, self._moments, self._updates = settings.first_weights, np.zeros((2, *SHAPE)), 0
 

@@ -15,10 +15,10 @@ from colonnade.policies.duals.network import DualNetwork
 from colonnade.policies.folder import Policy
 from colonnade.selectors.duals import stored
 from colonnade.training.algorithm import Resources, Task
-from colonnade.training.duals.algorithm import DualsAlgorithm
 from colonnade.training.duals.collection import Example
 from colonnade.training.duals.loss import loss, usual_error
 from colonnade.training.duals.optimizer import Muon
+from colonnade.training.duals.settings import DualsSettings
 
 State = dict[str, Any]
 """The weights under "network", and the optimiser's state under "optimizer" once it has one."""
@@ -29,7 +29,7 @@ _WARM_UP = 0.03
 
 
 def fit(
-    settings: DualsAlgorithm,
+    settings: DualsSettings,
     build: Callable[[], DualNetwork],
     examples: Sequence[Example],
     state: State,
@@ -72,7 +72,7 @@ _on_learner = ray.remote(num_cpus=1, max_retries=10, max_calls=0)(fit)
 class DualsEngine:
     """Trains the network. The minibatches follow from the seed and the step, so workers and resumes change nothing."""
 
-    def __init__(self, settings: DualsAlgorithm, task: Task, resources: Resources, examples: list[Example]) -> None:
+    def __init__(self, settings: DualsSettings, task: Task, resources: Resources, examples: list[Example]) -> None:
         if resources.learners and not ray.is_initialized():
             raise RuntimeError("connect to Ray first: a learner would start one that reaches beyond loopback")
         assert task.corpus is not None
