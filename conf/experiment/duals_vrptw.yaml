@@ -16,7 +16,6 @@ problem:
 time_limit: 1.5
 trainer:
   rounds: [0]
-  width: 0.8
   most_rows: 500 # the time and memory of the customers' graph grow with the square
   epochs: 30
   batch: 600

@@ -10,7 +10,6 @@ problem:
   relaxation: ng
 time_limit: 1
 trainer:
-  width: 0.8
   batch: 200
 train:
   steps: 400

@@ -9,7 +9,7 @@ defaults:
 trainer:
   _target_: colonnade.training.duals.algorithm.DualsAlgorithm
   rounds: null # a list of the rounds in which it predicts; null: [0] if the box then searches for a centre, else [1]
-  width: 1.0 # a factor on the width of the box
+  row_widths: 0.25 # a row's width follows its predicted error to this power; 0 gives all rows the same
   box: {} # keys of stabilizer=boxstep that differ when the network guides it, such as +trainer.box.width=0.05
   most_rows: null # on a larger master the policy predicts nothing
   epochs: 20 # passes over the instances

@@ -114,7 +114,7 @@ def test_training_brings_the_prediction_nearer_to_the_optimal_duals():
 
 
 def test_untrained_it_takes_the_very_path_of_the_presets_own_box():
-    keys = (*ROUTING, "trainer.epochs=4", "trainer.width=0.5", "+trainer.box.width=0.02")
+    keys = (*ROUTING, "trainer.epochs=4", "+trainer.box.width=0.02")
     plan, learned = collected(*keys), LearnedDuals(policy_of(*keys))
     method, problem = plan.task.method, unseen(plan)
     plain = path_of(method, problem, method.stabilizer)

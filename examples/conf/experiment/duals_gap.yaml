@@ -4,10 +4,12 @@ defaults:
   - override /preset: tuned
   - override /trainer: duals
 
-data: gap_varied
+data: [gap_varied, gap_varied, gap_large]
 trainer:
   rounds: [0]
+  row_widths: 0
 train:
-  steps: 1000
+  steps: 1350
 validation:
+  count: 10
   times: 1

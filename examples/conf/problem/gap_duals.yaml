@@ -8,3 +8,7 @@ datasets:
     problem: gap
     count: 40
     parameters: {agents: [5, 10, 10, 20], jobs: [60, 80, 100]}
+  gap_large:
+    problem: gap
+    count: 20
+    parameters: {agents: [5, 10, 20], jobs: [150, 200]}

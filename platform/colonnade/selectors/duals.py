@@ -79,7 +79,7 @@ class LearnedDuals(Learned[Guide]):
         from colonnade.policies.networks.eager import with_starting_weights
 
         features, shape, names, steering = _parts(policy)
-        unchanged = replace(policy, actions=asdict(replace(steering, width=1.0, box={})))
+        unchanged = replace(policy, actions=asdict(replace(steering, box={})))
         return with_starting_weights(partial(DualNetwork, shape, features, names), unchanged, seed)
 
 

@@ -133,6 +133,16 @@ def test_the_search_ends_early_from_duals_that_are_optimal_already():
     assert result.lp_objective == pytest.approx(plain.upper_bound) and 0 < len(steps) < 26
 
 
+def test_a_row_with_a_tiny_stride_stays_where_the_search_began():
+    problem = routes(0)
+    master = Master(problem.rows)
+    master.add(problem.initial_columns())
+    rule = Boxstep(search=1).start(problem, master)
+    rule.move_to(start := 0.1 * rule.centre, strides=np.r_[1e-9, np.ones(25)])
+    rule.warm_up(None)
+    assert rule.centre[0] == pytest.approx(start[0]) and rule.centre.sum() > 5 * start.sum()
+
+
 def test_the_box_can_be_moved_and_given_a_width_for_each_row():
     rule = started(Boxstep(width=0.5), [3, 1])
     rule.observe(propose(rule)[1], NOTHING, improving=False)

@@ -84,26 +84,33 @@ class BoxRule(CentredRule):
         # such a row the LP would be unbounded, so the duals may cross the lower walls at a price.
         rows = master.rows
         self._excess = np.inf if len(rows.convexity) else np.maximum(np.abs(rows.rhs), 1.0)
-        self.widths = np.ones(len(rows))
+        self.widths = self._strides = np.ones(len(rows))
 
-    def move_to(self, centre: FloatArray, widths: FloatArray | None = None) -> None:
-        """Starts again from this centre, with a box of the first size and these `widths` (by default, all 1).
+    def move_to(self, centre: FloatArray, widths: FloatArray | None = None, strides: FloatArray | None = None) -> None:
+        """Starts again from this centre, with a box of the first size.
+
+        Args:
+            widths, strides: for each row, a factor on the box's width and on the search's steps; by default 1.
 
         Raises:
             ConfigError: an array has the wrong length or a bad value.
         """
-        widths = np.ones(len(self.centre)) if widths is None else np.array(widths, np.float64)
-        usable = widths.shape == self.centre.shape and bool((np.isfinite(widths) & (widths > 0)).all())
-        require(usable, f"a box needs one finite, positive width for each of the {len(self.centre)} rows")
+        factors = self._factors("width", widths), self._factors("stride", strides)
         super().move_to(centre)
-        self.widths, self._size, self._least_size = widths, 1.0, 0.0
+        (self.widths, self._strides), self._size, self._least_size = factors, 1.0, 0.0
+
+    def _factors(self, name: str, given: FloatArray | None) -> FloatArray:
+        factors = np.ones(len(self.centre)) if given is None else np.array(given, np.float64)
+        usable = factors.shape == self.centre.shape and bool((np.isfinite(factors) & (factors > 0)).all())
+        require(usable, f"a box needs one finite, positive {name} for each of the {len(self.centre)} rows")
+        return factors
 
     def warm_up(self, price: Callable[[FloatArray], Pricing]) -> None:
         """Moves the centre by the search, whose best columns join the master, and then by subgradient steps."""
         master, problem = self.master, self._problem
         steps = math.ceil(self._settings.search * len(master.rows))
         if steps >= _FEWEST_STEPS and len(master.rows) >= _FEWEST_ROWS and offers(problem, HasQuickColumns):
-            scales = self.widths * (self._scale(self.centre) or master.greatest_cost)
+            scales = self._strides * (self._scale(self.centre) or master.greatest_cost)
             deadline = (now := clock.now()) + _SEARCH_SHARE * (master.deadline - now)
             centre, columns = proximal.search(
                 master.rows, master.columns, problem.quick_columns, self.centre, scales, steps, deadline

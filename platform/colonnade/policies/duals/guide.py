@@ -16,14 +16,14 @@ from colonnade.errors import ConfigError, did_you_mean, require
 from colonnade.policies.duals.inputs import DualGraph, Moment, Names, observe
 from colonnade.policies.features import Features
 from colonnade.policies.features.kernels import Matrix
-from colonnade.settings import Count, Natural, Positive, Settings
+from colonnade.settings import Count, Natural, Settings, Share
 
 KIND = "duals"
 
 _FARTHEST = 10.0
 """A dual moves by at most its own size and this many units."""
 _WIDEST = 8.0
-"""The most by which a row's width differs from the mean one, as a factor."""
+"""The most by which a row's predicted error differs from the mean one, as a factor."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Steering(Settings, section="trainer"):
     """
 
     rounds: Sequence[Natural]
-    width: Positive = 1.0
+    row_widths: Share = 0.25
     unlearned: Mapping[str, Any] = field(default_factory=dict)
     box: Mapping[str, Any] = field(default_factory=dict)
     most_rows: Count | None = None
@@ -105,8 +105,8 @@ class Guide:
         reach = np.abs(graph.centre) + _FARTHEST * graph.unit
         change = np.clip(graph.unit * (shift + stretch * graph.lever), -reach, reach) * linking
         errors = np.exp(log_error.clip(-20, 20))
-        widths = np.clip(errors / (errors @ linking / max(linking.sum(), 1) or 1.0), 1 / _WIDEST, _WIDEST)
-        rule.move_to(graph.centre + change, self.steering.width * widths)
+        errors = np.clip(errors / (errors @ linking / max(linking.sum(), 1) or 1.0), 1 / _WIDEST, _WIDEST)
+        rule.move_to(graph.centre + change, errors**self.steering.row_widths, errors)
 
 
 class WatchedRule:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.policies.duals.guide import Steering
 from colonnade.policies.shapes import DualShape
-from colonnade.settings import Count, Natural, NonNegative, PathText, Positive, Settings
+from colonnade.settings import Count, Natural, NonNegative, PathText, Positive, Settings, Share
 from colonnade.training.algorithm import Task
 from colonnade.training.duals.collection import View, unlearned_box
 from colonnade.training.work import WorkPrices
@@ -19,7 +19,7 @@ class DualsSettings(Settings, section="trainer"):
 
     network: DualShape = field(default_factory=DualShape)
     rounds: Sequence[Natural] | None = None
-    width: Positive = 1.0
+    row_widths: Share = 0.25
     box: Mapping[str, Any] = field(default_factory=dict)
     most_rows: Count | None = None
     epochs: Count = 20
@@ -44,7 +44,7 @@ class DualsSettings(Settings, section="trainer"):
     def steering(self, task: Task) -> Steering:
         box = unlearned_box(task)
         rounds = [0 if box.search else 1] if self.rounds is None else list(self.rounds)
-        return Steering(rounds, self.width, asdict(box), self.box, self.most_rows)
+        return Steering(rounds, self.row_widths, asdict(box), self.box, self.most_rows)
 
 
 def _microseconds(run: ColumnGeneration) -> float:
