@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import safetensors
 import safetensors.numpy
 
 from colonnade.cg.arrays import BoolArray
-from colonnade.errors import ConfigError, InputError
+from colonnade.errors import InputError
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.policies.seen import Seen
+from colonnade.policies.tensor_file import open_tensors
 from colonnade.storage import local_folder
 
 FORMAT = 1
@@ -82,18 +82,11 @@ def _read_folder(folder: Path) -> Demonstrations:
 
 
 def _read_file(path: Path) -> Demonstrations:
-    try:
-        with safetensors.safe_open(path, "numpy") as file:
-            description = json.loads(file.metadata()["colonnade"])
-            if description["format"] > FORMAT:
-                cause = f"is in format {description['format']}, and this Colonnade reads up to {FORMAT}"
-                raise InputError(str(path), f"{cause}: upgrade Colonnade")
-            demonstrations, names = [], set(file.keys())
-            for number in range(description["count"]):
-                parts = _PARTS if f"{number}.coefficients" in names else _PARTS[:-1]
-                graph = Graph(*(file.get_tensor(f"{number}.{part}") for part in parts))
-                demonstrations.append((graph, file.get_tensor(f"{number}.labels")))
+    with open_tensors(path, FORMAT, "demonstrations") as (file, description):
+        demonstrations, names = [], set(file.keys())
+        for number in range(description["count"]):
+            parts = _PARTS if f"{number}.coefficients" in names else _PARTS[:-1]
+            graph = Graph(*(file.get_tensor(f"{number}.{part}") for part in parts))
+            demonstrations.append((graph, file.get_tensor(f"{number}.labels")))
         features = Features.from_description(**description["features"])
         return Demonstrations(description["problem"], features, demonstrations, Seen.from_description(description))
-    except (safetensors.SafetensorError, OSError, KeyError, TypeError, ValueError, ConfigError) as error:
-        raise InputError(str(path), f"is damaged, cut short or no file of demonstrations ({error})") from None

@@ -12,14 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import safetensors
 import safetensors.numpy
 
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.rows import Rows
-from colonnade.errors import InputError
 from colonnade.output import write_folder
+from colonnade.policies.tensor_file import open_tensors
 from colonnade.source import Source
 from colonnade.storage import local_folder
 
@@ -81,20 +80,13 @@ def read(folder: str | Path) -> dict[str, Solution]:
 
 
 def _read_file(path: Path) -> dict[str, Solution]:
-    try:
-        with safetensors.safe_open(path, "numpy") as file:
-            description = json.loads(file.metadata()["colonnade"])
-            if description["format"] > FORMAT:
-                cause = f"is in format {description['format']}, and this Colonnade reads up to {FORMAT}"
-                raise InputError(str(path), f"{cause}: upgrade Colonnade")
-            solutions = {}
-            for name in description["names"]:
-                duals, totals, *arrays = (file.get_tensor(f"{name}.{key}") for key in ("duals", "totals", *_ARRAYS))
-                objective, usage = totals.tolist()
-                solutions[name] = Solution(duals, objective, usage, _checked(Columns(*arrays), len(duals)))
-            return solutions
-    except (safetensors.SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
-        raise InputError(str(path), f"is damaged, cut short or no file of solutions ({error})") from None
+    with open_tensors(path, FORMAT, "solutions") as (file, description):
+        solutions = {}
+        for name in description["names"]:
+            duals, totals, *arrays = (file.get_tensor(f"{name}.{key}") for key in ("duals", "totals", *_ARRAYS))
+            objective, usage = totals.tolist()
+            solutions[name] = Solution(duals, objective, usage, _checked(Columns(*arrays), len(duals)))
+        return solutions
 
 
 def _checked(columns: Columns, rows: int) -> Columns:
