@@ -12,10 +12,12 @@ import yaml
 import colonnade
 from benchmarks.results.inputs import EXAMPLES, JOBS, WORK, prepare, training_keys
 from benchmarks.results.rows import Measured
+from colonnade.config.fairness import record_key
 from colonnade.config.job_file import JobFile
 from colonnade.errors import require
 from colonnade.evaluation.report.results import MEASURED
 from colonnade.policies.folder import DESCRIPTION, Policy
+from colonnade.policies.kinds import LEARNED_GROUPS
 from colonnade.selectors.learned import SHIPPED
 from colonnade.tracking import commit
 from colonnade.tracking.registry import policy_digest
@@ -71,8 +73,9 @@ def kept(table: pandas.DataFrame, keys: list[str], fields: list[str]) -> Measure
 def _trainings(folder: Path) -> dict[str, dict[str, Any]]:
     found = {}
     for method, settings in yaml.safe_load((folder / "methods.yaml").read_text()).items():
-        if "policy" in settings and not settings.get("untrained"):
-            place, digests = settings["selector"]["policy"], settings["policy"]["digest"]
+        group = next((each for each in LEARNED_GROUPS if record_key(each) in settings), None)
+        if group and not settings.get("untrained"):
+            place, digests = settings[group].get("policy"), settings[record_key(group)]["digest"]
             if "seeds" in settings:
                 policies = [Policy.read(f"{place}/seeds/{seed}") for seed in settings["seeds"]]
             else:
