@@ -54,7 +54,9 @@ def search(
         columns = columns.take(kept)
         # A copy of a known column has the same reduced cost, which is quicker to compare than its entries.
         reduced_costs = found.reduced_costs(duals)
-        calm_steps = calm_steps + 1 if reduced_costs.min(initial=0.0) > -_CALM * scales.mean() else 0
+        # With no column in use, the duals are still on their way up.
+        is_calm = amounts.any() and reduced_costs.min(initial=0.0) > -_CALM * scales.mean()
+        calm_steps = calm_steps + 1 if is_calm else 0
         found = found.take((reduced_costs < 0) & ~np.isin(reduced_costs, columns.reduced_costs(duals)))
         columns, amounts = columns + found, np.append(amounts[kept], np.zeros(len(found)))
     return mean, columns.take(_best(columns, amounts, mean, _RETURNED_PER_ROW * len(rows)))
