@@ -39,7 +39,11 @@ class Lagrangian:
 
     def floors(self, columns: Columns, duals: FloatArray) -> FloatArray:
         """Returns the least margin in each block; infinite where there is no column."""
-        return _least(*self.margins(columns, duals), len(self._limits))[0]
+        return self.floors_of(*self.margins(columns, duals))
+
+    def floors_of(self, margins: FloatArray, blocks: IntArray) -> FloatArray:
+        """Returns the same as `floors`, for a caller that has the margins already."""
+        return _least(margins, blocks, len(self._limits))[0]
 
     def value(self, duals: FloatArray, floors: FloatArray) -> float:
         used = self._used_blocks(floors)

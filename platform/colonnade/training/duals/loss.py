@@ -46,8 +46,7 @@ def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tupl
     lagrangian, convexity = Lagrangian(rows), rows.convexity
     margins, blocks = lagrangian.margins(columns, duals)
     limits = rows.rhs[convexity] if len(convexity) else np.array([np.inf])
-    floors = np.full(len(limits), np.inf)
-    np.minimum.at(floors, blocks, margins)
+    floors = lagrangian.floors_of(margins, blocks)
     forced = (rows.senses[convexity] == EXACTLY if len(convexity) else False) & np.isfinite(floors)
     floors = np.where(forced, floors, np.minimum(floors, 0.0))
     weights = np.exp((floors[blocks] - margins) / softness)
