@@ -12,7 +12,7 @@ from scipy import stats
 from benchmarks.results.rows import Measured
 from colonnade.cg.arrays import FloatArray
 from colonnade.evaluation.report import Summary
-from colonnade.evaluation.report.intervals import Ratio, resampled_means
+from colonnade.evaluation.report.intervals import Ratio
 from colonnade.evaluation.report.summary import OVERALL
 
 FILE = Path(__file__).parents[2] / "docs" / "results.md"
@@ -62,20 +62,17 @@ class Job:
         ratio = self._groups[group].ratio(method, other, field)
         return Figure(ratio, 3 if field == "iterations" and ratio.value < 2 else 2)
 
-    def geometric(self, method: str, other: str, group: str = OVERALL) -> Figure:
+    def geometric(self, method: str, other: str) -> Figure:
         """Returns the geometric mean of the instances' ratios of time."""
-        logs = np.log(self._time_ratios(method, other, group))
-        offset = 1 - logs.min()  # the bootstrap takes no negative values
-        draws = np.exp(resampled_means(logs + offset, method) - offset)
-        sign = self.ratio(method, other, group, "seconds").ratio.sign
-        return Figure(Ratio.of(math.exp(logs.mean()), draws, np.ones(len(draws)), logs.shape[1], sign), 2)
+        sign = self.ratio(method, other, field="seconds").ratio.sign
+        return Figure(Ratio.geometric(self._time_ratios(method, other), method, sign), 2)
 
-    def worst(self, method: str, other: str, group: str = OVERALL) -> str:
+    def worst(self, method: str, other: str) -> str:
         """Returns the greatest ratio of time on any instance, with any seed."""
-        return f"{self._time_ratios(method, other, group).max():.2f}"
+        return f"{self._time_ratios(method, other).max():.2f}"
 
-    def _time_ratios(self, method: str, other: str, group: str) -> FloatArray:
-        own = self._groups[group]
+    def _time_ratios(self, method: str, other: str) -> FloatArray:
+        own = self._groups[OVERALL]
         ratios: FloatArray = own.charged(method, other, "seconds") / own.charged(other, method, "seconds").mean(axis=0)
         return ratios
 

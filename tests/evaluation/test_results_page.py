@@ -37,6 +37,7 @@ def test_a_geometric_mean_weighs_instances_alike_and_charges_a_run_that_gave_up(
     runs = [run("tuned", [16, 1, 9], {}), run("new", [1, 2, 3], {"2": "time_limit"})]
     job = page.Job(rows.Measured([], None, {}, {"a": 3}, {}, runs))
     assert (str(job.geometric("new", "tuned")), job.worst("new", "tuned")) == ("*0.50 [0.06, 2.00]", "2.00")
+    assert job.solved("new") == "2 of 3"
 
 
 def test_the_template_holds_no_figure_but_the_papers_own():

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 
-from colonnade.evaluation.report.intervals import Ratio, resampled_means
+from colonnade.evaluation.report.intervals import Ratio
 from colonnade.evaluation.worker import Instance
 from colonnade.sweeps.solving import MethodTrial, Runs, TrialFailed, charged, values
 
@@ -55,6 +55,4 @@ def _ratio(runs: Runs, unswept: Runs) -> Ratio | None:
     if values(runs, "limited").sum() > values(unswept, "limited").sum():
         return None
     own, base = (each.mean(axis=0, keepdims=True) for each in charged(runs, unswept, "seconds"))
-    logs = np.log(own / base)
-    low, high = np.exp(np.quantile(resampled_means(logs, ""), [0.025, 0.975]))
-    return Ratio(float(np.exp(logs.mean())), (float(low), float(high)), "")
+    return Ratio.geometric(own / base)

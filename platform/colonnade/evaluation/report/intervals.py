@@ -33,6 +33,14 @@ class Ratio:
         low, high = np.quantile(above[below > 0] / below[below > 0], [0.025, 0.975])
         return cls(value, (float(low), float(high)), sign)
 
+    @classmethod
+    def geometric(cls, ratios: FloatArray, method: str = "", sign: str = "") -> "Ratio":
+        """Returns the geometric mean of a method's ratios, which are given by seed and instance."""
+        logs = np.log(ratios)
+        offset = 1 - logs.min()  # the bootstrap takes no negative values
+        draws = np.exp(resampled_means(logs + offset, method) - offset)
+        return cls.of(float(np.exp(logs.mean())), draws, np.ones(len(draws)), logs.shape[1], sign)
+
 
 def resampled_means(values: FloatArray, method: str) -> FloatArray:
     """Returns bootstrap draws of a method's mean, from its values by seed and instance. No value may be negative.
