@@ -34,6 +34,7 @@ datasets: {gap_normal: {problem: gap, count: 10, parameters: {agents: 3, jobs: 9
 """
 LEARNING = ["--config-dir=conf", "problem=gap", "encoder=own", "network.width=8", "validation.count=1"]
 LEARNING += [f"trainer.batch={BATCH}", f"trainer.minibatch={BATCH}", "trainer.epochs=1", "trainer.environments=1"]
+LEARNING += ["hang_limit=null"]  # the tests hold the encoder for as long as they need
 TRAINING = ["train.yaml", *LEARNING, "validation.times=1000", "out=s3://jobs/training"]
 SWEEP = ["sweep.yaml", *LEARNING, f"train.steps={4 * BATCH}", "validation.times=4", "out=s3://jobs/sweep"]
 SWEEP += ["+sweep.space.encoder.trial=[1,2,3,4]", "sweep.search=grid", "sweep.stopping=none", "sweep.model=own"]
