@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from colonnade.cg.arrays import FloatArray, IntArray, Positions, as_positions
 
 ColumnKey = tuple[float, bytes, bytes]
+Arrays = tuple[FloatArray, IntArray, IntArray, FloatArray]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -66,13 +67,13 @@ class Columns:
 
     def __add__(self, other: "Columns") -> "Columns":
         tagged = self.tags is not None or other.tags is not None
-        return Columns(
-            np.concatenate((self.costs, other.costs)),
-            np.concatenate((self.starts, other.starts[1:] + self.starts[-1])),
-            np.concatenate((self.rows, other.rows)),
-            np.concatenate((self.values, other.values)),
-            (self.tags or (None,) * len(self)) + (other.tags or (None,) * len(other)) if tagged else None,
-        )
+        tags = (self.tags or (None,) * len(self)) + (other.tags or (None,) * len(other)) if tagged else None
+        return Columns(*_joined(self.arrays, other.arrays), tags)
+
+    @property
+    def arrays(self) -> Arrays:
+        """The costs, starts, rows and values, for a numba kernel."""
+        return self.costs, self.starts, self.rows, self.values
 
     def entries(self, column: int) -> tuple[IntArray, FloatArray]:
         """Returns the rows and coefficients of one column."""
@@ -121,6 +122,16 @@ def _reduced_costs(
             total -= duals[rows[at]] * values[at]
         reduced[j] = total
     return reduced
+
+
+@njit(cache=True)
+def _joined(first: Arrays, second: Arrays) -> Arrays:
+    return (
+        np.concatenate((first[0], second[0])),
+        np.concatenate((first[1], second[1][1:] + first[1][-1])),
+        np.concatenate((first[2], second[2])),
+        np.concatenate((first[3], second[3])),
+    )
 
 
 @njit(cache=True)

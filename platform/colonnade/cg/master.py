@@ -1,6 +1,7 @@
 """The restricted master LP on one persistent GLOP solver, which warm-starts from its last basis."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -108,6 +109,7 @@ class Master:
         self.tally = Tally()
         self._keys: set[ColumnKey] = set()
         self._box = np.zeros((2, 2 * len(rows)))
+        self._held: set[int] = set()
         self._unit = 1.0
         self._build()
 
@@ -164,6 +166,17 @@ class Master:
         if solution is not None and not solution.values[positions].any():
             values, reduced_costs = np.delete(solution.values, positions), np.delete(solution.reduced_costs, positions)
             self._solution = replace(solution, values=values, reduced_costs=reduced_costs)
+
+    def hold(self, positions: Collection[int]) -> None:
+        """Keeps these columns at 0, and frees all others. That is far quicker than removing and adding them.
+
+        Call it with no positions before you remove a column.
+        """
+        held = set(positions)
+        for position in held ^ self._held:
+            self._variables[self._slots[position]].SetUb(0.0 if position in held else math.inf)
+            self._solution = None
+        self._held = held
 
     def set_box(self, lower: FloatArray, upper: FloatArray, excess: FloatArray | float = math.inf) -> None:
         """Confines the duals to [lower, upper]. An infinite end confines nothing.
@@ -288,6 +301,8 @@ class Master:
         self._solution = None
         if len(self.columns):
             self._load(self.columns)
+        for position in self._held:
+            self._variables[position].SetUb(0.0)
         if self._box.any():
             box, self._box = self._box, np.zeros_like(self._box)
             self._load_box(box)

@@ -15,6 +15,10 @@ from colonnade.settings import Count, Range, Settings
 
 MAX_SUBSETS = 5000
 MAX_POOL = 200
+CLIP = 10.0
+"""The bound on a subset's logit, which Yuan, Fang and Song call C."""
+MASKED = -1e9
+"""The logit of a subset that the pool does not offer. Minus infinity would make the entropy NaN."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,13 @@ class Subsets(Settings):
     def members(self) -> IntArray:
         """The pool positions in each subset, ascending."""
         return np.array([(0, *others) for others in combinations(range(1, self.pool_size), self.k - 1)])
+
+    @cached_property
+    def incidence(self) -> np.ndarray:
+        """[position, subset]: 1 where the subset holds the position, and else 0."""
+        table = np.zeros((self.pool_size, len(self)), np.float32)
+        table[self.members, np.arange(len(self))[:, None]] = 1.0
+        return table
 
     def mask(self, candidates: int | IntArray) -> BoolArray:
         """Returns which subsets a pool of this length allows. A pool shorter than k allows only the first."""

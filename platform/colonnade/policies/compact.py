@@ -76,7 +76,7 @@ class PickInputs:
         steadier = state.dual_averages, state.best_duals, _dual_guess(state) if guess else state.dual_averages[1]
         unit, convexity = cost_unit(state), rows.is_convexity
         features = compact_kernels.master_features(
-            _arrays(pool), reduced_costs, duals, *steadier, rows.rhs, convexity, row_uses(state), unit
+            pool.arrays, reduced_costs, duals, *steadier, rows.rhs, convexity, row_uses(state), unit
         )
         if lookahead:
             features[:, _ESTIMATE] = _ESTIMATE_SCALE / unit * estimated_reduced_costs(state, lookahead)
@@ -105,11 +105,11 @@ class PickInputs:
 
     def pick_features(self, picks: IntArray, turns: int) -> Matrix:
         """Returns the table [turn, candidate, PICK_FEATURES] as it stood when these picks were made."""
-        return compact_kernels.pick_features(_arrays(self.pool), self.overlaps(), picks, turns)
+        return compact_kernels.pick_features(self.pool.arrays, self.overlaps(), picks, turns)
 
     def overlaps(self) -> compact_kernels.Overlaps:
         duals = self.duals, self.mean_duals
-        return compact_kernels.start_overlaps(_arrays(self.pool), self.reduced_costs, *duals, self.convexity, self.unit)
+        return compact_kernels.start_overlaps(self.pool.arrays, self.reduced_costs, *duals, self.convexity, self.unit)
 
 
 @dataclass(frozen=True)
@@ -166,12 +166,8 @@ class CompactPolicy:
             scores[:, 0] += corrections
         if rng is not None:  # the greatest of scores plus Gumbel noise is a draw from their softmax
             noise = np.hstack((rng.gumbel(0, temperature, (rule.k, count)), rng.logistic(0, temperature, (rule.k, 1))))
-        pool = _arrays(inputs.pool), inputs.overlaps(), inputs.improving
+        pool = inputs.pool.arrays, inputs.overlaps(), inputs.improving
         return compact_kernels.pick(*pool, scores, self.weights, inputs.lateness, rule.k, rule.stops, noise)
-
-
-def _arrays(pool: Columns) -> compact_kernels.Pool:
-    return pool.costs, pool.starts, pool.rows, pool.values
 
 
 def _dual_guess(state: State) -> FloatArray:

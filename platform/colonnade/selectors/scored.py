@@ -103,7 +103,7 @@ class Ffcg(_Scored):
 
     def choose(self, state: State) -> IntArray:
         features, picks, scorer = self._built(state.problem)
-        return scorer.pick_in_turn(features.observe(state), picks.allowed(state), picks)
+        return np.sort(scorer.pick_in_turn(features.observe(state), picks.allowed(state), picks))
 
     def _build(self, policy: Policy) -> _Built:
         features, picks, scorer = super()._build(policy)

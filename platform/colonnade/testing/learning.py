@@ -32,7 +32,7 @@ def check_encoder(encoder: type, problem: Problem, **keys: Any) -> None:
     from colonnade.policies.networks.encoder import encode, own_encoder
 
     def embedded(network: torch.nn.Module, *graphs: Graph) -> tuple[torch.Tensor, torch.Tensor]:
-        return encode(network, Batch.of(graphs, 10))
+        return encode(network, Batch(graphs, 10))
 
     def same(one: torch.Tensor, other: torch.Tensor) -> bool:
         return torch.allclose(one, other[: len(one)], rtol=1e-3, atol=1e-4)

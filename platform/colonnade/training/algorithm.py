@@ -1,6 +1,6 @@
 """The protocols of a learning algorithm. Validation, checkpoints, tracking and export are the same for all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, runtime_checkable
@@ -15,6 +15,10 @@ from colonnade.settings import Natural, NonNegative, validate
 from colonnade.source import Source
 from colonnade.training.curricula import Instances
 from colonnade.training.hangs import HangWatch
+
+
+Submit = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any]], Callable[[], list[Any]]]
+"""`submit(function, items)` shares the items among workers, and returns a function that waits for their results."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,10 @@ class Task:
 
 
 class Engine(Protocol):
-    """A running algorithm, which holds the weights and the workers."""
+    """A running algorithm, which holds the weights and the workers.
+
+    If it has `submit`, which is a `Submit`, its workers also run the validations.
+    """
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
         """Samples and learns once, after `steps` environment steps, which are the share `progress` of all.

@@ -2,10 +2,11 @@
 
 import hashlib
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from colonnade.cg.parts import Selector
 from colonnade.cg.problem import ProblemType
@@ -14,7 +15,7 @@ from colonnade.output import write_folder
 from colonnade.policies.folder import Policy
 from colonnade.source import Source
 from colonnade.training import checkpoint
-from colonnade.training.algorithm import Algorithm, HasFiles, Resources, Task
+from colonnade.training.algorithm import Algorithm, HasFiles, Resources, Submit, Task
 from colonnade.training.curricula import Curriculum
 from colonnade.training.validation import Validation
 from colonnade.version import __version__
@@ -75,6 +76,14 @@ class Best:
     policy: Policy
 
 
+class Report(NamedTuple):
+    """The metrics of an update or a validation, and the steps after which they were measured."""
+
+    steps: int
+    metrics: dict[str, float]
+    is_validation: bool
+
+
 class Trainer:
     """Runs the updates of any algorithm, validates its policy, and keeps the best one.
 
@@ -90,6 +99,8 @@ class Trainer:
             self.engine = plan.algorithm.start(plan.task, plan.resources)
         self.steps = self._validated = 0
         self.best: Best | None = None
+        self._submit: Submit | None = getattr(self.engine, "submit", None) if plan.resources.workers else None
+        self._waiting: tuple[int, Policy, Callable[[], dict[str, float]]] | None = None
         self._warned = False
 
     @property
@@ -125,13 +136,47 @@ class Trainer:
 
     def validate(self) -> dict[str, float]:
         """Measures the present policy, and keeps it if it is the best so far."""
-        policy = self.engine.policy()
+        self._begin_validation()
+        return self._end_validation()[1]
+
+    def advance(self) -> list[Report]:
+        """Makes one update, unless the training has finished, and validates where that is due.
+
+        An engine's workers validate a policy during the next update, so that report comes with the next call. A
+        checkpoint between two calls holds that same policy, and a resume validates it again.
+        """
+        reports = []
+        if self.validation_due:
+            self._begin_validation()
+        if not self.finished:
+            metrics = self.step()
+            reports.append(Report(self.steps, metrics, is_validation=False))
+        if self._waiting is not None:
+            reports.insert(0, self._end_validation())
+        if self.validation_due and (self.finished or self._submit is None):
+            self._begin_validation()
+            reports.append(self._end_validation())
+        return reports
+
+    def _begin_validation(self) -> None:
+        plan, policy = self.plan, self.engine.policy()
+        selector = plan.algorithm.selector(policy)
+        with plan.task.hangs.watching():
+            if self._submit is None:
+                metrics = self.validation.compare(selector).copy
+            else:
+                metrics = self.validation.begin(selector, self._submit, plan.problem_type, plan.validation_sources)
+        self._waiting = self.steps, policy, metrics
+
+    def _end_validation(self) -> Report:
+        assert self._waiting is not None
+        (steps, policy, waiting), self._waiting = self._waiting, None
         with self.plan.task.hangs.watching():
-            metrics = self.validation.compare(self.plan.algorithm.selector(policy))
+            metrics = waiting()
         if self.best is None or self.validation.rank(metrics) <= self.validation.rank(self.best.metrics):
-            self.best = Best(self.steps, metrics, policy)
-        self._validated = self.steps
-        return metrics
+            self.best = Best(steps, metrics, policy)
+        self._validated = steps
+        return Report(steps, metrics, is_validation=True)
 
     def export(self, folder: Path | str, commit: str | None = None) -> None:
         """Writes the best policy; it validates first if it never has."""

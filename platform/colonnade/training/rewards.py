@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numba import njit
 
-from colonnade.cg.arrays import IntArray
+from colonnade.cg.arrays import BoolArray, IntArray, as_positions
+from colonnade.cg.columns import Arrays
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.state import State
 from colonnade.errors import ConfigError
@@ -31,7 +33,8 @@ class Reward(Settings, section="reward"):
         assert run.solution is not None
         # While a box or an artificial variable is in use the objective also moves with its price, and may rise.
         fall = max(state.solution.objective - run.solution.objective, 0.0) / (abs(state.first_objective) or 1.0)
-        return -1.0 + self.alpha * min(fall, 1.0) + self.beta * _total_distance(state, chosen)
+        distance = _total_distance(state.pool.arrays, as_positions(chosen, len(state.pool)), state.problem.rows.is_convexity)
+        return -1.0 + self.alpha * min(fall, 1.0) + self.beta * distance
 
 
 @dataclass
@@ -46,14 +49,20 @@ class WorkSaved:
         return (before - self._spent) / 1000
 
 
-def _total_distance(state: State, chosen: IntArray) -> float:
-    rows = state.problem.rows
-    vectors = state.pool.take(chosen).dense(len(rows))
-    vectors[:, rows.convexity] = 0.0
-    products = vectors @ vectors.T
-    norms = np.sqrt(products.diagonal()).clip(1e-9)
-    distances = 1.0 - products / np.outer(norms, norms)
-    return float(distances.sum() - distances.trace()) / 2
+@njit(cache=True)
+def _total_distance(pool: Arrays, chosen: IntArray, convexity: BoolArray) -> float:
+    """Sums the cosine distances of all pairs of the chosen columns, without their convexity rows."""
+    # For vectors of length 1, the products of all pairs sum to half of |their sum|² less their number.
+    (_, starts, rows, values), total, count = pool, np.zeros(len(convexity)), 0
+    for j in chosen:
+        norm = 0.0
+        for at in range(starts[j], starts[j + 1]):
+            norm += 0.0 if convexity[rows[at]] else values[at] ** 2
+        count += norm > 0
+        for at in range(starts[j], starts[j + 1]):
+            if norm > 0 and not convexity[rows[at]]:
+                total[rows[at]] += values[at] / math.sqrt(norm)
+    return (len(chosen) * (len(chosen) - 1) - (total * total).sum() + count) / 2
 
 
 def rewarded(reward: RewardFunction, run: ColumnGeneration, chosen: IntArray) -> float:

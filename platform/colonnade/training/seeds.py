@@ -13,7 +13,7 @@ from colonnade.errors import ColonnadeError, notice
 from colonnade.output import write_folder
 from colonnade.policies.folder import DESCRIPTION
 from colonnade.training.checkpoint import FILE_NAME
-from colonnade.training.driver import CHECKPOINT, POLICY, TrainingPlan
+from colonnade.training.driver import CHECKPOINT, POLICY, Report, TrainingPlan
 
 Files = dict[str, bytes]
 """The content of files, by their paths below a seed's folder."""
@@ -27,15 +27,13 @@ class SeedReport:
     """The progress of one seed since its last report.
 
     Attributes:
-        metrics: of each update and validation, with its step.
+        reports: of each update and validation.
         files: those of the checkpoint and the policy that have changed, in the order in which to write them.
-        validation: the metrics, if it has just validated.
     """
 
     steps: int
-    metrics: list[tuple[int, dict[str, float]]]
+    reports: list[Report]
     files: Files
-    validation: dict[str, float] | None
     finished: bool
 
 
@@ -53,17 +51,14 @@ class SeedTrainer:
 
     def advance(self) -> SeedReport:
         """Trains until the next validation, or until a checkpoint is due."""
-        trainer, deadline, metrics, validation = self._trainer, time.monotonic() + _REPORT_SECONDS, [], None
-        while not (trainer.finished or trainer.validation_due) and time.monotonic() < deadline:
-            update = trainer.step()
-            metrics.append((trainer.steps, update))
-        if trainer.validation_due:
-            validation = trainer.validate()
-            metrics.append((trainer.steps, validation))
-        if validation or trainer.finished:
+        trainer, deadline = self._trainer, time.monotonic() + _REPORT_SECONDS
+        reports = trainer.advance()
+        while not (trainer.finished or any(each.is_validation for each in reports)) and time.monotonic() < deadline:
+            reports += trainer.advance()
+        if trainer.finished or any(each.is_validation for each in reports):
             trainer.export(self._folder / POLICY, self._commit)
         trainer.save(self._folder / CHECKPOINT)
-        return SeedReport(trainer.steps, metrics, self._take_files(), validation, trainer.finished)
+        return SeedReport(trainer.steps, reports, self._take_files(), trainer.finished)
 
     def close(self) -> None:
         self._trainer.close()

@@ -48,25 +48,17 @@ def _train(trainer: Trainer, job: Job) -> None:
     """Trains to the end. It logs before it saves, so a crash between the two repeats a step and loses no record."""
     with progress_bar() as bar:
         task = bar.add_task("Training", total=trainer.plan.steps, completed=trainer.steps)
-        while not trainer.finished:
-            job.log(trainer.step(), trainer.steps)
-            validating = trainer.validation_due
-            if validating:
-                _validate(trainer, job)
+        while not trainer.finished or trainer.validation_due:
+            reports = trainer.advance()
+            for steps, metrics, is_validation in reports:
+                job.log(metrics, steps)
+                if is_validation:
+                    say(validation_line(steps, metrics, trainer.plan))
             trainer.save(job.folder / CHECKPOINT)
-            if validating and not trainer.finished:
+            if any(report.is_validation for report in reports) and not trainer.finished:
                 _publish(trainer, job)
             bar.update(task, completed=min(trainer.steps, trainer.plan.steps))
-    if trainer.validation_due:  # a resume has lowered train.steps
-        _validate(trainer, job)
-        trainer.save(job.folder / CHECKPOINT)
     _publish(trainer, job)
-
-
-def _validate(trainer: Trainer, job: Job) -> None:
-    metrics = trainer.validate()
-    job.log(metrics, trainer.steps)
-    say(validation_line(trainer.steps, metrics, trainer.plan))
 
 
 def _publish(trainer: Trainer, job: Job) -> None:

@@ -74,12 +74,13 @@ def _train(job: Job, plans: dict[int, TrainingPlan], at_once: int) -> None:
         tasks = {seed: bar.add_task(f"Seed {seed}", total=plan.steps) for seed, plan in plans.items()}
         for seed, report in reports:
             own, folder = runs[seed], _folder(job, seed)
-            for steps, metrics in report.metrics:
+            for steps, metrics, _ in report.reports:
                 own.log(metrics, steps)
             write_folder(folder, report.files)
-            if report.validation:
-                say(f"seed {seed}, {validation_line(report.steps, report.validation, plans[seed])}")
-            if report.validation or report.finished:
+            validations = [each for each in report.reports if each.is_validation]
+            for steps, metrics, _ in validations:
+                say(f"seed {seed}, {validation_line(steps, metrics, plans[seed])}")
+            if validations or report.finished:
                 own.artifact(folder / POLICY)
                 own.artifact(folder / CHECKPOINT)
             if report.finished:

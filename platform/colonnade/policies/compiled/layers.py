@@ -14,11 +14,11 @@ from colonnade.policies.features.kernels import LEAST_SPREAD, Matrix
 LINEAR, LEAKY = 1.0, 0.01
 """The slopes below zero that make `dense` linear, or a leaky ReLU."""
 
-_FAST = {"reassoc", "contract", "nsz"}
-_ZERO, _ONE = np.float32(0), np.float32(1)
+FAST = {"reassoc", "contract", "nsz"}
+_ZERO = np.float32(0)
 
 
-@njit(cache=True, fastmath=_FAST)
+@njit(cache=True, fastmath=FAST)
 def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix:
     """Applies a linear layer and a leaky ReLU. It takes four inputs in each pass, which saves loads and stores."""
     size, width = weights.shape
@@ -41,7 +41,7 @@ def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix
     return outputs
 
 
-@njit(cache=True, fastmath=_FAST)
+@njit(cache=True, fastmath=FAST)
 def convolve(
     own: Matrix, others: Matrix, targets: IntArray, sources: IntArray, first: int, layer: tuple[Matrix, ...]
 ) -> Matrix:
@@ -71,7 +71,7 @@ def convolve(
     return outputs
 
 
-@njit(cache=True, fastmath=_FAST)
+@njit(cache=True, fastmath=FAST)
 def attend(nodes: Matrix, pairs: Matrix, layer: tuple[Matrix, ...]) -> Matrix:
     """Applies a residual one-head GAT layer with an ELU to the complete graph. `on_edge` includes the edge layer."""
     weights, on_source, on_target, on_edge, bias = layer
@@ -104,7 +104,7 @@ def attend(nodes: Matrix, pairs: Matrix, layer: tuple[Matrix, ...]) -> Matrix:
     return outputs
 
 
-@njit(cache=True, fastmath=_FAST)
+@njit(cache=True, fastmath=FAST)
 def standardise(table: Matrix) -> Matrix:
     """Subtracts each feature's mean and divides by its standard deviation, in place."""
     count, size = table.shape
@@ -123,47 +123,26 @@ def standardise(table: Matrix) -> Matrix:
     return table
 
 
-@njit(cache=True, fastmath=_FAST)
-def subset_totals(members: IntArray, columns: Matrix, pairs: Matrix, rows: Matrix, edges: IntArray) -> Matrix:
-    """Sums the features of each subset's columns, pairs and covered rows, and counts those rows."""
-    first = len(columns) - len(pairs)
-    starts = np.searchsorted(edges[0], np.arange(first, len(columns) + 1).astype(np.int32))
-    at_pairs = columns.shape[1]
-    at_rows = at_pairs + pairs.shape[2]
-    totals = np.zeros((len(members), at_rows + rows.shape[1] + 1), np.float32)
-    counted_for = np.full(len(rows), -1)
-    for subset in range(len(members)):
-        line = totals[subset]
-        for place in range(members.shape[1]):
-            member = members[subset, place]
-            for i in range(at_pairs):
-                line[i] += columns[first + member, i]
-            for earlier in range(place):
-                for i in range(pairs.shape[2]):
-                    line[at_pairs + i] += pairs[members[subset, earlier], member, i]
-            for edge in range(starts[member], starts[member + 1]):
-                row = edges[1, edge]
-                if counted_for[row] != subset:
-                    counted_for[row] = subset
-                    line[-1] += _ONE
-                    for i in range(rows.shape[1]):
-                        line[at_rows + i] += rows[row, i]
-    return totals
+@njit(cache=True)
+def min_max(table: Matrix) -> Matrix:
+    """Returns the table with each feature scaled to [0, 1]."""
+    scaled = np.empty_like(table)
+    for i in range(table.shape[1]):
+        least = table[:, i].min()
+        span = max(table[:, i].max() - least, np.float32(1e-6))
+        for n in range(len(table)):
+            scaled[n, i] = (table[n, i] - least) / span
+    return scaled
 
 
-@njit(cache=True, fastmath=_FAST)
-def read_subsets(members: IntArray, candidates: Matrix, hidden: Matrix, readout: Matrix) -> Matrix:
-    """Adds each subset's candidates to its line of `hidden`, and reads that out through a ReLU."""
-    scores = np.empty(len(members), np.float32)
-    for subset in range(len(members)):
-        for member in members[subset]:
-            for o in range(len(readout)):
-                hidden[subset, o] += candidates[member, o]
-        score = _ZERO
-        for o in range(len(readout)):
-            score += max(hidden[subset, o], _ZERO) * readout[o]
-        scores[subset] = score
-    return scores
+@njit(cache=True, fastmath=FAST)
+def means(table: Matrix) -> Matrix:
+    """Returns one line with the mean of each feature, or with zeros if the table is empty."""
+    total = np.zeros((1, table.shape[1]), np.float32)
+    for n in range(len(table)):
+        for i in range(table.shape[1]):
+            total[0, i] += table[n, i]
+    return total / np.float32(max(len(table), 1))
 
 
 @njit(cache=True)

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
-from colonnade.policies.actions import Picks, Subsets
+from colonnade.policies.actions import CLIP, MASKED, Picks, Subsets
 from colonnade.policies.compact import PickInputs
 from colonnade.policies.compiled import layers
 from colonnade.policies.compiled.compact import MASTER_FEATURES
-from colonnade.policies.compiled.scaling import standardised
+from colonnade.policies.compiled.scaling import min_max_scaled, standardised
+from colonnade.policies.compiled.subsets import read_subsets, summary_size, write_summary
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
@@ -49,19 +50,20 @@ class CompiledEncoder:
             (convolution(f"encoder.to_rows.{at}"), convolution(f"encoder.to_columns.{at}")) for at in range(depth)
         ]
 
-    def candidates(self, rows: Matrix, columns: Matrix, edges: IntArray, count: int) -> Matrix:
-        """Returns the embeddings of the last `count` columns. The last layer is computed only for these."""
+    def embed(self, rows: Matrix, columns: Matrix, edges: IntArray, count: int) -> tuple[Matrix, Matrix]:
+        """Returns the embeddings of the rows and of the last `count` columns, for which alone the last layer runs."""
         rows = layers.dense(rows, *self._rows, layers.LINEAR)
         columns = layers.dense(columns, *self._columns, layers.LINEAR)
+        of_column, of_row = edges[0], edges[1]
         for left, (to_rows, to_columns) in enumerate(self._layers, 1 - len(self._layers)):
-            rows = layers.convolve(rows, columns, edges[1], edges[0], 0, to_rows)
+            rows = layers.convolve(rows, columns, of_row, of_column, 0, to_rows)
             first = 0 if left else len(columns) - count
-            columns = layers.convolve(columns, rows, edges[0], edges[1], first, to_columns)
-        return columns
+            columns = layers.convolve(columns, rows, of_column, of_row, first, to_columns)
+        return rows, columns
 
 
 class CompiledActor:
-    """The actor of `ActorCritic`, in numba."""
+    """`ActorCritic` in numba."""
 
     def __init__(self, shape: Architecture, features: Features, subsets: Subsets, reader: WeightReader) -> None:
         self._subsets = subsets
@@ -84,37 +86,49 @@ class CompiledActor:
         self._candidate = _perceptron(reader, "candidate", (1 + shape.attention) * width + global_width, width, depth)
         self._subset = linear(reader, "subset", width, width)
         self._readout = reader.take("readout.weight", 1, width)[0]
-        self._summary = None
+        self._summary = np.zeros((width + 1, 0), np.float32)
         if shape.subset_features:
-            size = len(features.columns) + pairs + len(features.rows) + 1
-            hidden = linear(reader, "summary.hidden", size, width, bias=False)
-            self._summary = hidden, reader.take("summary.direct.weight", 1, size)[0]
-        reader.finish(spare="critic.")
+            size = summary_size(features)
+            hidden, direct = (
+                reader.take("summary.hidden.weight", width, size),
+                reader.take("summary.direct.weight", 1, size),
+            )
+            self._summary = np.concatenate((hidden, direct))
+        self._critic = _perceptron(reader, "critic.0", 3 * width + global_width, width, max(depth - 1, 1))
+        self._value = linear(reader, "critic.1", width, 1)
+        self._masks = subsets.mask(np.arange(subsets.pool_size + 1))
+        reader.finish()
 
-    def scores(self, graph: Graph) -> tuple[IntArray, Matrix]:
-        """Returns the members of the allowed subsets, and their unclipped logits. The pool must hold at least k."""
-        count, members = graph.candidates, self._subsets.members
-        if count < self._subsets.pool_size:
-            members = members[self._subsets.mask(count)]
-        own = self._encoder.candidates(graph.rows, graph.columns, graph.edges, count)
-        parts = [own]
-        if self._globals:
-            parts.append(_through(self._globals, graph.globals[None]).repeat(count, 0))
+    def best(self, graph: Graph) -> IntArray:
+        """Returns the members of the subset that scores highest."""
+        own = self._encoder.embed(graph.rows, graph.columns, graph.edges, graph.candidates)[1]
+        scores = self._scores(graph, own, self._of_round(graph))
+        return self._subsets.members[np.where(self._masks[graph.candidates], scores, -np.inf).argmax()]
+
+    def outputs(self, graph: Graph) -> tuple[Matrix, float]:
+        """Returns the logit of each subset, and the critic's value."""
+        rows, columns = self._encoder.embed(graph.rows, graph.columns, graph.edges, len(graph.columns))
+        master, own, of_round = columns[: -graph.candidates], columns[-graph.candidates :], self._of_round(graph)
+        summary = np.concatenate((layers.means(master), layers.means(own), layers.means(rows), of_round), 1)
+        value = layers.dense(_through(self._critic, summary), *self._value, layers.LINEAR).item()
+        logits = CLIP * np.tanh(self._scores(graph, own, of_round) / CLIP)
+        return np.where(self._masks[graph.candidates], logits, MASKED), value
+
+    def _of_round(self, graph: Graph) -> Matrix:
+        return _through(self._globals, graph.globals[None]) if self._globals else np.empty((1, 0), np.float32)
+
+    def _scores(self, graph: Graph, own: Matrix, of_round: Matrix) -> Matrix:
+        subsets, parts = self._subsets, [own, of_round.repeat(len(own), 0)]
         if self._attention:
             for layer in self._attention:
                 own = layers.attend(own, graph.pairs, layer)
             parts.append(own)
         candidates = layers.dense(_through(self._candidate, np.concatenate(parts, 1)), *self._subset, layers.LINEAR)
-        if self._summary is None:
-            hidden = np.zeros((len(members), len(self._readout)), np.float32)
-            return members, layers.read_subsets(members, candidates, hidden, self._readout)
-        totals = layers.standardise(layers.subset_totals(members, graph.columns, graph.pairs, graph.rows, graph.edges))
-        hidden = layers.dense(totals, *self._summary[0], layers.LINEAR)
-        return members, layers.read_subsets(members, candidates, hidden, self._readout) + totals @ self._summary[1]
-
-    def best(self, graph: Graph) -> IntArray:
-        members, scores = self.scores(graph)
-        return members[scores.argmax()]
+        summaries = np.empty((self._summary.shape[1], 1, len(subsets.members)), np.float32)
+        if len(summaries):
+            arrays = self._masks[len(own)], graph.columns, graph.pairs, graph.rows, graph.edges
+            write_summary(summaries, 0, subsets.members, subsets.incidence, *arrays)
+        return read_subsets(candidates, subsets.incidence, summaries[:, 0], self._summary, self._readout)
 
 
 class CompiledScorer:
@@ -134,31 +148,38 @@ class CompiledScorer:
 
     def scoring(self, graph: Graph) -> Callable[[BoolArray], Matrix]:
         """Returns a function from the candidates picked so far to the gains."""
+        graph = min_max_scaled(graph) if self._shape.min_max else graph
         rows, features, count = graph.rows, graph.columns, graph.candidates
-        if self._shape.min_max:
-            rows, features = _min_max(rows), _min_max(features)
         columns = np.concatenate((features, np.full((len(features), 1), -1, np.float32)), 1)
         fixed = [graph.globals[None].repeat(count, 0), layers.standardise(features[-count:].copy())]
 
         def gains(picked: BoolArray) -> Matrix:
             columns[-count:, -1] = ~picked
-            own = self._encoder.candidates(rows, columns, graph.edges, count)
+            own = self._encoder.embed(rows, columns, graph.edges, count)[1]
             if self._shape.context:
                 own = np.concatenate((own, *fixed, layers.pick_context(graph.pairs, picked)), 1)
             return _through(self._gain, own) @ self._readout
 
         return gains
 
-    def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray:
-        """Picks as `Scorer.pick_in_turn` does, but returns the picked positions."""
+    def pick_in_turn(
+        self, graph: Graph, allowed: BoolArray, picks: Picks, rng: np.random.Generator | None = None, epsilon: float = 0
+    ) -> IntArray:
+        """Picks as `Scorer.pick_in_turn` does, but returns the picked positions in their order."""
         scoring, picked = self.scoring(graph), np.zeros(graph.candidates, np.bool_)
-        picked[0] = picks.best_first
-        for turn in range(picks.best_first, np.count_nonzero(allowed)):
-            gains = np.where(allowed & ~picked, scoring(picked), -np.inf)
-            if turn >= picks.least and gains.max() < -picks.margin:
+        order = [0] if picks.best_first else []
+        picked[order] = True
+        for turn in range(len(order), np.count_nonzero(allowed)):
+            if rng is not None and rng.random() < epsilon:
+                gains, stop = rng.random(len(picked)), rng.random()
+            else:
+                gains, stop = scoring(picked), -picks.margin
+            gains = np.where(allowed & ~picked, gains, -np.inf)
+            if turn >= picks.least and gains.max() < stop:
                 break
-            picked[gains.argmax()] = True
-        return np.flatnonzero(picked)
+            order.append(int(gains.argmax()))
+            picked[order[-1]] = True
+        return np.array(order)
 
 
 class CompiledPicker:
@@ -175,11 +196,6 @@ class CompiledPicker:
 
     def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix:
         graph, count = standardised(graph) if self._standardise else graph, graph.candidates
-        own = self._encoder.candidates(graph.rows, graph.columns, graph.edges, count)
+        own = self._encoder.embed(graph.rows, graph.columns, graph.edges, count)[1]
         parts = own, inputs.standard_features(), graph.globals[None].repeat(count, 0)
         return _through(self._head, np.concatenate(parts, 1)) @ self._readout
-
-
-def _min_max(table: Matrix) -> Matrix:
-    least = table.min(0)
-    return (table - least) / (table.max(0) - least).clip(min=1e-6)

@@ -118,7 +118,7 @@ class DualNetwork(nn.Module):
         rows, links = self.rows(table), self.edges(edge_features).relu()
         if isinstance(self.encoder, nn.Module):
             masters = [graph.master for graph in graphs if graph.master is not None]
-            rows = rows + encode(self.encoder, Batch.of(masters, max(each.candidates for each in masters), device))[0]
+            rows = rows + encode(self.encoder, Batch(masters, max(each.candidates for each in masters), device))[0]
         for layer in self.layers:
             rows = layer(rows, edges, links, graph_of, fused and device.type == "cpu")
         outputs = self.readout(self.hidden(rows).relu())

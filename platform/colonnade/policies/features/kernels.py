@@ -11,6 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.cg.columns import Arrays
 
 Matrix = NDArray[np.float32]
 
@@ -234,3 +235,74 @@ def pair_features(
                 _squash(shared_dual[a, b]),
             )
     return features
+
+
+GLOBAL_FEATURES = ("rows", "iteration", "columns", "basic_columns", "objective", "gap", "best_reduced_cost")
+
+
+@njit(cache=True)
+def global_features(rows: int, basic: BoolArray, progress: tuple[float, ...], best_gain: float) -> Matrix:
+    """Returns the GLOBAL_FEATURES. `progress` holds the round, the master's value, its first value and the bound."""
+    rows, (iteration, objective, first_objective, lower_bound) = max(rows, 1), progress
+    gap = min(abs(objective - lower_bound) / (abs(objective) or 1.0), 1.0)
+    return np.array(
+        (
+            math.log10(rows) - 1.5,
+            math.log1p(5 * iteration / rows),
+            math.log1p(len(basic) / rows),
+            basic.sum() / rows,
+            math.tanh(objective / (abs(first_objective) or 1.0)),
+            _magnitude(gap),
+            _magnitude(best_gain),
+        ),
+        np.float32,
+    )
+
+
+@njit(cache=True)
+def _magnitude(x: float) -> float:
+    """Returns a logarithm that is 1 at 1, 0 at 0.1 and -1 at 0.01, and is never below -3."""
+    return 1 + math.log10(max(x, 1e-4))
+
+
+@njit(cache=True)
+def common_features(
+    columns: Arrays,
+    shown: IntArray,
+    reduced_costs: tuple[FloatArray, FloatArray],
+    amounts: FloatArray,
+    usage: tuple[IntArray, IntArray, BoolArray, BoolArray],
+    rows: tuple[FloatArray, IntArray, BoolArray],
+    duals: tuple[FloatArray, FloatArray, FloatArray],
+    uses: FloatArray,
+    progress: tuple[float, ...],
+    with_pairs: bool,
+) -> tuple[Matrix, Matrix, Matrix, Matrix, IntArray, Matrix]:
+    """Returns the features of the rows, columns, pairs and round, the edges and their coefficients, in one call.
+
+    Args:
+        columns: the `shown` columns of the master, followed by the candidates.
+        reduced_costs: of all the master's columns, and of the candidates.
+        rows: the right-hand sides, the senses, and which are convexity rows.
+        duals: the master's, their moving averages, and those of the best bound.
+    """
+    (costs, starts, row_of, values), (rhs, senses, convexity) = columns, rows
+    unit, candidates = np.abs(costs).mean() or 1.0, len(reduced_costs[1])
+    scaled, reduced = duals[0] / unit, np.concatenate((reduced_costs[0][shown], reduced_costs[1])) / unit
+    by_column = np.hstack(
+        (
+            history_features(shown, reduced, amounts, *usage),
+            shape_features(costs / unit, starts, row_of, values, rhs, convexity, uses, candidates),
+            trend_features(costs, starts, row_of, values, duals[1], duals[2], unit),
+        )
+    )
+    by_pair = np.empty((candidates, candidates, 0), np.float32)
+    if with_pairs:
+        by_pair = pair_features(starts[len(shown) :], row_of, values, scaled, convexity)
+    edges = np.empty((2, len(row_of)), np.int32)
+    for j in range(len(costs)):
+        for at in range(starts[j], starts[j + 1]):
+            edges[0, at], edges[1, at] = j, row_of[at]
+    by_row = row_features(scaled, rhs, senses, convexity, uses, candidates)
+    of_round = global_features(len(rhs), usage[2], progress, -reduced[len(shown) :].min())
+    return by_row, by_column, by_pair, of_round, edges, values.astype(np.float32)

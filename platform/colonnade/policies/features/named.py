@@ -1,6 +1,5 @@
 """Turning a round into a graph. Features are chosen by name, so adding one does not change a stored policy."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal
@@ -23,7 +22,7 @@ _COMMON = {
     "rows": kernels.ROW_FEATURES,
     "columns": kernels.HISTORY_FEATURES + kernels.SHAPE_FEATURES + kernels.TREND_FEATURES,
     "pairs": kernels.PAIR_FEATURES,
-    "globals": ("rows", "iteration", "columns", "basic_columns", "objective", "gap", "best_reduced_cost"),
+    "globals": kernels.GLOBAL_FEATURES,
 }
 _YUAN_FANG_SONG = {
     "rows": ("dual", "connectivity", "rhs", "slack"),
@@ -88,39 +87,28 @@ class Features(Settings, section="features"):
     def observe(self, state: State) -> Graph:
         """Returns the graph of the round. Raises ConfigError if a feature is missing or is not finite."""
         rows, solution, usage, pool = state.problem.rows, state.solution, state.usage, state.pool
-        master = state.columns
-        shown = np.flatnonzero(usage.basic) if self.graph == "basis" else np.arange(len(master))
-        columns = master.take(shown) + pool
-        unit = float(np.abs(columns.costs).mean()) or 1.0
-        duals = solution.duals / unit
-        reduced_costs = np.concatenate((solution.reduced_costs[shown], state.pool_reduced_costs)) / unit
-        convexity = rows.is_convexity
-
-        uses = row_uses(state)
-        by_row = kernels.row_features(duals, rows.rhs, rows.senses, convexity, uses, len(pool))
-        history = kernels.history_features(
-            shown, reduced_costs, solution.values, usage.rounds, usage.basic_rounds, usage.basic, usage.was_basic
+        shown = usage.basic.nonzero()[0] if self.graph == "basis" else np.arange(len(state.columns))
+        columns = state.columns.take(shown) + pool
+        by_row, by_column, by_pair, of_round, edges, coefficients = kernels.common_features(
+            columns.arrays,
+            shown,
+            (solution.reduced_costs, state.pool_reduced_costs),
+            solution.values,
+            (usage.rounds, usage.basic_rounds, usage.basic, usage.was_basic),
+            (rows.rhs, rows.senses, rows.is_convexity),
+            (solution.duals, state.dual_averages, state.best_duals),
+            row_uses(state),
+            (float(state.iteration), solution.objective, state.first_objective, float(state.lower_bound)),
+            bool(self.pairs),
         )
-        shapes = kernels.shape_features(
-            columns.costs / unit, columns.starts, columns.rows, columns.values, rows.rhs, convexity, uses, len(pool)
-        )
-        trends = kernels.trend_features(
-            columns.costs, columns.starts, columns.rows, columns.values, state.dual_averages, state.best_duals, unit
-        )
-        pairs = np.empty((len(pool), len(pool), 0), np.float32)
-        if self.pairs:
-            pairs = self._pick(
-                "pairs", [], kernels.pair_features(pool.starts, pool.rows, pool.values, duals, convexity)
-            )
         added = self._added(state, columns)
-        owners = np.repeat(np.arange(len(columns), dtype=np.int32), np.diff(columns.starts))
         return Graph(
-            rows=self._pick("rows", added["rows"], by_row),
-            columns=self._pick("columns", added["columns"], history, shapes, trends),
-            edges=np.stack((owners, columns.rows)),
-            pairs=pairs,
-            globals=self._pick("globals", added["globals"], _global_features(state, unit)),
-            coefficients=columns.values.astype(np.float32),
+            rows=self._pick("rows", by_row, added["rows"]),
+            columns=self._pick("columns", by_column, added["columns"]),
+            edges=edges,
+            pairs=self._pick("pairs", by_pair, []),
+            globals=self._pick("globals", of_round, added["globals"]),
+            coefficients=coefficients,
         )
 
     def blank(self) -> Graph:
@@ -141,10 +129,11 @@ class Features(Settings, section="features"):
                 added[part].append(table)
         return added
 
-    def _pick(self, part: str, added: list[NamedValues], *common: Matrix) -> Matrix:
-        table = np.concatenate([*common, *(each.values for each in added)], axis=-1)
-        names = sum((each.names for each in added), _COMMON[part])
-        return table.take(_positions(names, getattr(self, part)), axis=-1)
+    def _pick(self, part: str, table: Matrix, added: list[NamedValues]) -> Matrix:
+        names, wanted = _COMMON[part], getattr(self, part)
+        for each in added:
+            names, table = names + each.names, np.concatenate((table, each.values), axis=-1)
+        return np.ascontiguousarray(table) if names == wanted else table.take(_positions(names, wanted), axis=-1)
 
 
 @dataclass(frozen=True)
@@ -193,26 +182,4 @@ def _positions(offered: tuple[str, ...], wanted: tuple[str, ...]) -> IntArray:
     for name in wanted:
         giver = "its own class of features" if name.startswith(OWN) else "this problem"
         require(name in offered, f"the policy needs the feature {name}, which {giver} does not give")
-    return np.array([offered.index(name) for name in wanted])
-
-
-def _global_features(state: State, unit: float) -> Matrix:
-    rows, objective = max(len(state.problem.rows), 1), state.solution.objective
-    gap = min(abs(objective - state.lower_bound) / (abs(objective) or 1.0), 1.0)
-    return np.array(
-        (
-            math.log10(rows) - 1.5,
-            math.log1p(5 * state.iteration / rows),
-            math.log1p(len(state.columns) / rows),
-            np.count_nonzero(state.usage.basic) / rows,
-            math.tanh(objective / (abs(state.first_objective) or 1.0)),
-            _magnitude(gap),
-            _magnitude(-state.pool_reduced_costs.min() / unit),
-        ),
-        np.float32,
-    )
-
-
-def _magnitude(x: float) -> float:
-    """Returns a logarithm that is 1 at 1, 0 at 0.1 and -1 at 0.01, and is never below -3."""
-    return 1 + math.log10(max(x, 1e-4))
+    return np.array([offered.index(name) for name in wanted], np.int64)

@@ -68,4 +68,4 @@ class EagerPicker:
         self._network = network
 
     def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix:
-        return self._network([graph], [inputs]).corrections.numpy()
+        return self._network([graph], [inputs]).corrections[0].numpy()

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 from torch_geometric.data import HeteroData
 from torch_geometric.nn import GINConv
 
@@ -30,7 +32,22 @@ def zero_readout(inputs: int) -> nn.Linear:
 
 def _convolution(width: int) -> GINConv:
     # A sum over neighbours grows with the master; the norm keeps it in range on instances larger than in training.
-    return GINConv(nn.Sequential(nn.Linear(width, width), nn.LayerNorm(width), nn.ReLU(), nn.Linear(width, width)))
+    layers = nn.Linear(width, width), nn.LayerNorm(width), nn.ReLU(inplace=True), nn.Linear(width, width)
+    return GINConv(nn.Sequential(*layers))
+
+
+class Pooled(NamedTuple):
+    """The embeddings that the networks' heads read.
+
+    Attributes:
+        candidates: [graph, position, unit]. The lines beyond a pool mean nothing.
+        rows: [graph, unit], the mean over the rows.
+        master: [graph, unit], the mean over the master's columns, if it was asked for.
+    """
+
+    candidates: Tensor
+    rows: Tensor
+    master: Tensor | None
 
 
 class Encoder(nn.Module):
@@ -49,11 +66,48 @@ class Encoder(nn.Module):
             columns = columns + to_columns((rows, columns), graph[ROW_HAS_COLUMN].edge_index)
         return {"row": rows, "column": columns}
 
+    def pooled(self, batch: Batch, features: Tensor, master: bool) -> Pooled:
+        """Returns what pooling the output of `forward` would give, with less arithmetic."""
+        # All is linear up to the first norm, so the few features are summed, and not their wide embeddings.
+        first = self.to_rows[0].nn
+        of_rows, of_columns = (functional.pad(each, (0, 1), value=1.0) for each in (batch.rows, features))
+        embedding = torch.cat(
+            (self.rows.weight, self.rows.bias[:, None], self.columns.weight, self.columns.bias[:, None]), 1
+        )
+        summed = torch.cat((of_rows, batch.to_rows(of_columns)), 1)
+        rows = self.rows(batch.rows) + first[1:](functional.linear(summed, first[0].weight @ embedding, first[0].bias))
 
-def encode(encoder: nn.Module, batch: Batch) -> tuple[Tensor, Tensor]:
-    """Returns the embeddings of the rows and of the columns."""
-    embeddings = encoder(batch.hetero_data())
+        columns = self.columns(features)
+        for to_columns, to_rows in zip(self.to_columns, self.to_rows[1:], strict=False):
+            columns = to_columns.nn(batch.to_rows.transposed(rows).add_(columns)).add_(columns)
+            rows = to_rows.nn(batch.to_rows(columns).add_(rows)).add_(rows)
+
+        # The last layer runs only on the columns that are read, and its linear end comes after the mean.
+        hidden_of, end = self.to_columns[-1].nn[:-1], self.to_columns[-1].nn[-1]
+        own, mean = batch.to_slots(columns), None
+        if master:
+            hidden = hidden_of(batch.to_rows.transposed(rows).add_(columns))
+            shown = batch.master_means(features.new_ones(len(features), 1))
+            mean = batch.master_means(columns) + shown * end(batch.master_means(hidden))
+            hidden = batch.to_slots(hidden)
+        else:
+            hidden = hidden_of(own + batch.rows_to_slots(rows))
+        return Pooled((own + end(hidden)).unflatten(0, batch.offered.shape), batch.row_means(rows), mean)
+
+
+def encode(encoder: nn.Module, batch: Batch, features: Tensor | None = None) -> tuple[Tensor, Tensor]:
+    """Returns the embeddings of the rows and of the columns. `features` replaces those of the batch's columns."""
+    embeddings = encoder(batch.hetero_data(features))
     return embeddings["row"], embeddings["column"]
+
+
+def pooled(encoder: nn.Module, batch: Batch, features: Tensor | None = None, master: bool = False) -> Pooled:
+    """Encodes the batch, and pools the embeddings. `features` replaces those of the batch's columns."""
+    if type(encoder) is Encoder:
+        return encoder.pooled(batch, batch.columns if features is None else features, master)
+    rows, columns = encode(encoder, batch, features)
+    candidates = batch.to_slots(columns).unflatten(0, batch.offered.shape)
+    return Pooled(candidates, batch.row_means(rows), batch.master_means(columns) if master else None)
 
 
 def own_encoder(reference: Reference, row_features: int, column_features: int, width: int) -> nn.Module:
@@ -70,7 +124,7 @@ def own_encoder(reference: Reference, row_features: int, column_features: int, w
     graph = Graph(rows, columns, edges, nothing, nothing[0, 0], np.ones(4, np.float32))
     try:
         with torch.no_grad():
-            output = encoder.eval()(Batch.of([graph], 1).hetero_data())
+            output = encoder.eval()(Batch([graph], 1).hetero_data())
     except Exception as error:
         raise ConfigError(f"{name} fails on a small graph: {type(error).__name__}: {error}") from error
     for kind, count in (("row", len(rows)), ("column", len(columns))):

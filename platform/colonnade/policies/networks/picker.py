@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch_geometric.utils import scatter
 
 from colonnade.policies.compact import SHAPE, PickInputs
 from colonnade.policies.compiled.compact import MASTER_FEATURES
 from colonnade.policies.compiled.scaling import standardised
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.networks.batch import Batch
-from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
+from colonnade.policies.networks.encoder import perceptron, pooled, zero_readout
 
 HINDSIGHT = 2
 """How many numbers the critic gets about a round once its run has ended. See `RoundGraph.hindsight`."""
@@ -23,14 +22,18 @@ class PickerOutput(NamedTuple):
     """The outputs of the graph network for a batch of rounds.
 
     Attributes:
-        corrections: [candidate], over all graphs: what the graph network adds to the linear rule's score.
-        forecasts: [candidate]: how far below its pool's mean its reduced cost will end, in standard deviations.
+        corrections: [graph, position]: what the graph network adds to the linear rule's score.
+        forecasts: [graph, position]: how far below its pool's mean a reduced cost will end, in standard deviations.
         summaries: [graph, feature], for the critic.
+        standard_features: [graph, position, feature], those that the linear rule weighs.
+        offered: [graph, position] whether the pool has a candidate there.
     """
 
     corrections: Tensor
     forecasts: Tensor
     summaries: Tensor
+    standard_features: Tensor
+    offered: Tensor
 
 
 class Picker(nn.Module):
@@ -53,15 +56,17 @@ class Picker(nn.Module):
 
     def forward(self, graphs: Sequence[Graph], inputs: Sequence[PickInputs]) -> PickerOutput:
         graphs = [*map(standardised, graphs)] if self._standardise else graphs
-        batch = Batch.of(graphs, max(graph.candidates for graph in graphs), self.linear.device)
-        rows, columns = encode(self.encoder, batch)
-        own, graph = columns[batch.is_candidate], batch.column_graph[batch.is_candidate]
-        against_master = own.new_tensor(np.concatenate([each.standard_features() for each in inputs]))
-        hidden = self.head(torch.cat((own, against_master, batch.globals[graph]), 1))
-        forecasts = self.forecast(hidden).squeeze(1)
-        corrections = self.correction(hidden).squeeze(1) + self.forecast_weight * forecasts.detach()
-        means = (scatter(*each, dim_size=len(batch), reduce="mean") for each in ((rows, batch.row_graph), (own, graph)))
-        return PickerOutput(corrections, forecasts, torch.cat((*means, batch.globals), 1))
+        batch = Batch(graphs, max(graph.candidates for graph in graphs), self.linear.device)
+        own, rows, _ = pooled(self.encoder, batch)
+        table = np.zeros((*batch.offered.shape, len(MASTER_FEATURES)), np.float32)
+        for line, each in zip(table, inputs, strict=True):
+            line[: len(each.pool)] = each.standard_features()
+        standard = batch.tensor(table)
+        hidden = self.head(torch.cat((own, standard, batch.globals[:, None].expand(-1, own.shape[1], -1)), 2))
+        forecasts = self.forecast(hidden).squeeze(2)
+        corrections = self.correction(hidden).squeeze(2) + self.forecast_weight * forecasts.detach()
+        summaries = torch.cat((rows, batch.pool_means(own), batch.globals), 1)
+        return PickerOutput(corrections, forecasts, summaries, standard, batch.offered)
 
     def values(self, output: PickerOutput, hindsight: Tensor) -> Tensor:
         """Returns the critic's value of each graph."""

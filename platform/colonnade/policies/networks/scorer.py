@@ -1,19 +1,18 @@
 """The bipartite network that gives each candidate a score: a Q-value for dqn and ffcg, a logit for imitation."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
-from torch_geometric.utils import scatter
 
 from colonnade.policies.actions import Picks
+from colonnade.policies.compiled.scaling import min_max_scaled
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import LEAST_SPREAD
 from colonnade.policies.networks.batch import Batch
-from colonnade.policies.networks.encoder import encode, perceptron, zero_readout
+from colonnade.policies.networks.encoder import perceptron, pooled, zero_readout
 
 
 class Scores(NamedTuple):
@@ -41,23 +40,16 @@ class Scorer(nn.Module):
         return next(self.value.parameters()).device
 
     def batch(self, graphs: Sequence[Graph], pool_size: int) -> Batch:
-        batch = Batch.of(graphs, pool_size, self.device)
-        if not self._min_max:
-            return batch
-        rows, columns = _min_max(batch.rows, batch.row_graph), _min_max(batch.columns, batch.column_graph)
-        return replace(batch, rows=rows, columns=columns)
+        return Batch([*map(min_max_scaled, graphs)] if self._min_max else graphs, pool_size, self.device)
 
     def forward(self, batch: Batch, picked: Tensor | None = None) -> Scores:
         """Scores the candidates. `picked` is [graph, position], and flags those chosen so far in this round."""
         if picked is None:
             picked = torch.zeros_like(batch.offered)
         # FFCG's status: 1 for a candidate, 0 once it is chosen, -1 in the master.
-        status = batch.columns.new_full((len(batch.columns), 1), -1.0)
-        status[batch.is_candidate, 0] = (~picked[batch.offered]).float()
-        rows, columns = encode(self.encoder, replace(batch, columns=torch.cat((batch.columns, status), 1)))
-
-        own = batch.padded(columns[batch.is_candidate])
-        summary = [scatter(rows, batch.row_graph, dim_size=len(batch), reduce="mean"), _mean(own, batch.offered)]
+        status = batch.to_slots.transposed(2.0 - picked.float().reshape(-1, 1)) - 1.0
+        own, rows, _ = pooled(self.encoder, batch, torch.cat((batch.columns, status), 1))
+        summary = [rows, batch.pool_means(own)]
         parts = [own]
         if self._context:
             summary.append(batch.globals)
@@ -97,24 +89,13 @@ def best_allowed(scores: Tensor, allowed: Tensor, epsilon: float = 0.0) -> Tenso
     return scores.masked_fill(~allowed, -torch.inf).argmax(1)
 
 
-def _mean(table: Tensor, among: Tensor) -> Tensor:
-    """Averages a table of the shape [graph, position, feature] over the flagged positions."""
-    return (table * among[..., None]).sum(1) / among.sum(1, keepdim=True).clamp(min=1)
-
-
 def _context(batch: Batch, picked: Tensor) -> Tensor:
     """Returns the features that compare a candidate with its pool and with the picks so far."""
-    own = batch.padded(batch.columns[batch.is_candidate])
-    own = own - _mean(own, batch.offered)[:, None]
-    own = own / (_mean(own.square(), batch.offered)[:, None].sqrt() + LEAST_SPREAD)
-    among_pool = (batch.pairs * batch.offered[:, None, :, None]).sum(2) / batch.offered.sum(1)[:, None, None]
+    own = batch.to_slots(batch.columns).unflatten(0, batch.offered.shape)
+    own = own - batch.pool_means(own)[:, None]
+    own = own / (batch.pool_means(own.square())[:, None].sqrt() + LEAST_SPREAD)
+    among_pool = batch.pairs.sum(2) / batch.offered.sum(1)[:, None, None]
     count = picked.sum(1)[:, None, None]
     among_picks = (batch.pairs * picked[:, None, :, None]).sum(2) / count.clamp(min=1)
     nearest = batch.pairs.masked_fill(~picked[:, None, :, None], 1.0).amin(2)
     return torch.cat((own, among_pool, among_picks, nearest, (count / 5).expand(-1, own.shape[1], -1)), 2)
-
-
-def _min_max(table: Tensor, graph: Tensor) -> Tensor:
-    """Scales each feature to [0, 1] within its graph."""
-    least, most = (scatter(table, graph, reduce=end)[graph] for end in ("min", "max"))
-    return (table - least) / (most - least).clamp(min=1e-6)

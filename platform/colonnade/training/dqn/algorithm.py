@@ -27,8 +27,7 @@ class StepTeacher:
         credits = np.zeros(len(state.pool))
         if self._trial is not None:
             self._trial.move_to(state)
-            for j in np.flatnonzero(state.pool_reduced_costs < 0).tolist():
-                credits[j] = self._trial.after([j])[0]
+            credits = self._trial.single_falls()
         return rewarded(self._reward, run, chosen), credits
 
 

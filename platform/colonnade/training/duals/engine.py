@@ -14,6 +14,7 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.policies.duals.network import DualNetwork
 from colonnade.policies.folder import Policy
 from colonnade.selectors.duals import stored
+from colonnade.training import devices
 from colonnade.training.algorithm import Resources, Task
 from colonnade.training.duals.collection import Example
 from colonnade.training.duals.loss import loss, usual_error
@@ -41,7 +42,7 @@ def fit(
 
     It keeps nothing, so Ray can repeat it on another node if a learner dies.
     """
-    torch.set_num_threads(1)
+    devices.make_repeatable()
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(int(batches.sum()))  # for a user's encoder with dropout
         network = build()
@@ -94,7 +95,15 @@ class DualsEngine:
         batches = np.random.default_rng([self._task.seed, steps]).integers(self._size, size=(count, settings.minibatch))
         shares = (steps + new * (np.arange(count) + 0.5) / count) / self._steps
         rates = settings.lr * np.minimum(shares / _WARM_UP, 1 - shares)
-        call = settings, self._build, self._examples, self._state, batches, rates, "cuda" if resources.gpus else "cpu"
+        call = (
+            settings,
+            self._build,
+            self._examples,
+            self._state,
+            batches,
+            rates,
+            devices.GPU if resources.gpus else "cpu",
+        )
         try:
             if resources.learners:
                 self._state, metrics = ray.get(_on_learner.options(num_gpus=resources.gpus).remote(*call))

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
+from colonnade.cg.arrays import BoolArray, IntArray
+from colonnade.policies.features import Graph
 from colonnade.policies.networks.batch import Batch
 from colonnade.training.ffcg.reward import StillImproving
 from colonnade.training.replay.buffer import Transition
@@ -20,20 +23,26 @@ class FfcgModule(ScoringModule):
     so the value is fitted to it and the gains to the credits.
     """
 
+    def setup(self) -> None:
+        super().setup()
+        self._free = replace(self.picks, least=1, best_first=False)  # so that it learns about every choice
+
+    def pick(self, graph: Graph, allowed: BoolArray, rng: np.random.Generator) -> IntArray:
+        return self.compiled.pick_in_turn(graph, allowed, self._free, rng, self.settings.epsilon)
+
     def act(self, batch: Batch, allowed: Tensor) -> Tensor:
-        free = replace(self.picks, least=1, best_first=False)  # so that it learns about every choice
-        return self.network.pick_in_turn(batch, allowed, free, self.settings.epsilon)
+        return self.network.pick_in_turn(batch, allowed, self._free, self.settings.epsilon)
 
     def loss(self, rounds: Sequence[Transition]) -> Tensor:
-        graphs, credits = self._graphs(rounds), self._stack(rounds, "credits") / self.settings.reward.beta
+        graphs, credits = self._graphs(rounds), self.stacked(rounds, "credits") / self.settings.reward.beta
         if isinstance(self.settings.reward, StillImproving):
             picked = graphs.offered & (credits == 0)
         else:  # each round is replayed as it stood after a random number of its picks
-            turns = self._stack(rounds, "turns")
+            turns = self.stacked(rounds, "turns")
             done = (torch.rand(len(turns), device=turns.device) * (turns.amax(1) + 1)).long()
             picked = (turns > 0) & (turns <= done[:, None])
         value, gains = self.network(graphs, picked)
-        on_offer = self._stack(rounds, "allowed") & ~picked
+        on_offer = self.stacked(rounds, "allowed") & ~picked
         errors = functional.huber_loss(gains, credits, reduction="none", delta=2.0)
         loss = (errors * on_offer).sum() / on_offer.sum().clamp(min=1)
         return loss + functional.huber_loss(value, self.future(rounds))
@@ -41,9 +50,9 @@ class FfcgModule(ScoringModule):
     @torch.no_grad()
     def future(self, rounds: Sequence[Transition]) -> Tensor:
         """Returns γ max Q(s′, ·) by the target network, or 0 where the run has ended."""
-        going_on = ~self._stack(rounds, "terminal")
+        going_on = ~self.stacked(rounds, "terminal")
         if not self.settings.gamma:
             return torch.zeros_like(going_on, dtype=torch.float32)
         value, gains = self.target(self._graphs(rounds, "next_graph"))
-        best = value + gains.masked_fill(~self._stack(rounds, "next_allowed"), -torch.inf).amax(1)
+        best = value + gains.masked_fill(~self.stacked(rounds, "next_allowed"), -torch.inf).amax(1)
         return self.settings.gamma * best * going_on

@@ -1,18 +1,20 @@
 """The settings of `trainer=gnn`."""
 
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from colonnade.errors import require
 from colonnade.policies.compact import CompactPolicy
-from colonnade.policies.folder import Policy, Weights
+from colonnade.policies.folder import Policy
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.gnn import Gnn
 from colonnade.settings import Count, Natural, NonNegative, Positive, Share
-from colonnade.training.algorithm import Engine, Resources, Task
+from colonnade.training.algorithm import Engine, Resources, Submit, Task
 from colonnade.training.compact.start import LinearStart
 from colonnade.training.gnn.environment import PickingInTurn
 from colonnade.training.rewards import RewardFunction, WorkSaved
@@ -60,39 +62,33 @@ class GnnAlgorithm(LinearStart, PpoSettings):
         environment.step(np.array([0]))
 
     def start(self, task: Task, resources: Resources) -> Engine:
-        from colonnade.training.gnn.module import PickerLearner, PickerModule
+        from colonnade.training.gnn.module import PickerModule
         from colonnade.training.rllib.ppo import PpoEngine
 
         # The pair features are left out: on a wide pool they would cost more than the rest of a round.
         task, rule = replace(task, features=replace(task.features, pairs=())), self.rule(task)
-        build = partial(self.network.build, task.features)
-        return PpoEngine(
+        engine = PpoEngine(
             self,
             PickerModule,
-            {"build": build, "rule": rule, "temperature": self.temperature, "forecast": self.forecast},
+            partial(self.network.build, task.features),
             partial(self.environment, task),
             task,
             Policy(Gnn.kind, task.problem, task.features, self.network.described(), asdict(rule), {}),
             resources,
-            reward_scale=self.reward_scale(self.reward, task),
-            warm_start=partial(self.warm_started, task),
-            learner=PickerLearner,
-            whole_episodes=True,
+            self.reward_scale(self.reward, task),
         )
+        engine.warm_start = partial(self.warm_start, task, engine.runners.submit)
+        return engine
 
     def selector(self, policy: Policy) -> Gnn:
         return Gnn(policy, trust=True)
 
-    def warm_started(self, task: Task, weights: Weights) -> Weights:
-        """Returns the weights with the first linear rule, and with a forecast that is fitted to that rule's runs."""
-        weights = weights | {"linear": self.first_weights.astype(np.float32)}
-        if not self.pretrain_episodes:
-            return weights
-        from colonnade.training.checkpoint import tensors
-        from colonnade.training.gnn.pretraining import collect_rounds, fit_forecast
+    def warm_start(self, task: Task, submit: Submit) -> Callable[[Any], None]:
+        """Plays the linear rule on the workers. Returns what gives a network that rule, and fits its forecast."""
+        from colonnade.training.gnn.pretraining import collect_rounds, start_picker
 
-        network, linear = self.network.build(task.features), CompactPolicy(self.first_weights, self.rule(task))
-        network.load_state_dict(tensors(weights | {"forecast_weight": np.full(1, self.pretrain_share, np.float32)}))
-        rounds = collect_rounds(self.environment(task), linear, self.pretrain_episodes, task.seed)
-        fit_forecast(network, rounds, self.pretrain_epochs, task.seed)
-        return {name: tensor.numpy() for name, tensor in network.state_dict().items()}
+        play = partial(collect_rounds, self.environment(task), CompactPolicy(self.first_weights, self.rule(task)))
+        seeds = np.random.default_rng(task.seed).integers(2**32, size=self.pretrain_episodes).tolist()
+        rounds = [graph for episode in submit(play, seeds)() for graph in episode]
+        fitting = {"share": self.pretrain_share, "rounds": rounds, "epochs": self.pretrain_epochs, "seed": task.seed}
+        return partial(start_picker, linear=self.first_weights, **fitting)

@@ -9,121 +9,114 @@ from typing import Any
 
 import numpy as np
 import torch
-from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
-from ray.rllib.core.columns import Columns
 from torch import Tensor
 from torch.nn import functional
 
 from colonnade.cg.arrays import IntArray
 from colonnade.policies.compact import CompactPolicy, PickInputs, Rule
-from colonnade.policies.compiled.compact import MASTER_FEATURES
+from colonnade.policies.compiled.compact import MASTER_FEATURES, PICK_FEATURES
+from colonnade.policies.compiled.networks import CompiledPicker
+from colonnade.policies.folder import WeightReader, Weights
+from colonnade.policies.networks.eager import EagerPicker
 from colonnade.policies.networks.picker import PickerOutput
+from colonnade.training.environment import Observation
 from colonnade.training.gnn.environment import RoundGraph
-from colonnade.training.rllib.ppo import ActorCriticModule, standard_advantages
+from colonnade.training.gnn.pretraining import forecast_loss
+from colonnade.training.rllib.module import LOSS, Fragment
+from colonnade.training.rllib.ppo import Decision, PpoModule
 
-_NO_PICK = np.iinfo(np.int32).max - 1
-_ENTROPY, _FORECAST_LOSS = "entropy", "forecast_loss"
+_CHOICES_AT_ONCE = 2**19
+"""Graphs go through the network in groups with about so many turns times candidates, which bounds the padding."""
 
 
 def turn_log_probabilities(
-    inputs: PickInputs, picks: IntArray, linear: Tensor, corrections: Tensor, rule: Rule, temperature: float
+    inputs: Sequence[PickInputs],
+    picks: Sequence[IntArray],
+    linear: Tensor,
+    output: PickerOutput,
+    rule: Rule,
+    temperature: float,
 ) -> tuple[Tensor, Tensor]:
-    """Returns the log probability of each turn's pick or stop (0 where there was no choice), and the entropy."""
-    made, count = len(picks), len(corrections)
-    if rule.takes_all(count) or not made:
-        nothing = corrections.sum() * 0
-        return nothing.expand(rule.k), nothing
-    turns = min(made + rule.stops, rule.k, count)
-    contexts = linear.new_tensor([[1.0, inputs.lateness, 2 * turn / rule.k - 1] for turn in range(turns)])
-    of_master, of_picks = (contexts @ linear).tensor_split([len(MASTER_FEATURES)], 1)
-    scores = of_master @ linear.new_tensor(inputs.standard_features()).T + corrections
-    scores = (
-        scores
-        + (torch.as_tensor(inputs.pick_features(picks, turns), device=linear.device) @ of_picks[..., None])[..., 0]
-    )
-    logits = (scores / temperature).masked_fill(torch.as_tensor(~inputs.open(picks, turns), device=linear.device), -1e9)
+    """Returns the log probability of each turn's pick or stop (0 where there was no choice), and each entropy."""
+    graphs, size = output.corrections.shape
+    contexts, made = np.ones((graphs, rule.k, 3), np.float32), np.zeros((graphs, rule.k), np.float32)
+    chosen, going_on = np.zeros(made.shape, np.int64), np.zeros_like(made)
+    features = np.zeros((graphs, rule.k, size, len(PICK_FEATURES)), np.float32)
+    closed = np.ones((graphs, rule.k, size), np.bool_)
+    contexts[:, :, 2] = 2 * np.arange(rule.k) / rule.k - 1
+    for at, (own, taken) in enumerate(zip(inputs, picks, strict=True)):
+        if not rule.takes_all(count := len(own.pool)):
+            turns = min(len(taken) + rule.stops, rule.k, count)
+            features[at, :turns, :count], closed[at, :turns, :count] = (
+                own.pick_features(taken, turns),
+                ~own.open(taken, turns),
+            )
+            contexts[at, :, 1], made[at, : len(taken)], chosen[at, : len(taken)] = own.lateness, 1.0, taken
+            going_on[at, 1:turns] = rule.stops * (2 * made[at, 1:turns] - 1)
 
-    chances = logits[:made].log_softmax(1)
-    found = functional.pad(chances[np.arange(made), picks], (0, turns - made))
-    if rule.stops:
-        going_on = linear.new_tensor(np.where(np.arange(1, turns) < made, 1.0, -1.0))
-        found = found + functional.pad(functional.logsigmoid(going_on * logits[1:].amax(1)), (1, 0))
-    return functional.pad(found, (0, rule.k - turns)), -(chances.exp() * chances).sum(1).mean()
+    def there(array: np.ndarray) -> Tensor:
+        return torch.as_tensor(array, device=linear.device)
 
-
-class PickerModule(ActorCriticModule):
-    """The picker as an RLlib module. `model_config` also holds the `rule`, `temperature` and `forecast` weight.
-
-    ACTION_DIST_INPUTS carries the log probability of each turn.
-    """
-
-    def values(self, graphs: Sequence[RoundGraph]) -> Tensor:
-        return self._values(graphs, self._run_network(graphs))
-
-    @torch.no_grad()
-    def _forward(self, batch: dict[str, Any], **_: Any) -> dict[str, Tensor]:
-        graphs, rule = batch[Columns.OBS]["graph"], self.model_config["rule"]
-        self.network.eval()
-        output, linear = self._run_network(graphs), CompactPolicy(self.network.linear.double().numpy(), rule)
-        rng, actions = np.random.default_rng(int(torch.randint(2**62, ()))), np.full((len(graphs), rule.k), _NO_PICK)
-        for action, graph, corrections in zip(actions, graphs, _by_graph(output, graphs), strict=True):
-            picks = np.arange(graph.candidates)
-            if not rule.takes_all(graph.candidates):
-                picks = linear.pick(graph.inputs, corrections.numpy(), rng, self.model_config["temperature"])
-            action[: len(picks)] = picks
-        chances = self._chances(graphs, actions, output)[0]
-        return {Columns.ACTIONS: torch.as_tensor(actions), Columns.ACTION_DIST_INPUTS: chances}
-
-    def _forward_train(self, batch: dict[str, Any], **_: Any) -> dict[str, Tensor]:
-        graphs = batch[Columns.OBS]["graph"]
-        self.network.train()
-        output = self._run_network(graphs)
-        chances, entropies = self._chances(graphs, batch[Columns.ACTIONS].cpu().numpy(), output)
-        final_gains = chances.new_tensor(np.concatenate([graph.final_gains for graph in graphs]))
-        return {
-            Columns.ACTION_DIST_INPUTS: chances,
-            Columns.EMBEDDINGS: self._values(graphs, output),
-            _ENTROPY: entropies,
-            _FORECAST_LOSS: functional.mse_loss(output.forecasts, final_gains),
-        }
-
-    def _run_network(self, graphs: Sequence[RoundGraph]) -> PickerOutput:
-        return self.network(graphs, [graph.inputs for graph in graphs])
-
-    def _values(self, graphs: Sequence[RoundGraph], output: PickerOutput) -> Tensor:
-        return self.network.values(output, output.summaries.new_tensor(np.array([g.hindsight for g in graphs])))
-
-    def _chances(self, graphs: Sequence[RoundGraph], actions: IntArray, output: PickerOutput) -> tuple[Tensor, Tensor]:
-        settings = self.model_config["rule"], self.model_config["temperature"]
-        found = [
-            turn_log_probabilities(graph.inputs, action[action < len(own)], self.network.linear, own, *settings)
-            for graph, action, own in zip(graphs, actions, _by_graph(output, graphs), strict=True)
-        ]
-        chances, entropies = map(torch.stack, zip(*found, strict=True))
-        return chances, entropies
+    of_master, of_picks = (there(contexts) @ linear).tensor_split([len(MASTER_FEATURES)], 2)
+    scores = of_master @ output.standard_features.mT + output.corrections[:, None]
+    scores = scores + (there(features) @ of_picks[..., None])[..., 0]
+    logits = (scores / temperature).masked_fill(there(closed), -1e9)
+    chances, picked, signs = logits.log_softmax(2), there(made), there(going_on)
+    found = chances.gather(2, there(chosen)[..., None])[..., 0] * picked
+    found = found + functional.logsigmoid(signs * logits.amax(2)) * signs.abs()
+    return found, -((chances.exp() * chances).sum(2) * picked).sum(1) / picked.sum(1).clamp(min=1)
 
 
-def _by_graph(output: PickerOutput, graphs: Sequence[RoundGraph]) -> Sequence[Tensor]:
-    return output.corrections.split([graph.candidates for graph in graphs])
+class PickerModule(PpoModule):
+    """An action lists the picks. Their probabilities and the values are computed once the run's end is known."""
 
+    settings: Any
+    whole_episodes = True
 
-class PickerLearner(PPOTorchLearner):
-    """PPO's learner, with each pick's probability ratio clipped separately. A whole round's would always be clipped."""
+    def setup(self) -> None:
+        super().setup()
+        self.rule = Rule(**self.policy.actions)
 
-    def compute_loss_for_module(
-        self, *, module_id: str, config: Any, batch: dict[str, Any], fwd_out: dict[str, Tensor]
-    ) -> Tensor:
-        real, advantages = batch[Columns.LOSS_MASK], standard_advantages(batch)[:, None]
-        ratios = (fwd_out[Columns.ACTION_DIST_INPUTS] - batch[Columns.ACTION_DIST_INPUTS]).clamp(max=3).exp()
-        clipped = ratios.clamp(1 - config.clip_param, 1 + config.clip_param)
-        gains = torch.minimum(advantages * ratios, advantages * clipped) - advantages
-        losses = {
-            "policy_loss": -gains[real].sum(1).mean() / ratios.shape[1] ** 0.5,
-            "vf_loss": functional.mse_loss(fwd_out[Columns.EMBEDDINGS][real], batch[Columns.VALUE_TARGETS][real]),
-            _ENTROPY: fwd_out[_ENTROPY][real].mean(),
-            _FORECAST_LOSS: fwd_out[_FORECAST_LOSS],
-        }
-        self.metrics.log_dict(losses, key=module_id, window=1)
-        forecast = self.module[module_id].unwrapped().model_config["forecast"]
-        weights = 1.0, config.vf_loss_coeff, -config.entropy_coeff, forecast
-        return torch.stack([weight * loss for weight, loss in zip(weights, losses.values(), strict=True)]).sum()
+    def load(self, weights: Weights) -> None:
+        super().load(weights)
+        self._linear = CompactPolicy(weights["linear"].astype(np.float64), self.rule)
+
+    def in_numba(self, reader: WeightReader) -> CompiledPicker:
+        assert self.policy.features is not None
+        return CompiledPicker(self.settings.network, self.policy.features, reader)
+
+    def explore(self, observations: Sequence[Observation], rng: np.random.Generator) -> list[tuple[Any, Any]]:
+        return [(self._picks(each["graph"], rng), None) for each in observations]
+
+    def samples(self, fragments: Sequence[Fragment]) -> list[Decision]:
+        decisions = []
+        for fragment in fragments:
+            graphs = [each["graph"] for each in fragment.observations]
+            chances, _, values, _ = self._judged(graphs, [*fragment.actions, np.zeros(1, np.int64)])
+            decisions += self.decisions(fragment, list(chances.numpy()), values.tolist())
+        return decisions
+
+    def losses(self, samples: Sequence[Decision]) -> dict[str, Tensor]:
+        *judged, errors = self._judged([each.graph for each in samples], [each.action for each in samples])
+        losses = self.ppo_losses(samples, *judged) | {"forecast_loss": errors.sum()}
+        return losses | {LOSS: losses[LOSS] + self.settings.forecast * losses["forecast_loss"]}
+
+    def _picks(self, graph: RoundGraph, rng: np.random.Generator) -> IntArray:
+        if self.rule.takes_all(graph.candidates):
+            return np.arange(graph.candidates)
+        corrections = (self.compiled or EagerPicker(self.network)).corrections(graph, graph.inputs)
+        return self._linear.pick(graph.inputs, corrections, rng, self.settings.temperature)
+
+    def _judged(self, graphs: Sequence[RoundGraph], picks: Sequence[IntArray]) -> list[Tensor]:
+        """Returns the log probabilities, the entropies, the values, and each group's part of the forecast's loss."""
+        network, counts, found = self.network, [graph.candidates for graph in graphs], []
+        size = max(_CHOICES_AT_ONCE // (self.rule.k * max(counts)), 1)
+        for part in (slice(first, first + size) for first in range(0, len(graphs), size)):
+            own, inputs = graphs[part], [graph.inputs for graph in graphs[part]]
+            output = network(own, inputs)
+            turns = turn_log_probabilities(
+                inputs, picks[part], network.linear, output, self.rule, self.settings.temperature
+            )
+            error = forecast_loss(output, own) * sum(counts[part]) / sum(counts)
+            found.append((*turns, network.values(output, self.stacked(own, "hindsight")), error[None]))
+        return [*map(torch.cat, zip(*found, strict=True))]

@@ -45,20 +45,21 @@ class PpoAlgorithm(PpoSettings, UsesDemonstrations):
         from colonnade.training.ppo.module import SubsetModule
         from colonnade.training.rllib.ppo import PpoEngine
 
-        subsets = Subsets(task.method.pool_size, task.k)
-        build = partial(self.network.build, task.features, subsets)
-        cloning = partial(clone, build, self.decisions, minibatch=self.minibatch, lr=self.lr)
-        return PpoEngine(
-            self,
+        subsets, settings = Subsets(task.method.pool_size, task.k), replace(self)  # the copy has no decisions to send
+        engine = PpoEngine(
+            settings,
             SubsetModule,
-            {"build": build},
-            partial(replace(self).environment, task),  # the copy has no decisions to send
+            partial(self.network.build, task.features, subsets),
+            partial(settings.environment, task),
             task,
             Policy(Ppo.kind, task.problem, task.features, self.network.described(), asdict(subsets), {}),
             resources,
-            reward_scale=self.reward_scale(self.reward, task),
-            warm_start=partial(cloning, epochs=self.warm_start_epochs, seed=task.seed) if self.decisions else None,
+            self.reward_scale(self.reward, task),
         )
+        if self.decisions:
+            cloning = partial(clone, decisions=self.decisions, minibatch=self.minibatch, lr=self.lr, seed=task.seed)
+            engine.warm_start = lambda: partial(cloning, epochs=self.warm_start_epochs)
+        return engine
 
     def selector(self, policy: Policy) -> Ppo:
         return Ppo(policy, trust=True)

@@ -1,16 +1,14 @@
 """A warm start for the actor, by behaviour cloning of an expert's decisions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import torch
 
 from colonnade.cg.arrays import BoolArray
-from colonnade.policies.actions import Subsets
+from colonnade.policies.actions import MASKED, Subsets
 from colonnade.policies.demonstrations import Demonstration
-from colonnade.policies.folder import Weights
-from colonnade.policies.networks.actor_critic import MASKED, ActorCritic
-from colonnade.training.checkpoint import tensors
+from colonnade.policies.networks.actor_critic import ActorCritic
 
 
 def closest_subsets(subsets: Subsets, taken: BoolArray) -> BoolArray:
@@ -21,25 +19,16 @@ def closest_subsets(subsets: Subsets, taken: BoolArray) -> BoolArray:
 
 
 def clone(
-    build: Callable[[], ActorCritic],
-    decisions: Sequence[Demonstration],
-    weights: Weights,
-    *,
-    epochs: int,
-    minibatch: int,
-    lr: float,
-    seed: int,
-) -> Weights:
+    network: ActorCritic, *, decisions: Sequence[Demonstration], epochs: int, minibatch: int, lr: float, seed: int
+) -> None:
     """Maximises the likelihood of choosing any one of the closest subsets."""
-    network = build()
-    network.load_state_dict(tensors(weights))
     optimizer, rng = torch.optim.Adam(network.parameters(), lr), np.random.default_rng(seed)
-    wanted = torch.as_tensor(np.array([closest_subsets(network.subsets, taken) for _, taken in decisions]))
+    unwanted = ~np.array([closest_subsets(network.subsets, taken) for _, taken in decisions])
     for _ in range(epochs):
         for part in np.array_split(rng.permutation(len(decisions)), -(-len(decisions) // minibatch)):
             logits = network.logits(network.embed([decisions[at][0] for at in part]))
-            loss = (logits.logsumexp(1) - logits.masked_fill(~wanted[part], MASKED).logsumexp(1)).mean()
+            wanted = logits.masked_fill(torch.as_tensor(unwanted[part], device=logits.device), MASKED)
+            loss = (logits.logsumexp(1) - wanted.logsumexp(1)).mean()
             optimizer.zero_grad()
             loss.backward()
             optimizer.step()
-    return {name: tensor.numpy() for name, tensor in network.state_dict().items()}

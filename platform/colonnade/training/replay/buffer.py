@@ -32,9 +32,9 @@ def transitions(
         Transition(
             graph=now["graph"],
             allowed=now["action_mask"].astype(np.bool_),
-            turns=np.array(actions[at]),
+            turns=actions[at],
             reward=float(rewards[at]),
-            credits=np.array(following["credits"]),
+            credits=following["credits"],
             next_graph=following["graph"],
             next_allowed=following["action_mask"].astype(np.bool_),
             terminal=terminated and at == len(actions) - 1,
@@ -46,17 +46,15 @@ def transitions(
 class ReplayBuffer:
     """Holds the last `capacity` transitions, oldest first; all of them if there is no capacity."""
 
-    def __init__(self, capacity: int | None, seed: int) -> None:
+    def __init__(self, capacity: int | None) -> None:
         self.items: list[Transition] = []
-        self._capacity, self._rng = capacity, np.random.default_rng(seed)
+        self._capacity = capacity
 
     def add(self, new: Iterable[Transition]) -> None:
         self.items += new
         if self._capacity is not None:
             del self.items[: -self._capacity]
 
-    def sample(self, count: int) -> np.ndarray:
-        """Draws transitions uniformly, and returns them as an object array."""
-        drawn = np.empty(count, object)
-        drawn[:] = [self.items[at] for at in self._rng.integers(len(self.items), size=count)]
-        return drawn
+    def sample(self, count: int, rng: np.random.Generator) -> list[Transition]:
+        """Draws transitions uniformly."""
+        return [self.items[at] for at in rng.integers(len(self.items), size=count)] if self.items else []

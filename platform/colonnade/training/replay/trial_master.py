@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import ZERO, Master, MasterSolution, UnboundedMaster
 from colonnade.cg.state import State
 
@@ -17,17 +18,21 @@ class TrialMaster:
         self._master: Master | None = None
 
     def move_to(self, state: State) -> None:
-        """Copies the master of this round."""
+        """Copies the master of this round, with all its candidates held at 0."""
         if self._master is None or self._master.rows is not state.problem.rows:
             self._master = Master(state.problem.rows)
-        master, wanted = self._master, set(state.columns.keys())
+        master, pool = self._master, state.pool.keys()
+        master.hold(())
+        wanted = {*state.columns.keys(), *pool}
         master.remove(np.flatnonzero([key not in wanted for key in master.columns.keys()]))  # noqa: SIM118
-        master.add(state.columns)
+        master.add(state.columns + state.pool)
+        positions = {key: at for at, key in enumerate(master.columns.keys())}
         if state.solution.feasible:
             master.clear_box()
         else:
             master.add_artificials(float(np.abs(state.solution.duals).max()))
-        self.state, self._size = state, len(master.columns)
+        self.state, self._positions = state, [positions[key] for key in pool]
+        master.hold(self._positions)
         self._before = _solved(master)
 
     def after(self, chosen: Sequence[int]) -> tuple[float, list[int], MasterSolution]:
@@ -35,15 +40,26 @@ class TrialMaster:
 
         A choice that makes the master unbounded has the greatest fall, 1. In an unbounded master no choice has any.
         """
-        master = self._master
+        master, positions = self._master, self._positions
         assert master is not None
-        master.remove(np.arange(self._size, len(master.columns)))
-        master.add(self.state.pool.take(chosen))
+        master.hold({*positions} - {positions[j] for j in chosen})
         if (solution := _solved(master)) is None or self._before is None:
             return float(self._before is not None), list(chosen), self.state.solution
         fall = (self._before.objective - solution.objective) / (abs(self.state.first_objective) or 1.0)
-        used = [j for j, value in zip(chosen, solution.values[self._size :], strict=True) if value > ZERO]
+        used = [j for j in chosen if solution.values[positions[j]] > ZERO]
         return min(fall, 1.0) if fall > NOISE else 0.0, used, solution
+
+    def single_falls(self) -> FloatArray:
+        """Returns the fall that each candidate would cause alone."""
+        pool = self.state.pool
+        falls, doubtful = np.zeros(len(pool)), self.state.pool_reduced_costs < 0
+        for j in range(len(pool)):
+            if doubtful[j]:
+                falls[j], _, solution = self.after([j])
+                if not falls[j] and self._before is not None:
+                    # These duals are optimal for the present master too, so only what prices out at them can help.
+                    doubtful &= pool.reduced_costs(solution.duals) < -solution.tolerance
+        return falls
 
 
 def _solved(master: Master) -> MasterSolution | None:

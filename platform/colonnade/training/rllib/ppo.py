@@ -1,115 +1,75 @@
-"""RLlib's PPO, for any module whose observations hold a `graph`."""
+"""Proximal policy optimisation, for any actor-critic whose observations hold a `graph`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import gymnasium
+import numpy as np
 import torch
-from ray.rllib.algorithms.ppo import PPO, PPOConfig
-from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
-from ray.rllib.core.columns import Columns
-from ray.rllib.core.rl_module.apis import ValueFunctionAPI
-from ray.rllib.core.rl_module.rl_module import RLModuleSpec
-from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
+from torch.nn import functional
 
-from colonnade.policies.folder import Policy, Weights
-from colonnade.training.algorithm import Resources, Task
 from colonnade.training.rllib.engine import RllibEngine
-from colonnade.training.rllib.learners import ReservingConfig
-from colonnade.training.rllib.private import NoLogFolder
+from colonnade.training.rllib.module import LOSS, Fragment, Module, WarmStart
 from colonnade.training.settings import PpoSettings
 
-_GRAPHS_AT_ONCE = 128
-_CURVES = {"vf_loss": "train/value_loss"} | {
-    name: f"train/{name}" for name in ("entropy", "policy_loss", "forecast_loss")
-}
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Decision:
+    """One step. `chances` holds the log probability of each part of the action, as it was drawn."""
+
+    graph: Any
+    action: Any
+    chances: np.ndarray
+    advantage: float
+    value_target: float
 
 
-class ActorCriticModule(TorchRLModule, ValueFunctionAPI):
-    """An actor-critic as an RLlib module. `model_config["build"]` makes its network.
+class PpoModule(Module):
+    """A subclass gives its network's view of some decisions to `ppo_losses`."""
 
-    The learner hands EMBEDDINGS back to `compute_values`, so `_forward_train` puts the values under that name.
-    """
+    settings: PpoSettings
 
-    def setup(self) -> None:
-        torch.set_num_threads(1)
-        self.network = self.model_config["build"]()
+    def decisions(self, fragment: Fragment, chances: Sequence[np.ndarray], values: Sequence[float]) -> list[Decision]:
+        """Adds generalised advantage estimates. `values` has one for each observation of the fragment."""
+        gamma, later, advantage, found = self.settings.gamma, 0.0 if fragment.terminated else values[-1], 0.0, []
+        for at in reversed(range(len(fragment.actions))):
+            surprise = fragment.rewards[at] + gamma * later - values[at]
+            advantage, later = surprise + gamma * self.settings.gae_lambda * advantage, values[at]
+            graph = fragment.observations[at]["graph"]
+            found.append(Decision(graph, fragment.actions[at], chances[at], advantage, advantage + values[at]))
+        return found[::-1]
 
-    def values(self, graphs: Sequence[Any]) -> Tensor:
-        raise NotImplementedError
-
-    def compute_values(self, batch: dict[str, Any], embeddings: Tensor | None = None) -> Tensor:
-        if embeddings is not None:
-            return embeddings
-        graphs = batch[Columns.OBS]["graph"]
-        self.network.eval()
-        with torch.no_grad():
-            starts = range(0, len(graphs), _GRAPHS_AT_ONCE)
-            return torch.cat([self.values(graphs[at : at + _GRAPHS_AT_ONCE]) for at in starts])
-
-
-def standard_advantages(batch: dict[str, Any]) -> Tensor:
-    """Standardises the advantages over the real steps. RLlib itself also counts its padding steps."""
-    advantages = batch[Columns.ADVANTAGES]
-    real = advantages[batch[Columns.LOSS_MASK]]
-    return (advantages - real.mean()) / (real.std(correction=0) + 1e-6)
-
-
-class _Learner(PPOTorchLearner):
-    def compute_loss_for_module(self, *, batch: dict[str, Any], **others: Any) -> Tensor:
-        batch = {**batch, Columns.ADVANTAGES: standard_advantages(batch)}
-        return super().compute_loss_for_module(batch=batch, **others)
-
-
-class _Config(ReservingConfig, PPOConfig):
-    pass
-
-
-class _Algorithm(NoLogFolder, PPO):
-    pass
+    def ppo_losses(
+        self, decisions: Sequence[Decision], chances: Tensor, entropies: Tensor, values: Tensor
+    ) -> dict[str, Tensor]:
+        """Returns the losses. Each part of an action is clipped on its own, since their product always would be."""
+        settings, advantages = self.settings, self.stacked(decisions, "advantage")[:, None]
+        advantages = (advantages - advantages.mean()) / (advantages.std(correction=0) + 1e-6)
+        ratios = (chances - self.stacked(decisions, "chances")).clamp(max=3).exp()
+        gains = torch.minimum(advantages * ratios, advantages * ratios.clamp(1 - settings.clip, 1 + settings.clip))
+        policy_loss = (advantages - gains).sum(1).mean() / ratios.shape[1] ** 0.5
+        value_loss, entropy = functional.mse_loss(values, self.stacked(decisions, "value_target")), entropies.mean()
+        total = policy_loss + 0.5 * value_loss - settings.entropy * entropy
+        return {LOSS: total, "policy_loss": policy_loss, "value_loss": value_loss, "entropy": entropy}
 
 
 class PpoEngine(RllibEngine):
-    """Trains a module with PPO. `warm_start` changes the weights once, before the first update."""
+    """Learns from each batch for some epochs, and then drops it.
 
-    def __init__(
-        self,
-        settings: PpoSettings,
-        module: type[ActorCriticModule],
-        model_config: dict[str, Any],
-        make_environment: Callable[[], gymnasium.Env[Any, Any]],
-        task: Task,
-        template: Policy,
-        resources: Resources,
-        *,
-        reward_scale: float,
-        warm_start: Callable[[Weights], Weights] | None = None,
-        learner: type[PPOTorchLearner] = _Learner,
-        whole_episodes: bool = False,
-    ) -> None:
-        self._warm_start, learners = warm_start, max(resources.learners, 1)
-        config = _Config(algo_class=_Algorithm)
-        config.rl_module(rl_module_spec=RLModuleSpec(module_class=module, model_config=model_config))
-        config.learners(learner_class=learner)
-        if whole_episodes:
-            config.env_runners(batch_mode="complete_episodes")
-        config.training(
-            gamma=settings.gamma,
-            lambda_=settings.gae_lambda,
-            clip_param=settings.clip,
-            entropy_coeff=settings.entropy,
-            train_batch_size_per_learner=settings.batch // learners,
-            minibatch_size=settings.minibatch // learners,
-            num_epochs=settings.epochs,
-            use_kl_loss=False,
-            vf_loss_coeff=0.5,
-            vf_clip_param=float("inf"),
-            grad_clip=1.0,
-        )
-        super().__init__(config, settings, make_environment, task, template, resources, reward_scale, _CURVES)
+    Attributes:
+        warm_start: is called before the first update. It returns what the learner then does to the network.
+    """
+
+    _settings: PpoSettings
+    gradient_clip = 1.0
+    warm_start: Callable[[], WarmStart] | None = None
+
+    def to_learn_from(self, samples: list[Any], rng: np.random.Generator) -> tuple[list[Any], int]:
+        return [samples[at] for at in rng.permutation(len(samples))], self._settings.epochs
 
     def update(self, steps: int, progress: float) -> tuple[int, dict[str, float]]:
-        if steps == 0 and self._warm_start is not None:
-            self.set_weights(self._warm_start(self.policy().weights))
+        if steps == 0 and self.warm_start is not None:
+            self.learners.warm_start(self.warm_start())
+            self.warm_start = None
         return super().update(steps, progress)

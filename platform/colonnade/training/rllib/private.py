@@ -3,27 +3,7 @@
 from typing import Any
 
 from ray.core.generated.gcs_pb2 import ActorTableData
-from ray.rllib.algorithms import Algorithm
 from ray.rllib.core.learner.learner_group import LearnerGroup
-from ray.rllib.execution.rollout_ops import synchronous_parallel_sample
-
-
-class NoLogFolder:
-    """A mixin that keeps an Algorithm from leaving an empty folder in ~/ray_results."""
-
-    def _setup_logdir(self) -> None:
-        self._logdir = ""
-
-
-def sample_episodes(algorithm: Algorithm, steps: int) -> tuple[list[Any], list[dict[str, Any]]]:
-    """Samples at least so many steps on the env runners. Returns the episodes and each runner's metrics."""
-    return synchronous_parallel_sample(
-        worker_set=algorithm.env_runner_group,
-        max_env_steps=steps,
-        sample_timeout_s=algorithm.config.sample_timeout_s,
-        _uses_new_env_runners=True,
-        _return_metrics=True,
-    )
 
 
 def learner_actors(learners: LearnerGroup) -> list[Any]:
