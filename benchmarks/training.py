@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections import Counter
 from pathlib import Path
 
 import psutil
@@ -33,20 +33,23 @@ def train(keys: list[str]) -> None:
     import colonnade
     from colonnade.training.driver import Trainer
 
-    step, waited = Trainer.step, 0.0
+    step, me, waited = Trainer.step, psutil.Process(), Counter()
+
+    def own_processes() -> list[psutil.Process]:
+        return [
+            each for each in (me, *me.children(recursive=True)) if "tracking.sender" not in " ".join(each.cmdline())
+        ]
+
+    def clocks() -> Counter:
+        cpu = sum(sum(process.cpu_times()[:4]) for process in own_processes())
+        return Counter(cpu=cpu, driver=time.process_time(), clock=time.perf_counter())
 
     def reported(trainer: Trainer) -> dict[str, float]:
-        nonlocal waited
-        metrics, paused, me = step(trainer), time.perf_counter(), psutil.Process()
-        cpu = megabytes = 0.0
-        for process in (me, *me.children(recursive=True)):
-            with suppress(psutil.Error):
-                if "tracking.sender" not in " ".join(process.cmdline()):
-                    cpu, megabytes = cpu + sum(process.cpu_times()[:2]), megabytes + process.memory_full_info().pss / 2**20
-        line = {"steps": trainer.steps, "cpu": cpu, "driver": time.process_time(), "clock": paused - waited}
-        print(_MARK + json.dumps(line | {"megabytes": megabytes, **metrics}), flush=True)
+        metrics, paused = step(trainer), clocks()
+        megabytes = sum(process.memory_full_info().pss for process in own_processes()) / 2**20
+        print(_MARK + json.dumps({"steps": trainer.steps, "megabytes": megabytes, **(paused - waited), **metrics}))
         input()
-        waited += time.perf_counter() - paused
+        waited.update(clocks() - paused)
         return metrics
 
     Trainer.step = reported

@@ -274,7 +274,7 @@ def test_the_jobs_outlive_a_learners_host_two_workers_and_an_outage_of_the_store
         training.wait_until(lambda: "no room for the learners" in training.log and demand(lab) >= 2)
         spare = lab.add_worker(cpus=2, holds=["learning"])
         _, restored = training.wait_until(lambda: held(spare))
-        assert 0 < restored <= learned < restored + 2  # an update has two minibatches
+        assert 0 < restored == learned
         hold(spare)
         hold(lab.survivor)
         training.wait_until(lambda: len(training.steps) >= len(before) + 2)
@@ -309,7 +309,7 @@ def test_after_the_death_of_the_head_the_jobs_resume_on_a_new_one_with_nothing_l
     lab.start_head()
     lab.worker = lab.add_worker(holds=["2"])
     lab.nodes[lab.head].wait_for("Ready")
-    last = steps[-1] + 2 * BATCH
+    last = steps[-1] + 3 * BATCH
     training = Job(lab, colonnade, *TRAINING, "resume=true", "resources=cpu", "workers=0", f"train.steps={last}")
     sweep = Job(lab, colonnade, *SWEEP, "resume=true", "workers=1")
     training.finish()
@@ -317,7 +317,7 @@ def test_after_the_death_of_the_head_the_jobs_resume_on_a_new_one_with_nothing_l
 
     ((name, run),) = runs(lab, "train").items()
     assert (name, run["status"]) == ("training", "FINISHED") and {"policy", "checkpoint"} <= artifacts(lab, run)
-    assert f"Resuming at step {steps[-1]:,}" in training.log
+    assert f"Resuming at step {steps[-1] + BATCH:,}" in training.log  # the worker had not yet validated that step
     assert logged_steps(lab, run, "train/entropy") == steps + training.steps == list(range(BATCH, last + 1, BATCH))
 
     trials = [f"#{number} trial={number}" for number in (1, 2, 3, 4)]

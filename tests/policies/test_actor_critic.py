@@ -4,11 +4,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 import torch
+from torch_geometric.nn import GATConv
 
+from colonnade.policies.actions import CLIP
+from colonnade.policies.compiled.subsets import totals
 from colonnade.policies.features import FeatureSet
 from colonnade.policies.features.graph import Graph
-from colonnade.policies.networks.actor_critic import CLIP, subset_totals
+from colonnade.policies.networks.actor_critic import attend
 from colonnade.policies.networks.batch import Batch
+from colonnade.policies.networks.encoder import Encoder, encode, pooled
 from colonnade.policies.shapes import Architecture
 from tests.policies.samples import SUBSETS, cutting_stock, random_network, rounds
 
@@ -73,8 +77,8 @@ def test_a_masked_subset_has_no_probability_and_the_others_are_clipped(graphs):
 
 
 def test_subset_totals_agree_with_sets(graphs):
-    totals = subset_totals(Batch.of(graphs, 10), random_network(FEATURES).members).numpy()
-    for graph, table in zip(graphs, totals, strict=True):
+    for graph in graphs:
+        table = totals(SUBSETS.members, SUBSETS.incidence, graph.columns, graph.pairs, graph.rows, graph.edges).T
         for action in SUBSETS.mask(graph.candidates).nonzero()[0]:
             chosen = SUBSETS.chosen(action, graph.candidates)
             columns = len(graph.columns) - graph.candidates + chosen
@@ -95,7 +99,6 @@ def test_an_ablation_cuts_off_its_input(graphs, switch, part, on):
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_every_weight_gets_a_finite_gradient(graphs, shape):
-    """Several learners wait for each other's gradient of every weight."""
     network = random_network(FEATURES, **shape)
     embeddings = network.embed([*graphs, FEATURES.blank()])
     entropy = torch.distributions.Categorical(logits=network.logits(embeddings)).entropy()
@@ -106,3 +109,48 @@ def test_every_weight_gets_a_finite_gradient(graphs, shape):
 def test_an_untrained_policy_is_uniform(graphs):
     logits, _ = outputs(Architecture().build(FEATURES, SUBSETS), graphs[:1])
     assert not logits.any()
+
+
+@pytest.mark.parametrize("layers", [1, 2, 3])
+@pytest.mark.parametrize("master", [False, True])
+def test_the_quick_encoder_has_the_values_and_gradients_of_torch_geometrics(graphs, layers, master):
+    graphs, encoder = [*graphs, FEATURES.blank()], Encoder(len(FEATURES.rows), len(FEATURES.columns), 12, layers)
+    batch = Batch(graphs, 10)
+    quick = pooled(encoder, batch, master=master)
+    rows, columns = encode(encoder, batch)
+    rows, columns = rows.split([len(g.rows) for g in graphs]), columns.split([len(g.columns) for g in graphs])
+    pairs = [(quick.rows, torch.stack([each.mean(0) for each in rows]))]
+    for at, (own, count) in enumerate(zip(columns, batch.sizes, strict=True)):
+        pairs += [(quick.candidates[at, :count], own[-count:])]
+        pairs += [(quick.master[at], own[:-count].mean(0).nan_to_num())] if master else []
+    ours, theirs = (torch.cat([each.flatten() for each in side]) for side in zip(*pairs, strict=True))
+    torch.testing.assert_close(ours, theirs, atol=1e-4, rtol=1e-4)
+    direction = torch.randn_like(ours)
+    gradients = (torch.autograd.grad(side @ direction, [*encoder.parameters()]) for side in (ours, theirs))
+    torch.testing.assert_close(*gradients, atol=2e-3, rtol=2e-3)
+
+
+def test_dense_attention_equals_torch_geometrics(graphs):
+    layer, nodes = GATConv(6, 6, edge_dim=4, add_self_loops=False), torch.randn(len(graphs), 10, 6)
+    torch.nn.init.normal_(layer.bias)
+    for graph, own, found in zip(graphs, nodes, attend(layer, nodes, Batch(graphs, 10)), strict=True):
+        edges = torch.ones(graph.candidates, graph.candidates).nonzero().T
+        expected = layer(own[: graph.candidates], edges, torch.tensor(graph.pairs).flatten(0, 1))
+        torch.testing.assert_close(found[: graph.candidates], expected, atol=1e-5, rtol=1e-4)
+
+
+@pytest.mark.parametrize("subset_features", [False, True])
+def test_the_readouts_own_gradient_agrees_with_finite_differences(graphs, subset_features):
+    network = random_network(FEATURES, subset_features=subset_features)
+
+    def total():
+        return network.logits(network.embed(graphs[:2])).log_softmax(1)[:, 0].double().sum()
+
+    total().backward()
+    of_summary = [network.summary.hidden.weight] if subset_features else []
+    for weight in [network.subset.weight, network.readout.weight, *of_summary]:
+        step, moved = 1e-3 * weight.grad / weight.grad.norm(), []
+        for move in (step, -2 * step, step):
+            weight.data += move
+            moved.append(total().item())
+        assert (moved[0] - moved[1]) / 2e-3 == pytest.approx(weight.grad.norm().item(), rel=0.05)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import torch
 
-from colonnade.policies.actions import Picks, Subsets
+from colonnade.policies.actions import MASKED, Picks, Subsets
 from colonnade.policies.compiled.networks import CompiledActor, CompiledScorer
+from colonnade.policies.compiled.subsets import draw
 from colonnade.policies.features import FeatureSet
 from colonnade.policies.folder import Policy, WeightReader
-from colonnade.policies.networks.actor_critic import CLIP, MASKED
 from colonnade.policies.shapes import Architecture, ScorerShape
 from tests.policies.samples import cutting_stock, rounds
 from tests.problems.cases import all_cases
@@ -43,17 +43,18 @@ def shaken(network, features, shape):
 
 
 @pytest.mark.parametrize("shape", ACTORS)
-def test_the_actor_gives_torchs_logits(samples, shape):
+def test_the_actor_gives_torchs_logits_and_values(samples, shape):
     subsets, spreads = Subsets(10, 3), []
     for features, graphs in samples:
         network = shape.build(features, subsets)
         compiled = CompiledActor(shape, features, subsets, shaken(network, features, shape))
-        for graph in (graph for graph in graphs if graph.candidates >= subsets.k):
-            logits = network.logits(network.embed([graph]))[0].numpy()
-            members, scores = compiled.scores(graph)
-            np.testing.assert_array_equal(members, subsets.members[logits > MASKED])
-            np.testing.assert_allclose(CLIP * np.tanh(scores / CLIP), logits[logits > MASKED], atol=5e-4)
-            spreads.append(np.ptp(scores))
+        for graph in graphs:
+            embeddings, (logits, value) = network.embed([graph]), compiled.outputs(graph)
+            np.testing.assert_allclose(logits, network.logits(embeddings)[0], atol=5e-4)
+            assert value == pytest.approx(network.values(embeddings).item(), abs=5e-4)
+            (best,) = np.flatnonzero((subsets.members == compiled.best(graph)).all(1))
+            assert logits[best] == pytest.approx(logits.max(), abs=1e-5)
+            spreads.append(np.ptp(logits[logits > MASKED]))
     assert len(spreads) > 30 and np.median(spreads) > 0.01
 
 
@@ -71,6 +72,14 @@ def test_the_scorer_gives_torchs_gains_and_picks(samples, shape):
                 allowed, margin = ~picked | (np.arange(len(picked)) == 0), 1e-4 - float(np.median(gains))
                 picks = Picks(margin=margin, least=3, best_first=True) if stops % 2 else Picks(margin=margin)
                 turns = network.pick_in_turn(batch, torch.as_tensor(allowed)[None], picks)[0].numpy()
-                assert compiled.pick_in_turn(graph, allowed, picks).tolist() == np.flatnonzero(turns).tolist()
+                assert turns[compiled.pick_in_turn(graph, allowed, picks)].tolist() == sorted(turns[turns > 0])
                 stops += 1 < np.count_nonzero(turns) < allowed.sum()
     assert stops > 1
+
+
+def test_subsets_are_drawn_with_the_softmax_of_their_logits():
+    logits = np.array([MASKED, 1, MASKED, -1, 0, MASKED], np.float32)
+    drawn, chances = zip(*(draw(logits, share) for share in np.linspace(1e-9, 1, 10_000)), strict=True)
+    expected = torch.tensor(logits).softmax(0).numpy()
+    np.testing.assert_allclose(np.bincount(drawn, minlength=6) / 10_000, expected, atol=2e-4)
+    np.testing.assert_allclose(np.exp(chances), expected[list(drawn)], rtol=1e-5)

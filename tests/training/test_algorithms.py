@@ -13,6 +13,9 @@ from colonnade.cluster.connection import Needs, connect
 from colonnade.policies import demonstrations
 from colonnade.policies.compact import CompactPolicy, Rule, first_weights
 from colonnade.policies.features import FeatureSet
+from colonnade.policies.networks.encoder import Encoder
+from colonnade.policies.reference import Reference
+from colonnade.policies.shapes import ScorerShape
 from colonnade.selectors.gnn import Gnn
 from colonnade.selectors.heuristics import Greedy
 from colonnade.training.algorithm import Resources, Task
@@ -24,6 +27,7 @@ from colonnade.training.gnn.algorithm import GnnAlgorithm
 from colonnade.training.imitation.algorithm import ImitationAlgorithm
 from colonnade.training.rewards import Reward, WorkSaved
 from tests.cg.listed import Listed
+from tests.policies.samples import cutting_stock
 from tests.training.jobs import plan_of
 
 pytestmark = pytest.mark.ray
@@ -94,7 +98,7 @@ def planned(*keys):
 def test_the_dqn_target_is_the_reward_plus_the_best_allowed_q_of_the_next_round():
     with closing(planned("trainer=dqn", "network=rlcg", "features.set=rlcg", "features.graph=full").start()) as trainer:
         trainer.step()
-        module = trainer.engine.algorithm.learner_group._learner.module["default_policy"]
+        module = trainer.engine.learners.group._learner.own
         first = trainer.engine.buffer.items[0]
     features = trainer.plan.task.features
     assert (len(features.columns), len(features.rows)) == (9, 2)
@@ -141,3 +145,20 @@ def test_from_the_reward_alone_gnn_learns_to_pass_over_the_best_reduced_cost():
             engine.update(update, 0.0)
         selector = Gnn(engine.policy())
     assert {selector.choose(state)[0] for state in states} == {4}
+
+
+class Dropping(Encoder):
+    def forward(self, graph):
+        return {kind: torch.dropout(each, 0.5, self.training) for kind, each in super().forward(graph).items()}
+
+
+@pytest.mark.parametrize(("kind", "targets"), [(DqnAlgorithm, "targets"), (FfcgAlgorithm, "future")])
+def test_dropout_in_a_users_encoder_does_not_reach_the_targets(kind, targets):
+    problems = [cutting_stock(seed) for seed in range(2)]
+    task = Task("csp", problems, Method(Greedy()), 1, FeatureSet().of(problems[0]), seed=0)
+    algorithm = kind(network=ScorerShape(encoder=Reference.to(Dropping)), batch=8, minibatch=8, environments=2)
+    with closing(algorithm.start(task, Resources())) as engine:
+        engine.update(0, 0.0)
+        module, rounds = engine.learners.group._learner.own.train(), engine.buffer.items
+    assert module.network.training
+    assert getattr(module, targets)(rounds).tolist() == getattr(module, targets)(rounds).tolist() != [0] * len(rounds)

@@ -142,11 +142,11 @@ def test_credits_stay_with_their_round_through_a_buffer_that_overflows():
         observation, reward, terminated, _, _ = env.step(actions[-1])
         observations.append(observation)
         rewards.append(reward)
-    buffer, last = ReplayBuffer(capacity=12, seed=0), len(actions) - 1
+    buffer, last = ReplayBuffer(capacity=12), len(actions) - 1
     buffer.add(transitions(observations[:8], actions[:7], rewards[:7], terminated=False))
     buffer.add(transitions(observations[7:], actions[7:], rewards[7:], terminated=True))
 
-    drawn = buffer.sample(300)
+    drawn = buffer.sample(300, np.random.default_rng(0))
     assert last > 15 and {each.reward for each in drawn} == set(range(last - 11, last + 1))
     for each in drawn:
         number, candidates = int(each.reward), each.graph.candidates

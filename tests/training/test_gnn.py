@@ -14,6 +14,8 @@ from colonnade.policies.compact import SHAPE, CompactPolicy, PickInputs, Rule, f
 from colonnade.policies.compiled.networks import CompiledPicker
 from colonnade.policies.features import FeatureSet
 from colonnade.policies.folder import Policy, WeightReader
+from colonnade.policies.networks.eager import EagerPicker
+from colonnade.policies.networks.picker import PickerOutput
 from colonnade.policies.shapes import PickerShape
 from colonnade.selectors.gnn import Gnn
 from colonnade.selectors.heuristics import Greedy
@@ -45,7 +47,8 @@ def test_the_compiled_network_gives_torchs_corrections_alone_or_in_a_batch(shape
     network, policy = picker(states[0].problem, shape, Rule(), shake=0.2)
     graphs, offers = [*map(policy.features.observe, states)], [PickInputs.of(state, True) for state in states]
     compiled = CompiledPicker(shape, policy.features, WeightReader(policy))
-    expected = network(graphs, offers).corrections.numpy()
+    output = network(graphs, offers)
+    expected = output.corrections[output.offered].numpy()
     np.testing.assert_allclose(np.concatenate([*map(compiled.corrections, graphs, offers)]), expected, atol=5e-4)
     assert expected.std() > 0.05
 
@@ -68,12 +71,12 @@ def test_picks_are_drawn_with_the_probabilities_that_the_learner_assumes(stops):
     rng, rule, offer = np.random.default_rng(0), Rule(3, stops), PickInputs.of(rounds(cutting_stock(0), 4)[3], True)
     weights, corrections = rng.normal(0, 0.1, SHAPE), rng.normal(size=4).astype(np.float32)
     drawn = Counter(tuple(CompactPolicy(weights, rule).pick(offer, corrections, rng, 2.0)) for _ in range(2000))
-    tensors = torch.tensor(weights, dtype=torch.float32), torch.tensor(corrections)
-    chances = {
-        picks: float(turn_log_probabilities(offer, np.array(picks), *tensors, rule, 2.0)[0].sum().exp())
-        for length in ((1, 2, 3) if stops else (3,))
-        for picks in permutations(range(4), length)
-    }
+    every = [picks for length in ((1, 2, 3) if stops else (3,)) for picks in permutations(range(4), length)]
+    padded = (np.pad(each, [(0, 2), (0, 0)][: each.ndim]) for each in (corrections, offer.standard_features()))
+    by_graph, standard = (torch.tensor(np.array([each] * len(every))) for each in padded)
+    output, linear = PickerOutput(by_graph, None, None, standard, None), torch.tensor(weights, dtype=torch.float32)
+    found, _ = turn_log_probabilities([offer] * len(every), [*map(np.array, every)], linear, output, rule, 2.0)
+    chances = dict(zip(every, found.sum(1).exp().tolist(), strict=True))
     assert sum(chances.values()) == pytest.approx(1, abs=1e-4) and len(drawn) > 15
     assert [drawn[picks] / 2000 for picks in chances] == pytest.approx([*chances.values()], abs=0.03)
 
@@ -96,13 +99,12 @@ def test_pretraining_improves_the_forecast_on_other_instances():
     rng = np.random.default_rng(0)
     problems = [set_covering(rng.integers(1, 3, 300), rng.random((25, 300)) < 0.2) for _ in range(5)]
     shape, rule = PickerShape(standardise=True), Rule(4, lookahead=10)
-    policy = picker(problems[0], shape, rule)[1]
+    trained, policy = picker(problems[0], shape, rule)
     algorithm = GnnAlgorithm(network=shape, lookahead=10, pretrain_episodes=4, pretrain_epochs=2)
     task = Task("scp", Given(problems[1:]), Method(Greedy(), pool_size=20), 4, policy.features, seed=0)
-    network = CompiledPicker(
-        shape, policy.features, WeightReader(replace(policy, weights=algorithm.warm_started(task, policy.weights)))
-    )
+    algorithm.warm_start(task, lambda function, items: lambda: function(items))(trained.requires_grad_())
+    network = EagerPicker(trained.requires_grad_(False))
     environment = algorithm.environment(replace(task, instances=Given(problems[:1])))
-    graphs = collect_rounds(environment, CompactPolicy(first_weights(False), rule), 1, seed=0)
+    (graphs,) = collect_rounds(environment, CompactPolicy(first_weights(False), rule), [0])
     corrections = np.concatenate([network.corrections(graph, graph.inputs) for graph in graphs])
     assert np.corrcoef(corrections, np.concatenate([graph.final_gains for graph in graphs]))[0, 1] > 0.5

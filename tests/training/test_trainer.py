@@ -17,6 +17,7 @@ from colonnade.errors import ColonnadeError, ConfigError, InputError
 from colonnade.policies import demonstrations
 from colonnade.policies.actions import Subsets
 from colonnade.policies.features import FeatureSet
+from colonnade.policies.networks.encoder import Encoder
 from colonnade.selectors.heuristics import Greedy
 from colonnade.selectors.ppo import Ppo
 from colonnade.training import checkpoint
@@ -49,7 +50,7 @@ def same(one, other):
 
 
 def on_runner(trainer, function):
-    (answer,) = trainer.engine.algorithm.env_runner_group.foreach_env_runner(function, local_env_runner=False)
+    (answer,) = trainer.engine.runners.group.foreach_env_runner(function, local_env_runner=False)
     return answer
 
 
@@ -186,27 +187,55 @@ def test_a_restored_trainer_goes_on_in_its_curriculum_and_outlives_its_env_runne
         return {name: tensor.numpy() for name, tensor in runner.module.network.state_dict().items()}
 
     def rolls(runner):
-        return {int(run.problem.instance.roll) for run in runner.env.unwrapped.get_attr("run")}
+        return {int(lane.environment.run.problem.instance.roll) for lane in runner.lanes}
 
     # The checkpoint lies in the second of two stages.
-    with closing(planned("workers=1", "train.steps=50", "curriculum.stages=[{roll:40},{roll:60}]").start()) as trainer:
+    with closing(planned("workers=1", "train.steps=64", "curriculum.stages=[{roll:40},{roll:60}]").start()) as trainer:
         trainer.restore(tmp_path)
         assert (trainer.steps, trainer.best.metrics) == (first.steps, metrics)
         assert same(trainer.best.policy.weights, first.best.policy.weights)
-        assert same(on_runner(trainer, runner_weights), weights)
         (before,), (after,) = (state["optimizer"].values() for state in (saved, trainer.engine.state()))
         assert before["state"]["state"]
         torch.testing.assert_close(after["state"]["state"], before["state"]["state"])
 
         assert trainer.step()["train/stage"] == 2
+        assert same(on_runner(trainer, runner_weights), weights)
         assert on_runner(trainer, rolls) == {60}
         steps, victim = trainer.steps, on_runner(trainer, lambda _: os.getpid())
         os.kill(victim, signal.SIGKILL)
+        trainer.step()  # its batch was sampled before
+        weights = trainer.engine.policy().weights
         trainer.step()
-        assert trainer.steps >= steps + 16
+        assert trainer.steps == steps + 32
         assert on_runner(trainer, lambda _: os.getpid()) != victim
         assert on_runner(trainer, rolls) == {60}
-        assert same(on_runner(trainer, runner_weights), trainer.engine.policy().weights)
+        assert same(on_runner(trainer, runner_weights), weights)
+
+
+@pytest.mark.parametrize("dies", [False, True])
+def test_workers_validate_during_the_next_update_as_the_driver_would(dies, tmp_path):
+    with closing(planned("workers=1", "train.steps=48", "validation.times=3", "validation.count=3").start()) as trainer:
+        assert [(steps, validating) for steps, _, validating in trainer.advance()] == [(16, False)]
+        first = trainer.engine.policy()
+        trainer.save(tmp_path)
+        if dies:
+            os.kill(on_runner(trainer, lambda _: os.getpid()), signal.SIGKILL)
+        reports = trainer.advance()
+        assert trainer.best.steps == 16 and same(trainer.best.policy.weights, first.weights)
+        reports += trainer.advance()
+    assert [report[::2] for report in reports] == [(16, True), (32, False), (32, True), (48, False), (48, True)]
+
+    with closing(planned("train.steps=16", "validation.count=3").start()) as resumed:
+        resumed.restore(tmp_path)
+        (again,) = resumed.advance()
+    counts = [{name: own[name] for name in own if "seconds" not in name} for own in (again.metrics, reports[0].metrics)]
+    assert counts[0] == counts[1] and len(counts[0]) == 5
+
+
+class HasUnusedLayer(Encoder):
+    def __init__(self, **sizes):
+        super().__init__(**sizes)
+        self.unused = torch.nn.Linear(2, 2)
 
 
 @pytest.mark.slow
@@ -214,23 +243,22 @@ def test_two_cpu_learners_move_together_and_start_again_when_one_dies(tmp_path):
     def own_weights(learner):
         return os.getpid(), learner.module["default_policy"].unwrapped().get_state()
 
-    with closing(planned("resources=two_learners").start()) as trainer:
+    with closing(planned("resources=two_learners", f"+encoder._target_={__name__}.HasUnusedLayer").start()) as trainer:
         start = trainer.engine.policy().weights
         trainer.step()
         trainer.save(tmp_path)
         learned = trainer.engine.policy().weights
         trainer.step()
-        answers = trainer.engine.algorithm.learner_group.foreach_learner(own_weights)
+        answers = trainer.engine.learners.group.foreach_learner(own_weights)
         (pid, one), (other_pid, other) = (answer.get() for answer in answers)
         trainer.restore(tmp_path)
         assert same(trainer.engine.policy().weights, learned)
 
-        actors = private.learner_actors(trainer.engine.algorithm.learner_group)
+        actors = private.learner_actors(trainer.engine.learners.group)
         assert [*map(private.is_dead, actors)] == [False, False]
         os.kill(pid, signal.SIGKILL)
         trainer.step()
         assert all(map(private.is_dead, actors)) and not same(trainer.engine.policy().weights, learned)
-        assert not trainer.engine.algorithm.logdir
     assert len({pid, other_pid, os.getpid()}) == 3
     assert same(one, other)
     assert not same(start, learned)

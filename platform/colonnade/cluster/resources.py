@@ -1,5 +1,6 @@
 """What a job needs of Ray, and waiting until the cluster has room for it."""
 
+import re
 import socket
 import time
 from dataclasses import dataclass
@@ -113,7 +114,28 @@ def gpu_fault() -> str | None:
     import torch
 
     if torch.cuda.is_available():
+        built = torch.cuda.get_arch_list()
+        for card in range(torch.cuda.device_count()):
+            if not has_kernels(capability := torch.cuda.get_device_capability(card), built):
+                return (
+                    f"torch on {socket.gethostname()} has no kernels for its {torch.cuda.get_device_name(card)}, which is "
+                    f"sm_{capability[0]}{capability[1]}: install a build for that card, or set resources=cpu"
+                )
         return None
     if torch.backends.cuda.is_built():
         return f"torch finds none on {socket.gethostname()}: check the driver there, or set resources=cpu"
     return f"torch on {socket.gethostname()} is a CPU build: install a CUDA build there, or set resources=cpu"
+
+
+def has_kernels(capability: tuple[int, int], built: list[str]) -> bool:
+    """Returns whether a torch with these CUDA architectures runs on a card of this compute capability.
+
+    Machine code (`sm_86`) runs on later cards of the same major number, and PTX (`compute_86`) on any later card.
+    Code with a suffix `a` runs on that card alone.
+    """
+    found = [re.fullmatch(r"(sm|compute)_(\d+)(\d)([a-z]?)", name) for name in built]
+    for kind, major, minor, suffix in (match.groups() for match in found if match):
+        own = int(major), int(minor)
+        if own == capability or (own < capability and suffix != "a" and (kind == "compute" or own[0] == capability[0])):
+            return True
+    return not any(found)  # a build for another maker's cards names them in its own way

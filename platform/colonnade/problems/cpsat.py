@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -12,6 +13,9 @@ from colonnade.cg.arrays import FloatArray, IntArray
 
 _FINEST_SCALE = 1e10
 _LARGEST_OBJECTIVE = 2.0**50
+_FIRST_BAND = 0.01
+"""The runners-up are first sought within this share of the least weight."""
+_TIED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,41 +40,100 @@ def k_minima(
     k: int,
     deadline: float,
     relax: bool = True,
+    alone: bool = False,
 ) -> Minima:
     """Finds the k assignments of the non-negative variables with the least weighted sum. It changes the model.
 
-    `relax` lets CP-SAT use an LP relaxation, which some models are faster without.
+    Args:
+        relax: lets CP-SAT use an LP relaxation, which some models are faster without.
+        alone: the model has no other variables. Then the runners-up are listed, in place of one solve for each.
     """
     largest = np.array([max(variable.proto.domain) for variable in variables], dtype=np.float64)
     scale = min(_FINEST_SCALE, _LARGEST_OBJECTIVE / max(1.0, float(np.abs(weights) @ largest)))
     rounded = np.round(weights * scale)
     overstated = float(np.maximum(rounded / scale - weights, 0.0) @ largest)
-    model.minimize(cp_model.LinearExpr.weighted_sum(variables, rounded.astype(np.int64).tolist()))
+    whole = rounded.astype(np.int64)
+    objective = cp_model.LinearExpr.weighted_sum(variables, whole.tolist())
+    model.minimize(objective)
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = int(relax)
     solver.parameters.catch_sigint_signal = False
     solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
-    found: list[list[int]] = []
-    floor, exact = -math.inf, False
-    while len(found) < k and (remaining := deadline - clock.now()) > 0:
-        solver.parameters.max_time_in_seconds = remaining
-        solver.parameters.cp_model_presolve = not found  # it no longer pays once assignments are forbidden
-        status = clock.solve_in_thread(lambda: solver.solve(model), solver.stop_search, deadline)
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused the pricing model: {model.validate()}")
-        if status == cp_model.INFEASIBLE and not found:
-            floor, exact = math.inf, True
-        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    status = _solve(solver, model, deadline)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        proven = status == cp_model.INFEASIBLE
+        return Minima(np.empty((0, len(variables)), np.int64), math.inf if proven else -math.inf, proven)
+    floor, exact = solver.best_objective_bound / scale - overstated, status == cp_model.OPTIMAL
+    found = [[solver.value(variable) for variable in variables]]
+
+    solver.parameters.cp_model_presolve = False  # it pays only in the first solve
+    if alone and exact:
+        model.clear_objective()
+        band = model.add_linear_constraint(objective, 0, 0).proto.linear.domain
+        listing = _Listing([variable.index for variable in variables], whole, found[0], k)
+        listing.search(solver, model, band, int(np.maximum(rounded, 0) @ largest), math.ceil(_TIED * scale), deadline)
+        found = listing.best()
+    while not alone and len(found) < k:
+        _forbid(model, variables, found[-1], largest)
+        if _solve(solver, model, deadline) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
-        if not found:
-            floor, exact = solver.best_objective_bound / scale - overstated, status == cp_model.OPTIMAL
         found.append([solver.value(variable) for variable in variables])
-        if len(found) < k:
-            _forbid(model, variables, found[-1], largest)
-    assignments = np.array(found, dtype=np.int64).reshape(len(found), len(variables))
+    assignments = np.array(found, dtype=np.int64)
     return Minima(assignments[np.argsort(assignments @ weights, kind="stable")], floor, exact)
+
+
+def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: float, listing: Any = None) -> Any:
+    if (remaining := deadline - clock.now()) <= 0:
+        return cp_model.UNKNOWN
+    solver.parameters.max_time_in_seconds = remaining
+    status = clock.solve_in_thread(lambda: solver.solve(model, listing), solver.stop_search, deadline)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the pricing model: {model.validate()}")
+    return status
+
+
+class _Listing(cp_model.CpSolverSolutionCallback):
+    """Finds the k lightest assignments, given the lightest, by listing those whose weights lie in a band."""
+
+    def __init__(self, indices: list[int], weights: IntArray, first: list[int], k: int) -> None:
+        super().__init__()
+        self._indices, self._weights, self._k, self._room = indices, weights, k, 0
+        self._found = {tuple(first): int(weights @ first)}
+
+    def on_solution_callback(self) -> None:
+        assignment = np.array(self.response_proto.solution)[self._indices]
+        self._found[tuple(assignment.tolist())] = int(self._weights @ assignment)
+        self._room -= 1
+        if self._room == 0:
+            self.stop_search()
+
+    def best(self) -> list[list[int]]:
+        return [list(each) for each in sorted(self._found, key=self._found.__getitem__)[: self._k]]
+
+    def search(
+        self, solver: cp_model.CpSolver, model: cp_model.CpModel, band: Any, heaviest: int, tied: int, deadline: float
+    ) -> None:
+        """Moves the `band`, which is the domain of the weight in the model, until nothing better can be missing.
+
+        All assignments below the band are known. A band with too few is followed by a wider one. A band with too many
+        is left early, and then ends below the k-th known weight.
+        """
+        solver.parameters.enumerate_all_solutions, solver.parameters.cut_level = True, 0
+        low = least = min(self._found.values())
+        width = max(int(_FIRST_BAND * abs(least)), tied)
+        while True:
+            known = sorted(self._found.values())
+            high = min(least + width, known[self._k - 1] - tied if len(known) >= self._k else heaviest)
+            if high < low:
+                return
+            band[0], band[1], self._room = low, high, 2 * self._k
+            status = _solve(solver, model, deadline, self)
+            if self._room > 0:
+                if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+                    return
+                low, width = high + 1, 4 * width
 
 
 def _forbid(

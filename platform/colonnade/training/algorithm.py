@@ -16,7 +16,6 @@ from colonnade.source import Source
 from colonnade.training.curricula import Instances
 from colonnade.training.hangs import HangWatch
 
-
 Submit = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any]], Callable[[], list[Any]]]
 """`submit(function, items)` shares the items among workers, and returns a function that waits for their results."""
 

@@ -33,7 +33,9 @@ class Reward(Settings, section="reward"):
         assert run.solution is not None
         # While a box or an artificial variable is in use the objective also moves with its price, and may rise.
         fall = max(state.solution.objective - run.solution.objective, 0.0) / (abs(state.first_objective) or 1.0)
-        distance = _total_distance(state.pool.arrays, as_positions(chosen, len(state.pool)), state.problem.rows.is_convexity)
+        distance = _total_distance(
+            state.pool.arrays, as_positions(chosen, len(state.pool)), state.problem.rows.is_convexity
+        )
         return -1.0 + self.alpha * min(fall, 1.0) + self.beta * distance
 
 

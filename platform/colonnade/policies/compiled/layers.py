@@ -20,24 +20,29 @@ _ZERO = np.float32(0)
 
 @njit(cache=True, fastmath=FAST)
 def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix:
-    """Applies a linear layer and a leaky ReLU. It takes four inputs in each pass, which saves loads and stores."""
-    size, width = weights.shape
-    outputs, below = np.empty((len(inputs), width), np.float32), np.float32(slope)
-    for n in range(len(inputs)):
+    """Applies a linear layer and a leaky ReLU. A pass takes four inputs of two lines, which saves loads and stores."""
+    (size, width), count, below = weights.shape, len(inputs), np.float32(slope)
+    outputs, one, two = np.empty((count, width), np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
+    for n in range(0, count, 2):
+        m = min(n + 1, count - 1)
         for o in range(width):
-            outputs[n, o] = bias[o]
+            one[o] = two[o] = bias[o]
         for i in range(0, size - 3, 4):
             a, b, c, d = inputs[n, i], inputs[n, i + 1], inputs[n, i + 2], inputs[n, i + 3]
+            e, f, g, h = inputs[m, i], inputs[m, i + 1], inputs[m, i + 2], inputs[m, i + 3]
             for o in range(width):
-                outputs[n, o] += (
-                    a * weights[i, o] + b * weights[i + 1, o] + c * weights[i + 2, o] + d * weights[i + 3, o]
-                )
+                p, q, r, s = weights[i, o], weights[i + 1, o], weights[i + 2, o], weights[i + 3, o]
+                one[o] += a * p + b * q + c * r + d * s
+                two[o] += e * p + f * q + g * r + h * s
         for i in range(size - size % 4, size):
-            a = inputs[n, i]
+            a, e = inputs[n, i], inputs[m, i]
             for o in range(width):
-                outputs[n, o] += a * weights[i, o]
+                one[o] += a * weights[i, o]
+                two[o] += e * weights[i, o]
         for o in range(width):
-            outputs[n, o] = max(outputs[n, o], below * outputs[n, o])
+            outputs[m, o] = max(two[o], below * two[o])
+        for o in range(width):
+            outputs[n, o] = max(one[o], below * one[o])
     return outputs
 
 
@@ -136,13 +141,16 @@ def min_max(table: Matrix) -> Matrix:
 
 
 @njit(cache=True, fastmath=FAST)
-def means(table: Matrix) -> Matrix:
-    """Returns one line with the mean of each feature, or with zeros if the table is empty."""
-    total = np.zeros((1, table.shape[1]), np.float32)
-    for n in range(len(table)):
-        for i in range(table.shape[1]):
-            total[0, i] += table[n, i]
-    return total / np.float32(max(len(table), 1))
+def joined_means(tables: tuple[Matrix, ...]) -> Matrix:
+    """Returns one line with the mean of each feature of each table. An empty table gives zeros."""
+    line, first = np.zeros((1, sum([table.shape[1] for table in tables])), np.float32), 0
+    for table in tables:
+        own, share = line[0, first:], np.float32(1 / max(len(table), 1))
+        for n in range(len(table)):
+            for i in range(table.shape[1]):
+                own[i] += share * table[n, i]
+        first += table.shape[1]
+    return line
 
 
 @njit(cache=True)

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
-from colonnade.policies.actions import CLIP, MASKED, Picks, Subsets
+from colonnade.policies.actions import Picks, Subsets
 from colonnade.policies.compact import PickInputs
 from colonnade.policies.compiled import layers
 from colonnade.policies.compiled.compact import MASTER_FEATURES
 from colonnade.policies.compiled.scaling import min_max_scaled, standardised
-from colonnade.policies.compiled.subsets import read_subsets, summary_size, write_summary
+from colonnade.policies.compiled.subsets import clipped, read_subsets, summary_size, write_summary
 from colonnade.policies.features import Features
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
@@ -102,17 +102,15 @@ class CompiledActor:
     def best(self, graph: Graph) -> IntArray:
         """Returns the members of the subset that scores highest."""
         own = self._encoder.embed(graph.rows, graph.columns, graph.edges, graph.candidates)[1]
-        scores = self._scores(graph, own, self._of_round(graph))
-        return self._subsets.members[np.where(self._masks[graph.candidates], scores, -np.inf).argmax()]
+        return self._subsets.members[self._scores(graph, own, self._of_round(graph)).argmax()]
 
     def outputs(self, graph: Graph) -> tuple[Matrix, float]:
         """Returns the logit of each subset, and the critic's value."""
         rows, columns = self._encoder.embed(graph.rows, graph.columns, graph.edges, len(graph.columns))
-        master, own, of_round = columns[: -graph.candidates], columns[-graph.candidates :], self._of_round(graph)
-        summary = np.concatenate((layers.means(master), layers.means(own), layers.means(rows), of_round), 1)
+        own, of_round = columns[-graph.candidates :], self._of_round(graph)
+        summary = layers.joined_means((columns[: -graph.candidates], own, rows, of_round))
         value = layers.dense(_through(self._critic, summary), *self._value, layers.LINEAR).item()
-        logits = CLIP * np.tanh(self._scores(graph, own, of_round) / CLIP)
-        return np.where(self._masks[graph.candidates], logits, MASKED), value
+        return clipped(self._scores(graph, own, of_round)), value
 
     def _of_round(self, graph: Graph) -> Matrix:
         return _through(self._globals, graph.globals[None]) if self._globals else np.empty((1, 0), np.float32)
@@ -124,11 +122,12 @@ class CompiledActor:
                 own = layers.attend(own, graph.pairs, layer)
             parts.append(own)
         candidates = layers.dense(_through(self._candidate, np.concatenate(parts, 1)), *self._subset, layers.LINEAR)
+        allowed = self._masks[len(own)]
         summaries = np.empty((self._summary.shape[1], 1, len(subsets.members)), np.float32)
         if len(summaries):
-            arrays = self._masks[len(own)], graph.columns, graph.pairs, graph.rows, graph.edges
+            arrays = allowed, graph.columns, graph.pairs, graph.rows, graph.edges
             write_summary(summaries, 0, subsets.members, subsets.incidence, *arrays)
-        return read_subsets(candidates, subsets.incidence, summaries[:, 0], self._summary, self._readout)
+        return read_subsets(candidates, subsets.incidence, summaries[:, 0], self._summary, self._readout, allowed)
 
 
 class CompiledScorer:

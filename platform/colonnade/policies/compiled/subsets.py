@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import BoolArray, IntArray
+from colonnade.policies.actions import CLIP, MASKED
 from colonnade.policies.compiled.layers import FAST, LINEAR, dense
 from colonnade.policies.features import Features
 from colonnade.policies.features.kernels import LEAST_SPREAD, Matrix
@@ -83,8 +84,10 @@ def write_summary(
 
 
 @njit(cache=True, fastmath=FAST)
-def read_subsets(candidates: Matrix, incidence: Matrix, summaries: Matrix, weights: Matrix, readout: Matrix) -> Matrix:
-    """Returns each subset's score: its candidates and its summary make the hidden units, which go through a ReLU.
+def read_subsets(
+    candidates: Matrix, incidence: Matrix, summaries: Matrix, weights: Matrix, readout: Matrix, allowed: BoolArray
+) -> Matrix:
+    """Returns each subset's score, or MASKED. Its candidates and its summary make the units of a ReLU layer.
 
     The last line of `weights` leads from the summary straight to the score.
     """
@@ -97,4 +100,19 @@ def read_subsets(candidates: Matrix, incidence: Matrix, summaries: Matrix, weigh
     for unit in range(width):
         for subset in range(len(scores)):
             scores[subset] += max(hidden[unit, subset], _ZERO) * readout[unit]
-    return scores
+    return np.where(allowed, scores, np.float32(MASKED))
+
+
+@njit(cache=True)
+def clipped(scores: Matrix) -> Matrix:
+    """Returns the logits, which lie between -CLIP and CLIP unless they are MASKED."""
+    bound = np.float32(CLIP)
+    return np.where(scores == np.float32(MASKED), scores, bound * np.tanh(scores / bound))
+
+
+@njit(cache=True)
+def draw(logits: Matrix, share: float) -> tuple[int, float]:
+    """Returns the subset at this share, above 0, of the softmax's cumulated probabilities, and its log probability."""
+    sums = np.exp(logits.astype(np.float64)).cumsum()  # the logits are clipped, so nothing overflows
+    subset = np.searchsorted(sums, share * sums[-1])
+    return subset, logits[subset] - math.log(sums[-1])

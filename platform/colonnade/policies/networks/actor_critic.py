@@ -1,7 +1,7 @@
 """The actor-critic of Yuan, Fang and Song, which scores every subset of the pool."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -74,23 +74,20 @@ class ActorCritic(nn.Module):
             parts.append(own)
         # The readout's first layer is linear, so it is applied to the candidates before they are summed.
         candidates = self.subset(self.candidate(torch.cat(parts, 2))) * batch.offered[..., None]
-        # With the shape [unit, graph and subset], each of the next steps is one large product.
-        hidden = (candidates.permute(2, 0, 1).contiguous() @ self.incidence).flatten(1)
-        mask, direct = self.subsets.mask(batch.sizes), 0.0
-        if self.summary is not None:
-            table = np.empty((self.summary.hidden.in_features, *mask.shape), np.float32)
-            for at, each in enumerate(batch.graphs):
-                arrays = each.columns, each.pairs, each.rows, each.edges
-                write_summary(table, at, self.subsets.members, self.subsets.incidence, mask[at], *arrays)
-            summaries = batch.tensor(table).flatten(1)
-            hidden = torch.addmm(hidden, self.summary.hidden.weight, summaries)
-            direct = self.summary.direct.weight @ summaries
-        scores = (self.readout.weight @ hidden.relu() + direct).view(mask.shape)
+        mask = self.subsets.mask(batch.sizes)
+        table = np.empty((self.summary.hidden.in_features if self.summary else 0, *mask.shape), np.float32)
+        for at, each in enumerate(batch.graphs if self.summary else ()):
+            arrays = each.columns, each.pairs, each.rows, each.edges
+            write_summary(table, at, self.subsets.members, self.subsets.incidence, mask[at], *arrays)
+        summaries, readout = batch.tensor(table).flatten(1), self.readout.weight[0]
+        weights = self.summary.hidden.weight if self.summary else readout.new_zeros(len(readout), 0)
+        scores = _Readout.apply(candidates, weights, readout, self.incidence, summaries)
+        scores = (scores + self.summary.direct.weight @ summaries if self.summary else scores).view(mask.shape)
         return (CLIP * torch.tanh(scores / CLIP)).masked_fill(batch.tensor(~mask), MASKED)
 
 
 def attend(layer: GATConv, nodes: Tensor, batch: Batch) -> Tensor:
-    """Applies the layer to the complete graph of each pool. A dense table is several times quicker than an edge list."""
+    """Applies the layer to the complete graph of each pool. A dense table is far quicker than a list of edges."""
     values = layer.lin(nodes)
     as_source, as_target = (values @ torch.stack((layer.att_src.flatten(), layer.att_dst.flatten()), 1)).unbind(2)
     scores = (
@@ -98,6 +95,31 @@ def attend(layer: GATConv, nodes: Tensor, batch: Batch) -> Tensor:
     )
     scores = functional.leaky_relu(scores, layer.negative_slope).masked_fill(~batch.offered[:, :, None], -torch.inf)
     return scores.softmax(1).mT @ values + layer.bias
+
+
+class _Readout(torch.autograd.Function):
+    """Computes readout · ReLU(the sum of a subset's candidates + weights · its summary) for every graph and subset.
+
+    The hidden units are by far the largest table of the network. Here they are stored once, and autograd would store
+    them six times.
+    """
+
+    @staticmethod
+    def forward(
+        context: Any, candidates: Tensor, weights: Tensor, readout: Tensor, incidence: Tensor, summaries: Tensor
+    ) -> Tensor:
+        hidden = (candidates.permute(2, 0, 1).flatten(0, 1) @ incidence).view(len(readout), -1)
+        context.hidden = hidden.addmm_(weights, summaries).relu_()
+        context.save_for_backward(readout, incidence, summaries)
+        return readout @ hidden
+
+    @staticmethod
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+        readout, incidence, summaries = context.saved_tensors
+        hidden = vars(context).pop("hidden")
+        of_readout, active = hidden @ gradient, hidden.sign_().mul_(gradient)
+        of_candidates = (active.view(len(readout), -1, incidence.shape[1]) @ incidence.T).permute(1, 2, 0) * readout
+        return of_candidates, active @ summaries.T * readout[:, None], of_readout, None, None
 
 
 class _Summary(nn.Module):

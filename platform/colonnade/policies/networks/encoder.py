@@ -69,17 +69,22 @@ class Encoder(nn.Module):
     def pooled(self, batch: Batch, features: Tensor, master: bool) -> Pooled:
         """Returns what pooling the output of `forward` would give, with less arithmetic."""
         # All is linear up to the first norm, so the few features are summed, and not their wide embeddings.
-        first = self.to_rows[0].nn
         of_rows, of_columns = (functional.pad(each, (0, 1), value=1.0) for each in (batch.rows, features))
-        embedding = torch.cat(
-            (self.rows.weight, self.rows.bias[:, None], self.columns.weight, self.columns.bias[:, None]), 1
+        embed_row, embed_column = (
+            torch.cat((each.weight, each.bias[:, None]), 1) for each in (self.rows, self.columns)
         )
-        summed = torch.cat((of_rows, batch.to_rows(of_columns)), 1)
-        rows = self.rows(batch.rows) + first[1:](functional.linear(summed, first[0].weight @ embedding, first[0].bias))
+        first, summed = self.to_rows[0].nn, torch.cat((of_rows, batch.to_rows(of_columns)), 1)
+        hidden = functional.linear(summed, first[0].weight @ torch.cat((embed_row, embed_column), 1), first[0].bias)
+        rows, columns = first[1:](hidden).add_(self.rows(batch.rows)), self.columns(features)
 
-        columns = self.columns(features)
-        for to_columns, to_rows in zip(self.to_columns, self.to_rows[1:], strict=False):
-            columns = to_columns.nn(batch.to_rows.transposed(rows).add_(columns)).add_(columns)
+        for layer, (to_columns, to_rows) in enumerate(zip(self.to_columns, self.to_rows[1:], strict=False)):
+            first = to_columns.nn
+            if layer == 0:  # there are fewer rows than columns, so the weights meet them before the sum
+                hidden = batch.to_rows.transposed(functional.linear(rows, first[0].weight, None))
+                hidden = hidden.add_(functional.linear(of_columns, first[0].weight @ embed_column, first[0].bias))
+            else:
+                hidden = first[0](batch.to_rows.transposed(rows).add_(columns))
+            columns = first[1:](hidden).add_(columns)
             rows = to_rows.nn(batch.to_rows(columns).add_(rows)).add_(rows)
 
         # The last layer runs only on the columns that are read, and its linear end comes after the mean.

@@ -13,5 +13,5 @@ def cpsat_patterns(knapsack: Knapsack, values: FloatArray, k: int, deadline: flo
     counts = [model.new_int_var(0, limit, "") for limit in knapsack.limits.tolist()]
     used = cp_model.LinearExpr.weighted_sum(counts, knapsack.widths.tolist())
     model.add_linear_constraint(used, 1, max(knapsack.capacity, 1))
-    minima = k_minima(model, counts, -values, k, deadline)
+    minima = k_minima(model, counts, -values, k, deadline, alone=True)
     return Patterns(Columns.from_dense(knapsack.cost, minima.assignments), -minima.floor, minima.exact)

@@ -24,9 +24,8 @@ def generate(
     With `per_roll`, the pieces come from whole rolls instead, so that a near-perfect packing exists. Each
     roll loses up to the share `waste`, and gives one piece drawn as above and `per_roll - 1` from the rest.
     """
-    length, count, low, high = (
-        rng.choice(np.atleast_1d(options)).item() for options in (roll, pieces, smallest, largest)
-    )
+    lists = map(np.atleast_1d, (roll, pieces, smallest, largest))
+    length, count, low, high = (options[rng.integers(len(options))].item() for options in lists)
     validate("roll", length, Count)
     validate("pieces", count, Count)
     validate("per_roll", per_roll, Natural)
@@ -39,5 +38,5 @@ def generate(
         cuts = np.sort(rng.integers(0, rests + 1, (len(drawn), max(per_roll - 2, 0))))
         drawn = np.append(drawn, np.diff(cuts, prepend=0, append=rests) if per_roll > 1 else drawn[:0])
     widths, demands = np.unique(drawn[drawn > 0], return_counts=True)
-    orders = "".join(f"{width}\t{demand}\n" for width, demand in zip(widths[::-1], demands[::-1], strict=True))
+    orders = "".join(f"{width}\t{demand}\n" for width, demand in np.stack((widths, demands), 1)[::-1].tolist())
     return f"{len(widths)}\n{length}\n{orders}".encode()

@@ -75,13 +75,14 @@ class Instance:
         longest = max(stocks).length if isinstance(roll, Sequence) else roll
         if not 0 <= kerf < longest:
             raise ValueError(f"the kerf of {plain(kerf)} must be less than the roll of {plain(longest)}")
-        labels: dict[Length, Counter[str]] = {}
+        labels: dict[Length, dict[str, int]] = {}
         for order in orders:
             width, demand, label = Order(*order)
             if demand < 0 or not 0 < width <= longest:
                 raise ValueError(f"cannot cut {demand} pieces of width {plain(width)} from a roll of {plain(longest)}")
             if demand:
-                labels.setdefault(width, Counter())[label] += demand
+                own = labels.setdefault(width, {})
+                own[label] = own.get(label, 0) + demand
             if len(labels) > MAX_WIDTHS:
                 raise ValueError(f"the distinct widths are past the limit of {MAX_WIDTHS:,}")
         if not labels:
@@ -98,13 +99,13 @@ class Instance:
         return cls(
             capacity,
             np.array([(width + kerf) * unit.denominator // unit.numerator for width in widths], dtype=np.int64),
-            np.array([counts.total() for counts in asked], dtype=np.int64),
+            np.array([sum(counts.values()) for counts in asked], dtype=np.int64),
             unit,
             Fraction(longest),
             kerf,
             stocks,
             material,
-            asked if any(map(any, asked)) else (),
+            tuple(map(Counter, asked)) if any(map(any, asked)) else (),
         )
 
     @cached_property

@@ -14,7 +14,7 @@ from colonnade.problems.gcp.pricing import dual_bound
 
 
 class CpSatPricer:
-    """Finds the k heaviest maximal independent sets, with one CP-SAT solve for each."""
+    """Finds the k heaviest maximal independent sets with CP-SAT."""
 
     def __init__(self, graph: Graph, largest_pool: int | None = None) -> None:
         self._graph, self._largest_pool = graph, largest_pool
@@ -33,7 +33,7 @@ class CpSatPricer:
                 model.add_at_most_one(chosen[u] for u in clique)
             if allowed[v]:
                 model.add_bool_or(chosen[u] for u in [v, *self._graph.around(v).tolist()])
-        minima = k_minima(model, chosen, -np.maximum(duals, 0.0), k, effort.deadline, relax=False)
+        minima = k_minima(model, chosen, -np.maximum(duals, 0.0), k, effort.deadline, relax=False, alone=True)
         return Pricing(Columns.from_dense(1.0, minima.assignments), minima.exact, dual_bound(duals, -minima.floor))
 
 

@@ -24,4 +24,4 @@ class CpSatPricer(KnapsackPricer):
         load = cp_model.LinearExpr.weighted_sum(served, self.instance.demands.tolist())
         model.add(load <= int(self.instance.capacities[facility]))
         model.add_bool_or(served)
-        return k_minima(model, served, -profits, k, deadline)
+        return k_minima(model, served, -profits, k, deadline, alone=True)

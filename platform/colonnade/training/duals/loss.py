@@ -75,7 +75,7 @@ def loss(outputs: Tensor, examples: Sequence[Example], spread: float, lagrangian
     likelihood = weights @ (errors.detach() * (-log_error).exp() + spread * log_error)
 
     gap, slopes, ends = 0.0, [], np.cumsum([len(own) for own in linking])
-    for each, own, share in zip(examples, np.split(duals.numpy(force=True), ends), shares, strict=False):
+    for each, own, share in zip(examples, np.split(duals.detach().cpu().numpy(), ends), shares, strict=False):
         unit = each.graph.unit
         value, slope = lagrangian_gap(each, unit * own.astype(np.float64), softness * spread * unit)
         gap += value / unit * share.max(initial=0.0)

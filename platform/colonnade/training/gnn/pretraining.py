@@ -59,7 +59,7 @@ def fit_forecast(network: Picker, rounds: Sequence[RoundGraph], epochs: int, see
 def start_picker(
     network: Picker, linear: FloatArray, share: float, rounds: Sequence[RoundGraph], epochs: int, seed: int
 ) -> None:
-    """Gives the network its first linear rule and, if there are rounds, a fitted forecast with this share in a score."""
+    """Gives the network its first linear rule and, if there are rounds, a fitted forecast of this weight."""
     with torch.no_grad():
         network.linear.copy_(torch.as_tensor(linear))
         if rounds:

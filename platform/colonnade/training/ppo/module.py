@@ -8,13 +8,14 @@ import torch
 from torch import Tensor
 
 from colonnade.policies.compiled.networks import CompiledActor
+from colonnade.policies.compiled.subsets import draw
 from colonnade.policies.features import Graph
 from colonnade.policies.folder import WeightReader
 from colonnade.training.environment import Observation
 from colonnade.training.rllib.module import Fragment
 from colonnade.training.rllib.ppo import Decision, PpoModule
 
-_CACHED_NUMBERS = 2**20
+_CACHED_NUMBERS = 2**19
 """About the size of the embeddings up to which a CPU keeps its speed."""
 
 
@@ -30,9 +31,8 @@ class SubsetModule(PpoModule):
     def explore(self, observations: Sequence[Observation], rng: np.random.Generator) -> list[tuple[Any, Any]]:
         choices = []
         for logits, value in self._outputs([each["graph"] for each in observations]):
-            sums = np.exp(logits, dtype=np.float64).cumsum()  # the logits are clipped, so nothing overflows
-            action = int(sums.searchsorted((1 - rng.random()) * sums[-1]))
-            choices.append((action, (logits[action : action + 1] - np.log(sums[-1]), value)))
+            action, chance = draw(logits, 1 - rng.random())
+            choices.append((action, ((chance,), value)))
         return choices
 
     def samples(self, fragments: Sequence[Fragment]) -> list[Decision]:

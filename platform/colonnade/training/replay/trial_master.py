@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray
+from colonnade.cg.columns import ColumnKey
 from colonnade.cg.master import ZERO, Master, MasterSolution, UnboundedMaster
 from colonnade.cg.state import State
 
@@ -16,22 +17,25 @@ class TrialMaster:
 
     def __init__(self) -> None:
         self._master: Master | None = None
+        self._keys: list[ColumnKey] = []
 
     def move_to(self, state: State) -> None:
         """Copies the master of this round, with all its candidates held at 0."""
         if self._master is None or self._master.rows is not state.problem.rows:
-            self._master = Master(state.problem.rows)
+            self._master, self._keys = Master(state.problem.rows), []
         master, pool = self._master, state.pool.keys()
         master.hold(())
-        wanted = {*state.columns.keys(), *pool}
-        master.remove(np.flatnonzero([key not in wanted for key in master.columns.keys()]))  # noqa: SIM118
-        master.add(state.columns + state.pool)
-        positions = {key: at for at, key in enumerate(master.columns.keys())}
+        keys = state.columns.keys() + pool
+        wanted, present = set(keys), set(self._keys)
+        master.remove(np.flatnonzero([key not in wanted for key in self._keys]))
+        new = {key: at for at, key in enumerate(keys) if key not in present}
+        master.add((state.columns + state.pool).take([*new.values()]))
+        self._keys = [key for key in self._keys if key in wanted] + [*new]
         if state.solution.feasible:
             master.clear_box()
         else:
             master.add_artificials(float(np.abs(state.solution.duals).max()))
-        self.state, self._positions = state, [positions[key] for key in pool]
+        self.state, self._positions = state, [*map(self._keys.index, pool)]
         master.hold(self._positions)
         self._before = _solved(master)
 

@@ -16,7 +16,7 @@ from colonnade.training.environment import Observation
 
 SAMPLES, LOSS = "samples", "loss"
 
-_WIDEST_COMPILED = 64
+_WIDEST_COMPILED = 128
 """A wider network is quicker in torch, on the graphs of all environments together."""
 
 

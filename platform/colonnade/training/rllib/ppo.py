@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from torch import Tensor
 from torch.nn import functional
 
@@ -20,7 +21,7 @@ class Decision:
 
     graph: Any
     action: Any
-    chances: np.ndarray
+    chances: ArrayLike
     advantage: float
     value_target: float
 
@@ -30,7 +31,7 @@ class PpoModule(Module):
 
     settings: PpoSettings
 
-    def decisions(self, fragment: Fragment, chances: Sequence[np.ndarray], values: Sequence[float]) -> list[Decision]:
+    def decisions(self, fragment: Fragment, chances: Sequence[ArrayLike], values: Sequence[float]) -> list[Decision]:
         """Adds generalised advantage estimates. `values` has one for each observation of the fragment."""
         gamma, later, advantage, found = self.settings.gamma, 0.0 if fragment.terminated else values[-1], 0.0, []
         for at in reversed(range(len(fragment.actions))):
