@@ -3,6 +3,7 @@ bounded: false # limit the copies of a width in a pattern by its demand
 start: single # single: one pattern for each width alone; ffd: first-fit decreasing
 pool: best # best: the k best patterns; diverse: many varied ones, fast on long rolls
 exchanges: false # let a piece stand in for narrower ones while the LP is solved; not with bounded patterns
+equations: false # rows that meet the demand exactly, as in the code of Chi et al.
 
 # A length is a number in the unit of the pieces, or has its own unit, as in 6m or 1/8in.
 capacity: null # the roll's length, for a table that does not give it

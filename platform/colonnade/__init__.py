@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from colonnade.api import evaluate as evaluate
     from colonnade.api import load as load
     from colonnade.api import method as method
+    from colonnade.api import reproduce as reproduce
     from colonnade.api import solve as solve
     from colonnade.api import study as study
     from colonnade.api import sweep as sweep
@@ -68,7 +69,7 @@ _EXPORTS = {
     "cg.rows": ("AT_LEAST", "AT_MOST", "EXACTLY", "Rows"),
     "cg.state": ("State",),
     "errors": ("ColonnadeError", "ConfigError", "InputError"),
-    "api": ("evaluate", "load", "method", "solve", "study", "sweep", "train"),
+    "api": ("evaluate", "load", "method", "reproduce", "solve", "study", "sweep", "train"),
     "jobs.solve": ("Solution",),
     "cg.tree.protocol": ("Candidate", "Constraint"),
     "cg.tree.state": ("BranchingState",),

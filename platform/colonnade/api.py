@@ -183,6 +183,25 @@ def study(
     return run(_job("study", job_keys, config_dir), objects)
 
 
+def reproduce(paper: str | Path, *keys: str, config_dir: str | Path | None = None) -> "DataFrame":
+    """Runs a paper's trainings and evaluations, and writes its tables with the published figures beside ours.
+
+    Args:
+        paper: the name of a shipped job, such as `"ppo"`, or a job file of your own.
+        keys: those of `colonnade reproduce`, such as `"small=true"` and `"public=my_data"`.
+        config_dir: a folder with your own config groups.
+
+    Returns:
+        claims.csv, with a row for each published figure. Its `attrs["folder"]` is the job's folder.
+
+    Raises:
+        ColonnadeError: a key or a file is at fault, or a run has failed.
+    """
+    from colonnade.jobs.reproduce import run
+
+    return run(_job("reproduce", [f"paper={paper}", *keys], config_dir)).frame()
+
+
 def _job(command: str, keys: Iterable[str], config_dir: str | Path | None) -> Composition:
     from colonnade.config.resuming import job_of
 

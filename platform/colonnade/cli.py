@@ -20,12 +20,13 @@ _JOB_COMMANDS = {
     "evaluate": "compare methods on a set of instances",
     "sweep": "tune settings with Ray Tune",
     "study": "find out whether learning pays on your instances",
+    "reproduce": "run a paper's experiment, and compare the figures",
     "generate": "write random instances as files",
 }
 _PLAIN_COMMANDS = {
     "solve": "solve one instance",
-    "submit": "send a job file to a Ray cluster",
-    "jobs": "list, follow and stop the jobs of a Ray cluster",
+    "submit": "send a job to a Ray cluster",
+    "jobs": "list, follow, stop and resume the jobs of a Ray cluster",
     "node": "start a node of a Ray cluster",
     "ui": "open the MLflow UI on the store that jobs write to",
 }
@@ -57,7 +58,7 @@ class _FewOfAKind(logging.Filter):
 
 def _usage() -> str:
     commands = {"solve": "", **_JOB_COMMANDS, **_PLAIN_COMMANDS}
-    listing = "\n".join(f"  {name:<10}{purpose}" for name, purpose in commands.items())
+    listing = "\n".join(f"  {name:<11}{purpose}" for name, purpose in commands.items())
     return (
         "usage: colonnade COMMAND [key=value ...]\n\n"
         f"Learning-accelerated column generation.\n\n{listing}\n\n"

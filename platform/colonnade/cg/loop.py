@@ -13,7 +13,7 @@ from colonnade.cg.candidates import Candidates, new_candidates
 from colonnade.cg.elimination.guard import guarded
 from colonnade.cg.feasibility import PhaseOne
 from colonnade.cg.master import SLOW_TO_LOAD, InfeasibleMaster, Master, MasterSolution, OutOfTime, UnboundedMaster
-from colonnade.cg.parts import Elimination, HasOpening, Selector, Stabilizer
+from colonnade.cg.parts import EarlyStop, Elimination, HasOpening, Selector, Stabilizer
 from colonnade.cg.problem import Effort, HasExchangeColumns, Infeasible, Pricer, Pricing, Problem
 from colonnade.cg.progress import Progress
 from colonnade.cg.result import Result, Round, Status
@@ -256,6 +256,8 @@ class ColumnGeneration:
             self._finish(Status.INFEASIBLE, str(cause))
         except UnboundedMaster:
             self._finish(Status.UNBOUNDED)
+        except EarlyStop:
+            self._finish(Status.EARLY_STOP)
         except _CutOff:
             self._finish(Status.CUTOFF)
         else:

@@ -16,8 +16,8 @@ from colonnade.settings import PathText
 _Paths = PathText | list[PathText]
 _JOB_SETTINGS = {
     **dict.fromkeys(("data", "validation.data", "test.data"), _Paths),
-    **dict.fromkeys(("preset.file", *(f"{part}.policy" for part in PARTS)), PathText),
-    **dict.fromkeys(("out", "encoding", "preset", "methods", "baseline", "sweep.model"), str),
+    **dict.fromkeys(("preset.file", "public", "trained", *(f"{part}.policy" for part in PARTS)), PathText),
+    **dict.fromkeys(("out", "encoding", "preset", "paper", "methods", "baseline", "sweep.model"), str),
 }
 """The settings that no class declares."""
 _ALIASES = re.compile(r"^(define\.[^.]+\.|sweep\.space\.\+*)")
@@ -52,7 +52,7 @@ def input_paths(config: Config) -> Iterator[tuple[str, str]]:
     """Each value that may name a file, folder, pattern or address to read, with its key."""
     for key, value in leaves(config):
         texts = [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str) and each]
-        if _ALIASES.sub("", key) in ("preset", "methods"):
+        if _ALIASES.sub("", key) in ("preset", "paper", "methods"):
             yield from ((key, text) for text in filter(is_file, texts))
         elif texts and not key.endswith("_target_") and Path in types_of(key, config):
             yield from ((key, text) for text in texts)

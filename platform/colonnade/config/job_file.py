@@ -16,7 +16,7 @@ from colonnade.errors import ConfigError, InputError, require
 from colonnade.source import Source, user_path
 from colonnade.storage import is_remote
 
-COMMANDS = ("train", "sweep", "evaluate", "study", "generate")
+COMMANDS = ("train", "sweep", "evaluate", "study", "reproduce", "generate")
 MAX_BYTES = 100 * 2**20
 """The limit of one upload to the job API, which is a zip file without compression."""
 _VERSION = 1

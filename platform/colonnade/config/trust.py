@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from colonnade.config.loading import CONFIG_FOLDER, ConfigFiles, read_yaml
+from colonnade.config.presets import is_file
 
 _REFERENCE = re.compile(r"\$\{(oc\.select:)?[\w.,+-]+}")
 """An interpolation that only reads another key."""
@@ -34,6 +36,8 @@ def code_in(node: Any, key: str = "") -> Iterator[str]:
             yield from code_in(value, key)
     elif name == "_target_":
         yield str(node)
+    elif key == "paper" and is_file(str(node)):
+        yield f"the keys in {Path(node).name}"
     elif name == "trust" and node not in (None, False):
         yield "the classes that its policies name"
     elif isinstance(node, str) and "${" in _REFERENCE.sub("", node):

@@ -50,12 +50,14 @@ def run(
     selectors: Mapping[str, Selector] | None = None,
     origin: str = "given in Python",
     enough: Callable[[int], bool] | None = None,
+    shown: bool = True,
 ) -> Evaluated:
     """Solves every instance with every method, and writes the report.
 
     Args:
         origin: what the report says of the problems, after their number.
         enough: ends the work early; see `evaluation.run.evaluate`.
+        shown: whether the summary is printed too.
     """
     config = config_beside(job, problems)
     _check(job, config)
@@ -103,7 +105,11 @@ def run(
             [f"{len(results.runs) if enough else len(problems)} {origin}"] if problems else []
         )
         summary = Summary(results, reference, [*overlaps, *fairness_warnings(configs, policies)])
-        _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings, config["phases"])
+        _report(opened, summary, {"Data": ", ".join(data), "Seed": config["seed"]}, settings)
+        if shown:
+            show_summary(summary, config["phases"])
+            say(f"Report:  {opened.output.place('report.html')}\nResults: {opened.output.place('results.csv')}")
+            say("MLflow:  colonnade ui")
     return Evaluated(opened.folder, results.rows(), summary)
 
 
@@ -136,12 +142,9 @@ def _fingerprint(settings: Config) -> Config:
     return found | ({"selector": settings["selector"]} if settings["selector"].get("object") else {})
 
 
-def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Config], by_phase: bool) -> None:
+def _report(job: Job, summary: Summary, facts: Config, settings: dict[str, Config]) -> None:
     facts = facts | {"Commit": re.sub(r"(?<=^\w{10})\w{30}", "", commit() or "unknown")}
     files = write_report(job.folder, summary, facts, settings)
     for path in (job.folder / "results.csv", job.folder / "methods.yaml", *files):
         job.artifact(path)
     log_summary(job, summary, settings)
-    show_summary(summary, by_phase)
-    say(f"Report:  {job.output.place('report.html')}\nResults: {job.output.place('results.csv')}")
-    say("MLflow:  colonnade ui")

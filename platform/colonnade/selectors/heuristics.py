@@ -35,21 +35,25 @@ class All:
 
 
 class Random:
-    """Takes k candidates at random.
+    """Takes k candidates at random. With `improving`, only from those that improve the master.
 
     The run still ends, since every candidate is new to the master.
     """
 
-    def __init__(self, k: int = 5, seed: int = 0) -> None:
+    def __init__(self, k: int = 5, seed: int = 0, improving: bool = False) -> None:
         validate("selector.k", k, Count)
-        self.k = k
+        validate("selector.improving", improving, bool)
+        self.k, self.improving = k, improving
         self._rng = np.random.default_rng(seed)
 
     def seeded(self, seed: int) -> "Random":
-        return Random(self.k, seed)
+        return Random(self.k, seed, self.improving)
 
     def choose(self, state: State) -> IntArray:
-        return np.sort(self._rng.permutation(len(state.pool))[: self.k])
+        order = self._rng.permutation(len(state.pool))
+        if self.improving:
+            order = order[(state.pool_reduced_costs[order] < -state.tolerance) | (order == 0)]
+        return np.sort(order[: self.k])
 
 
 @dataclass(frozen=True)

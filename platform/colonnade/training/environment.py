@@ -86,7 +86,7 @@ class Episodes(gymnasium.Env[Observation, Any]):
             raise gymnasium.error.ResetNeeded("call reset() to start an episode")
         reward, feedback = self._play(run, action)
         self._observation = (deepcopy(self._observation) if run.finished else self._observe(run)) | feedback
-        terminated = run.finished and run.result().status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+        terminated = run.finished and run.result().status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
         return self._observation, reward, terminated, run.finished and not terminated, {}
 
     def _observe(self, run: ColumnGeneration) -> Observation:

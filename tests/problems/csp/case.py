@@ -23,6 +23,7 @@ def all_patterns(problem, bounded=False):
 TINY = {"roll": 30, "pieces": 10, "smallest": 0.15, "largest": 0.7}
 CASES = [
     Case("csp", CuttingStockType(), TINY, all_patterns),
+    Case("csp-equations", CuttingStockType(equations=True), TINY, all_patterns),
     Case("csp-bounded", CuttingStockType(bounded=True, start="ffd"), TINY, lambda p: all_patterns(p, True)),
 ]
 CASES.append(Case("csp-stocks", CuttingStockType(stocks=[30, 21], stock_costs=[3, 2.5], kerf=1), TINY, all_patterns))
@@ -33,6 +34,7 @@ BRANCHING_CASES = [
     Case(label, problem_type, parameters, lambda p: all_patterns(p, True))
     for label, problem_type, parameters in [
         ("csp", CuttingStockType(pool="diverse", exchanges=True), TIGHT),
+        ("csp-equations", CuttingStockType(equations=True, pool="diverse"), TIGHT),
         ("csp-bulk", CuttingStockType(), BULK),
         ("csp-stocks", CuttingStockType(stocks=[60, 47, 38], stock_costs=[6, 5, 4], kerf=1, exchanges=True), TIGHT),
     ]

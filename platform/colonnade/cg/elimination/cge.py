@@ -14,6 +14,7 @@ from colonnade.cg.bounds import farley_bound
 from colonnade.cg.candidates import Candidates
 from colonnade.cg.columns import Columns
 from colonnade.cg.master import Master, MasterSolution
+from colonnade.cg.parts import EarlyStop
 from colonnade.cg.problem import TOLERANCE, HasListedColumns, Pricing, Problem
 from colonnade.cg.progress import Progress
 from colonnade.cg.state import State
@@ -33,15 +34,19 @@ class GenerationAndElimination(Settings, section="elimination"):
 
     Attributes:
         algorithm: 2 is the paper's method. 1 is the conventional one, which neither boxes nor eliminates.
+        nonnegative: keeps the duals of algorithm 1 at or above 0, as many LP solvers do unless told otherwise.
+        ends: the run ends at the paper's stopping point, with the status `early_stop`.
     """
 
     algorithm: Literal[1, 2] = 2
+    nonnegative: bool = False
+    ends: bool = False
 
     def accept(self, problem: Problem) -> None:
         _listed(problem)
 
     def start(self, problem: Problem) -> "Generation":
-        return Generation(_listed(problem), conventional=self.algorithm == 1)
+        return Generation(_listed(problem), self)
 
 
 def _listed(problem: Problem) -> Columns:
@@ -77,9 +82,9 @@ class Generation:
     so here both are the greatest cost. No column enters twice, which is why the loop ends.
     """
 
-    def __init__(self, listed: Columns, conventional: bool) -> None:
+    def __init__(self, listed: Columns, settings: GenerationAndElimination) -> None:
         self.stop: Stop | None = None
-        self._listed, self._conventional = listed, conventional
+        self._listed, self._settings, self._conventional = listed, settings, settings.algorithm == 1
         self._unit = float(np.abs(listed.costs).max(initial=0.0)) or 1.0
         self._least_cost = float(listed.costs.min(initial=math.inf))
         self._tolerance = TOLERANCE * self._unit
@@ -94,6 +99,10 @@ class Generation:
                 break
             yield Candidates(solution, pool, pool.reduced_costs(solution.duals), self._entering)
         master.clear_box()
+        if self._settings.ends and self.stop is not None:
+            kept = set(self.stop.columns.keys())
+            master.remove(np.flatnonzero([key not in kept for key in master.columns.keys()]))  # noqa: SIM118
+            raise EarlyStop
 
     def _begin(self, master: Master) -> None:
         self._master, self._initial = master, master.columns
@@ -107,6 +116,8 @@ class Generation:
         activities = self._initial.activities(np.ones(len(self._initial)), len(rows))
         if not self._conventional:
             master.set_box(np.zeros(len(rows)), np.full(len(rows), self._unit))
+        elif self._settings.nonnegative:
+            master.set_box(np.zeros(len(rows)), np.full(len(rows), _ARTIFICIAL_PRICE * self._unit))
         elif np.any((activities < rows.lower) | (activities > rows.upper)):
             master.add_artificials(_ARTIFICIAL_PRICE * self._unit)
 

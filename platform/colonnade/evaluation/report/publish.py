@@ -44,7 +44,7 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
     further = comparisons.further_tables(summary)
     main = [comparison, phases, *further]
     warnings, plots = summary.warnings(), draw_all(summary)
-    page = _rendered(
+    page = rendered(
         "page.html",
         summary=summary,
         facts=facts,
@@ -71,10 +71,11 @@ def write_report(folder: Path, summary: Summary, facts: dict[str, Any], settings
 def study_page(evaluation: str, **content: Any) -> str:
     """Returns an evaluation's page with the answer of a study at its top. study.html names the content."""
     head, body = evaluation.replace("<title>Evaluation", "<title>Study", 1).split("<body>", 1)
-    return f"{head}<body>\n{_rendered('study.html', **content)}{body}"
+    return f"{head}<body>\n{rendered('study.html', **content)}{body}"
 
 
-def _rendered(template: str, **content: Any) -> str:
+def rendered(template: str, **content: Any) -> str:
+    """Fills in one of the pages in this folder."""
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent)

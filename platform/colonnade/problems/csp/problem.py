@@ -9,7 +9,7 @@ import numpy as np
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.problem import Effort, Plan, Pricer, Pricing, Reading
-from colonnade.cg.rows import AT_LEAST, Rows
+from colonnade.cg.rows import AT_LEAST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import Constraint
 from colonnade.problems.csp import exchanges, plans
 from colonnade.problems.csp.branching import Node
@@ -33,7 +33,8 @@ class CuttingStock:
         bounded: a pattern holds no more copies of a width than its demand.
         start: "single" for one pattern of each width alone, "ffd" for first-fit decreasing.
         pool: "best" for the k best patterns, "diverse" for many varied ones.
-        exchanges: add dual-optimal inequalities, unless patterns are bounded.
+        exchanges: add dual-optimal inequalities, unless patterns are bounded or rows are equations.
+        equations: each row must meet its demand exactly. The LP's value is the same, but its duals may be negative.
 
     Attributes:
         instances: one for each material. `instance` is the first.
@@ -49,16 +50,17 @@ class CuttingStock:
         start: Start = "single",
         pool: Pool = "best",
         exchanges: bool = False,
+        equations: bool = False,
         reading: Reading | None = None,
     ) -> None:
         validate("problem.start", start, Start)
         validate("problem.pool", pool, Pool)
         self.instances = (instance,) if isinstance(instance, Instance) else tuple(instance)
         self.instance, self.reading = self.instances[0], reading
-        self._start, self._search, self._exchanges = start, SEARCHES[pool], exchanges and not bounded
+        self._start, self._search, self._exchanges = start, SEARCHES[pool], exchanges and not (bounded or equations)
         names = [f"{one.material} width {one.length(width)}".lstrip() for one in self.instances for width in one.widths]
         demands = np.concatenate([one.demands for one in self.instances])
-        self.rows = Rows(demands.astype(np.float64), np.full(len(names), AT_LEAST), names)
+        self.rows = Rows(demands.astype(np.float64), np.full(len(names), EXACTLY if equations else AT_LEAST), names)
         self.objective_step = float(common_unit([stock.cost for one in self.instances for _, stock in one.choices]))
         fitting = np.concatenate([one.capacity // one.widths for one in self.instances])
         self._limits = np.minimum(fitting, demands) if bounded else fitting

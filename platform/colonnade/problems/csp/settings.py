@@ -24,6 +24,7 @@ class CuttingStockType(ReadingOptions):
     capacity: Positive | str | None = None
     pool: Pool = "best"
     exchanges: bool = False
+    equations: bool = False
 
     name = "csp"
     suffix = ".txt"
@@ -49,7 +50,7 @@ class CuttingStockType(ReadingOptions):
 
     def model(self) -> dict[str, Any]:
         """Returns the keyword arguments of `CuttingStock`."""
-        return {"bounded": self.bounded, "start": self.start, "pool": self.pool, "exchanges": self.exchanges}
+        return {key: getattr(self, key) for key in ("bounded", "start", "pool", "exchanges", "equations")}
 
     def split(self, source: Source) -> list[Source]:
         """Returns each instance of a file as a file of its own."""
