@@ -18,6 +18,7 @@ def test_the_wheel_holds_its_configs_and_runs_outside_the_checkout(tmp_path):
         wheel.extractall(tmp_path / "site")
         names = set(wheel.namelist())
     assert {f"colonnade/{path.relative_to(CHECKOUT)}" for path in CHECKOUT.glob("conf/**/*.yaml")} <= names
+    assert {"colonnade/papers/instances.yaml", "colonnade/papers/jobs/ppo.yaml"} <= names
     assert "colonnade/evaluation/report/page.html" in names
     assert "colonnade/policies/shipped/ppo_csp/policy.safetensors" in names
 

@@ -46,3 +46,13 @@ def test_the_solution_follows_the_columns_that_are_left():
     assert (master.solve().values.tolist(), master.solve().reduced_costs.tolist()) == ([2, 0], [0, 1])
     master.remove(np.array([0]))
     assert master.solve().objective == 8
+
+
+def test_a_held_column_is_as_if_removed_until_it_is_freed():
+    master = Master(Rows([1.0], [AT_LEAST], ["row"]))
+    master.add(Columns.from_dense([1.0, 2.0, 3.0], [[1], [1], [1]]))
+    values = []
+    for held in ([0], [0, 1], [1], []):
+        master.hold(held)
+        values.append(master.solve().objective)
+    assert values == pytest.approx([2, 3, 1, 1])

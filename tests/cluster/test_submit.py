@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +24,8 @@ from colonnade.config.job_file import JobFile
 from colonnade.errors import ConfigError, InputError
 from colonnade.jobs import submit
 from colonnade.jobs.submit import prepare
-from colonnade.jobs.submitted import HOME_VARIABLE, ORIGIN_VARIABLE, Origin
+from colonnade.jobs.submitted import AGAIN_VARIABLE, HOME_VARIABLE, Origin
+from colonnade.terminal import ORIGIN_VARIABLE, tell_progress
 from tests.processes import free_ports
 
 JOBS = Path(__file__).parents[2] / "jobs"
@@ -34,6 +36,7 @@ def here(tmp_path, monkeypatch):
     (tmp_path / "here").mkdir()
     monkeypatch.chdir(tmp_path / "here")
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for name in [name for name in os.environ if name.startswith(("MLFLOW_", "AWS_", "PG"))]:
         monkeypatch.delenv(name)
     monkeypatch.setattr(submit, "pack_package", Mock())
@@ -264,7 +267,7 @@ def test_following_ends_when_the_head_falls_silent(monkeypatch, capsys):
     monkeypatch.setattr(job_api, "client", lambda _: client)
     monkeypatch.setattr(job_api, "_SILENT_SECONDS", 0.01)
     assert main(["submit", str(JOBS / "evaluate_csp.yaml")]) == 2
-    assert "submit again with resume=true" in capsys.readouterr().err
+    assert "run colonnade jobs resume evaluate_csp-" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -282,3 +285,75 @@ def test_a_wrong_address_is_refused(monkeypatch, capsys, scheme, message):
     monkeypatch.setenv("RAY_AUTH_TOKEN", "unused")
     assert main(["submit", str(JOBS / "evaluate_csp.yaml"), f"--address={scheme}127.0.0.1:{free_ports(1)[0]}"]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_module_in_the_working_folder_travels_and_a_missing_one_stops_the_job(tmp_path):
+    write("own/encoder/mine.yaml")
+    Path("own/encoder/mine.yaml").write_text("_target_: lies_here.Encoder")
+    job = JobFile("train", ("encoder=mine",))
+    (tmp_path / "first").mkdir()
+    with pytest.raises(ConfigError, match="needs the module lies_here"):
+        prepare(job, "name", "own", tmp_path / "first")
+    Path("lies_here.py").write_text("class Encoder:\n    pass\n")
+    assert Path(prepare(job, "name", "own", tmp_path)["runtime_env"]["working_dir"], "lies_here.py").is_file()
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    """A job API that accepts every job, and has none."""
+    client = Mock(list_jobs=list)
+    monkeypatch.setattr(job_api, "client", lambda _: client)
+    return client
+
+
+def test_a_command_needs_no_job_file_and_its_resume_no_keys_in_any_folder(cluster, capsys, monkeypatch, tmp_path):
+    write("files/1.txt")
+    assert main(["submit", "evaluate", "data=files", "--detach"]) == 0
+    name, first = capsys.readouterr().out.strip(), cluster.submit_job.call_args.kwargs
+    assert shlex.split(first["entrypoint"])[-2:] == ["evaluate", "data=files"]
+    assert AGAIN_VARIABLE not in first["runtime_env"]["env_vars"]
+
+    monkeypatch.chdir(tmp_path)
+    for _ in range(2):  # a resumed job can be resumed
+        assert main(["jobs", "resume", name, "--detach"]) == 0
+        name, again = capsys.readouterr().out.strip(), cluster.submit_job.call_args.kwargs
+        variables = [each["runtime_env"]["env_vars"] for each in (first, again)]
+        origins = [Origin.received(each) for each in variables]
+        assert origins[0].out == origins[1].out and origins[0].folder == origins[1].folder
+        assert AGAIN_VARIABLE in variables[1] and name.startswith("evaluate-2")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["submit", "trian"], "did you mean train"),
+        (["submit", "train", "--small"], "--small is for a job file"),
+        (["jobs", "resume", "../train-1"], "you have not submitted a job"),
+        (["jobs", "stop", "train-1", "workers=2"], "only jobs resume takes keys"),
+    ],
+)
+def test_a_slip_in_a_command_sends_nothing(cluster, capsys, arguments, message):
+    assert main(arguments) == 2
+    assert message in capsys.readouterr().err and not cluster.submit_job.called
+
+
+def test_the_list_shows_owner_folder_progress_and_who_waits(cluster, capsys, monkeypatch):
+    monkeypatch.setenv(ORIGIN_VARIABLE, "{}")
+    logs = {}
+    for name, lines in {"busy": ["waits for CPUs", "steps 40%"], "idle": ["waits for CPUs"]}.items():
+        for line in lines:
+            tell_progress(line)
+        logs[name] = f"{job_api.RESULTS}/results/{name} run, and to MLflow at here\n{capsys.readouterr().out}"
+    facts = {
+        "status": JobStatus.RUNNING,
+        "start_time": 0,
+        "end_time": 0,
+        "metadata": {"owner": "ana", "command": "train"},
+    }
+    cluster.list_jobs = lambda: [Mock(submission_id=name, **facts) for name in logs]
+    cluster.get_job_logs = logs.get
+    assert main(["jobs"]) == 0
+    listing = capsys.readouterr().out
+    assert re.search("busy +ana +train +running +steps 40% +/results/busy run", listing)
+    assert re.search("idle +ana +train +waiting +waits for CPUs +/results/idle run", listing)
+    assert main(["jobs", "resume", "busy"]) == 2 and "still running" in capsys.readouterr().err

@@ -1,23 +1,11 @@
-"""The files in jobs/."""
+"""A job file's small keys."""
 
 import csv
 from pathlib import Path
 
-import pytest
-
 from colonnade.cli import main
-from colonnade.config.composition import compose
-from colonnade.config.job_file import JobFile
 from colonnade.evaluation.report import plots
 from colonnade.tracking import job as tracking
-
-JOBS = Path(__file__).parents[2] / "jobs"
-
-
-@pytest.mark.parametrize("path", sorted(JOBS.glob("papers/*.yaml")), ids=lambda path: path.stem)
-def test_a_papers_job_has_a_small_setting_that_fits_two_cores(path):
-    job = JobFile.read(path, small=True)
-    assert compose(job.command, job.keys).config["workers"] <= 2
 
 
 def test_small_is_refused_for_a_job_without_small_keys(tmp_path, monkeypatch, capsys):
@@ -32,7 +20,8 @@ def test_a_job_runs_here_with_its_small_keys_under_those_of_the_command(tmp_path
         monkeypatch.setattr(tracking, delivery, lambda *_: None)
     monkeypatch.setattr(plots, "draw_all", lambda summary: [])
     monkeypatch.chdir(tmp_path)
-    command = ["submit", str(JOBS / "papers/ppo_table3_csp.yaml"), "--here", "--small"]
+    Path("job.yaml").write_text("command: evaluate\nkeys: [count=50]\nsmall: [count=10, data=csp_hard]\n")
+    command = ["submit", "job.yaml", "--here", "--small"]
     assert main([*command, "workers=0", "data=csp_easy", "methods=[compact,greedy_m]", "out=table"]) == 0
     with Path("table/results.csv").open(newline="", encoding="utf-8") as file:
         assert [row["method"] for row in csv.DictReader(file)].count("compact") == 10

@@ -126,8 +126,8 @@ def colonnade(lab, monkeypatch):
 class Job:
     """One that is submitted and left running."""
 
-    def __init__(self, lab, colonnade, *arguments):
-        status, name = colonnade("submit", "--detach", *arguments, f"cluster.wait={PATIENCE}")
+    def __init__(self, lab, colonnade, *arguments, command=("submit",)):
+        status, name = colonnade(*command, "--detach", *arguments, f"cluster.wait={PATIENCE}")
         assert status == 0
         self._lab, self.name = lab, name.strip()
 
@@ -216,12 +216,14 @@ def test_a_driver_on_a_worker_ships_its_code_and_is_told_what_no_node_can_give(l
 
 
 def test_a_waiting_job_shows_its_demand_until_it_is_stopped_and_a_failing_one_passes_on_its_status(lab, colonnade):
-    waiting = Job(lab, colonnade, "train.yaml", "trainer=compact", "data=csp_easy", "validation.count=1", "workers=7")
+    waiting = Job(lab, colonnade, "train", "trainer=compact", "data=csp_easy", "validation.count=1", "workers=7")
     status, log = colonnade("submit", "generate.yaml", "count=0")
     assert status == 2 and "error: count must be a whole number" in log
     waiting.wait_until(lambda: demand(lab) == 7)
     listing = colonnade("jobs", "list")[1]
-    assert re.search(rf"{waiting.name} +train +running", listing) and re.search("generate +failed", listing)
+    assert re.search(rf"{waiting.name} +\w+ +train +waiting +waits for CPUs", listing) and re.search(
+        "generate +failed", listing
+    )
 
     assert colonnade("jobs", "stop", waiting.name) == (0, f"Job {waiting.name} has stopped.\n")
     status, log = colonnade("jobs", "follow", waiting.name)
@@ -255,6 +257,7 @@ def test_no_login_is_on_a_command_line_or_in_the_job_api(lab):
 def test_a_sweep_starts_when_one_worker_joins_and_gives_work_to_the_next(lab, colonnade):
     job = lab.sweep = Job(lab, colonnade, *SWEEP, "workers=2")
     job.wait_until(lambda: demand(lab) == 1)
+    assert "started" not in job.log and re.search(rf"{job.name} +\w+ +sweep +waiting", colonnade("jobs")[1])
     holds = ["trial2", "trial3", "trial4"]
     first = lab.add_worker(holds=holds)
     job.wait_until(lambda: "trial=2: started" in job.log and demand(lab) == 1)
@@ -283,7 +286,7 @@ def test_the_jobs_outlive_a_learners_host_two_workers_and_an_outage_of_the_store
         lost, kept = lab.sweepers
         trial = held(lost)[0][-1]
         lost.cut_off()
-        sweep.wait_until(lambda: f"trial={trial}: going on from step" in sweep.log)
+        sweep.wait_until(lambda: f"trial={trial}: its worker died" in sweep.log)
         hold(kept, "trial4")
         sweep.wait_until(lambda: held(kept))
     lab.sampler.switch_off()
@@ -304,14 +307,14 @@ def test_after_the_death_of_the_head_the_jobs_resume_on_a_new_one_with_nothing_l
     lab.head.kill()
     for host in lab.workers[1:]:  # the last test watches the first
         host.switch_off()
-    assert follower.finish() == 2 and "submit again with resume=true" in follower.output
+    assert follower.finish() == 2 and f"jobs resume {lab.sweep.name}" in follower.output
 
     lab.start_head()
     lab.worker = lab.add_worker(holds=["2"])
     lab.nodes[lab.head].wait_for("Ready")
     last = steps[-1] + 3 * BATCH
     training = Job(lab, colonnade, *TRAINING, "resume=true", "resources=cpu", "workers=0", f"train.steps={last}")
-    sweep = Job(lab, colonnade, *SWEEP, "resume=true", "workers=1")
+    sweep = Job(lab, colonnade, lab.sweep.name, "workers=1", command=("jobs", "resume"))
     training.finish()
     sweep.finish()
 

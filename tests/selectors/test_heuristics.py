@@ -97,3 +97,9 @@ def test_random_reaches_every_candidate_and_repeats_with_its_seed():
 def test_k_must_be_positive(kind):
     with pytest.raises(ConfigError, match=r"selector\.k"):
         kind(0)
+
+
+def test_an_improving_random_choice_leaves_out_what_does_not_price_out():
+    state = SimpleNamespace(pool=range(4), pool_reduced_costs=np.array([-2.0, -1.0, 0.0, 3.0]), tolerance=1e-9)
+    selector = Random(1, improving=True)
+    assert {selector.choose(state).item() for _ in range(40)} == {0, 1}

@@ -5,6 +5,7 @@ import shlex
 import signal
 from collections import Counter
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -14,6 +15,7 @@ import yaml
 import colonnade
 from colonnade.cli import main
 from colonnade.config.composition import compose
+from colonnade.config.variants import trial_params
 from colonnade.jobs import sweep as command
 from colonnade.sweeps import tuning
 from colonnade.sweeps.settings import SweepSettings
@@ -109,6 +111,15 @@ def test_trials_that_share_a_composition_get_the_config_that_hydra_gives():
     assert (first["trainer"]["lr"], second["trainer"]["lr"], second["seed"]) == (0.5, 0.25, 1)
 
 
+def test_a_trial_logs_the_values_of_the_keys_that_follow_its_setting():
+    job = compose("sweep", ["experiment=reward_weights", "trainer.lr=${reward.beta}"], None)
+    planner = command.TrialPlanner(job, SweepSettings.from_config(job.config))
+    assert trial_params(partial(planner.trial, seed=0), {"reward.beta": 0.25}) == {
+        "reward.beta": 0.25,
+        "trainer.lr": 0.25,
+    }
+
+
 def run_trials_here(sweep, at_once, gpus):
     for number, work in iter(sweep.start_next, None):
         sweep.record(number, SeededTrainers(work).advance(), ended=True)
@@ -119,6 +130,7 @@ def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_comma
 ):
     monkeypatch.setattr(command, "connect", lambda *_: nullcontext())
     monkeypatch.setattr(tuning, "run_trials", run_trials_here)
+    monkeypatch.setenv("COLONNADE_USER", "ana")
     Path("my conf/stabilizer").mkdir(parents=True)
     Path("my conf/stabilizer/mine.yaml").write_text("_target_: colonnade.cg.stabilizers.Smoothing\nweight: 0.1")
     keys = "trainer=compact", "trainer.instances=1", "train.steps=1", "validation.times=1"
@@ -142,6 +154,8 @@ def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_comma
     monkeypatch.setattr(command, "next_commands", lambda *_: [])
     colonnade.sweep(*keys, "validation.count=1", "+sweep.space.preset.k=[9]", "out=smoke")
     assert deliver("a b") == deliver("smoke") == []
+    runs = client.search_runs([each.experiment_id for each in client.search_experiments()])
+    assert {run.data.tags["mlflow.user"] for run in runs} == {"ana"}
     assert client.get_run(client.get_model_version_by_alias("crowned", "best").run_id).info.run_name == "a b"
 
 

@@ -32,7 +32,8 @@ def test_every_trainer_learns_on_the_device_with_few_copies(tmp_path):
         "ffcg": f"{SMALL} trainer=ffcg",
         "imitation": f"{SMALL} trainer=imitation",
         "pretraining": f"{SMALL} trainer=gnn trainer.pretrain_episodes=2 trainer.stops=true",
-        "duals": "trainer=duals problem=vrptw preset=tuned data=vrptw_easy train.steps=4 trainer.batch=2 trainer.epochs=99",
+        "duals": "trainer=duals problem=vrptw preset=tuned data=vrptw_easy train.steps=4 trainer.batch=2 "
+        "trainer.epochs=99",
     }
     command = [sys.executable, Path(__file__).with_name("pretend_gpu.py"), *cases.values()]
     done = subprocess.run(command, env=environment(PYTHONPATH=str(TOP)), capture_output=True, timeout=2 * PATIENCE)

@@ -10,7 +10,7 @@ from colonnade.cg.method import Method
 from colonnade.errors import ConfigError
 from colonnade.selectors.heuristics import Greedy
 from colonnade.training import ENVIRONMENT
-from colonnade.training.environment import ColumnSelection
+from colonnade.training.environment import ColumnScoring, ColumnSelection
 from colonnade.training.rewards import Reward
 from tests.cg.listed import Listed
 from tests.examples.case import ASSIGNMENT
@@ -99,3 +99,19 @@ def test_a_vector_of_environments_holds_graphs_of_different_sizes():
     vector.reset(seed=0)
     observations = vector.step(np.array([3, 4]))[0]
     assert [len(graph.rows) for graph in observations["graph"]] == [len(problem.rows) for problem in problems]
+
+
+def test_scores_take_8_of_20_and_falling_ones_retrace_greedy():
+    problem, method = cutting_stock(0), Method(Greedy(8), pool_size=20)
+    environment = gymnasium.make("colonnade.training:ColumnScoring-v0", instances=[problem], method=method, k=8)
+    rewards, truncated = episode(environment, choose=lambda mask: -np.arange(20, dtype=np.float32))
+    assert (len(rewards), truncated) == (method.run(problem).result().iterations, False)
+    assert len(episode(environment, choose=lambda mask: np.arange(mask.sum()))[0]) != len(rewards)
+
+
+@pytest.mark.parametrize("action", [[1.0], [np.nan] * 10, 3])
+def test_an_action_that_does_not_score_each_candidate_is_refused(action):
+    environment = ColumnScoring([cutting_stock(0)])
+    environment.reset(seed=0)
+    with pytest.raises(gymnasium.error.InvalidAction):
+        environment.step(action)

@@ -93,7 +93,7 @@ class HasOpening(Protocol):
     """An eliminator that finds the candidates of the first rounds itself. Ordinary rounds follow, up to the optimum."""
 
     def opening(self, master: Master, progress: Progress, pool_size: int) -> Iterator[Candidates]:
-        """Yields the candidates of finitely many rounds, and leaves the master without a box. It may raise EarlyStop."""
+        """Yields the candidates of finitely many rounds, and leaves the master without a box or raises EarlyStop."""
         ...
 
 

@@ -16,11 +16,15 @@ from colonnade.addresses import shown
 from colonnade.cluster import hooks
 from colonnade.cluster.connection import answers
 from colonnade.errors import ConfigError, notice, printable, require
+from colonnade.terminal import PROGRESS
 
 _DEFAULT_ADDRESS = f"http://{hooks.LOOPBACK}:8265"
 ADDRESS_HELP = f"the job API (default: RAY_API_SERVER_ADDRESS, else {_DEFAULT_ADDRESS})"
 _SILENT_SECONDS = 10
-_RAYS_LINES = re.compile(r"^(\S+ \S+\tINFO \w+\.py:\d+ -- |Running entrypoint for job ).*\n", re.MULTILINE)
+RESULTS = "Results go to "
+_HIDDEN = re.compile(
+    rf"^(\S+ \S+\tINFO \w+\.py:\d+ -- |Running entrypoint for job |{re.escape(PROGRESS)}).*\n", re.MULTILINE
+)
 
 
 def address(given: str | None) -> str:
@@ -91,7 +95,7 @@ def commands(address: str, name: str) -> str:
 def follow(client: Any, address: str, name: str) -> int:
     """Prints the job's log as it comes, and returns its exit status."""
     try:
-        with errors(address, "if the head has died, start it and submit again with resume=true and the same out"):
+        with errors(address, f"if the head has died, start it and run colonnade jobs resume {name}"):
             asyncio.run(_relay(client, name))
             info = _ending(client, name)
     except (KeyboardInterrupt, ConfigError):
@@ -105,6 +109,13 @@ def follow(client: Any, address: str, name: str) -> int:
     return int(info.driver_exit_code if info.driver_exit_code > 0 else 128 - info.driver_exit_code)
 
 
+def news(log: str) -> tuple[str, str]:
+    """Returns the output folder and the latest progress that a job's log tells."""
+    folder = re.search(rf"^{RESULTS}(.*), and to MLflow at ", log, re.MULTILINE)
+    progress = re.findall(rf"^{re.escape(PROGRESS)}(.*)", log, re.MULTILINE)
+    return folder[1] if folder else "", progress[-1] if progress else ""
+
+
 def stop(client: Any, name: str) -> str:
     """Stops the job and waits for its end. Returns how it ended, such as `stopped` or `already failed`."""
     running = client.stop_job(name)
@@ -114,7 +125,7 @@ def stop(client: Any, name: str) -> str:
 async def _relay(client: Any, name: str) -> None:
     async def show() -> None:
         async for text in client.tail_job_logs(name):
-            print(printable(_RAYS_LINES.sub("", text)), end="", flush=True)
+            print(printable(_HIDDEN.sub("", text)), end="", flush=True)
 
     showing = asyncio.create_task(show())
     while not (await asyncio.wait([showing], timeout=_SILENT_SECONDS))[0]:

@@ -32,6 +32,22 @@ def own_modules(config: object, names: Iterable[str] = ()) -> list[Path]:
     return sorted(found)
 
 
+def missing_modules(config: object) -> list[str]:
+    """Returns the modules that the config's `_target_`s name and that cannot be found."""
+    names = {name.partition(".")[0] for name in _targets(config) if "${" not in name}
+    return sorted(name for name in names if name not in sys.modules and not (name and find_spec(name)))
+
+
+@contextmanager
+def importing_from(folder: Path) -> Iterator[None]:
+    """Lets Python find modules in the folder too, after all its other places."""
+    sys.path.append(str(folder))
+    try:
+        yield
+    finally:
+        sys.path.pop()
+
+
 @contextmanager
 def pickled_by_value(paths: Iterable[Path]) -> Iterator[None]:
     """Makes Ray send the classes of these modules whole, to workers that started without the modules."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from colonnade.errors import ConfigError, notice, require
+from colonnade.terminal import WAITING, tell_progress
 
 _ANSWER_SECONDS = 3
 """How long Ray may take to place a request when there is room."""
@@ -71,7 +72,10 @@ def await_resources(needs: Needs, seconds: float) -> None:
                 raise ConfigError(f"{_shortfall(bundles)}: {advice}")
             if not announced:
                 notice(f"{_shortfall(bundles)}; waiting up to {seconds:g} s")
+                tell_progress(f"{WAITING} {'GPUs' if needs.gpus else 'CPUs'}")
                 announced = True
+        if announced:
+            tell_progress("starts")
         if "GPU" in bundles[0]:
             _check_gpus(group, bundles)
     finally:
@@ -118,8 +122,8 @@ def gpu_fault() -> str | None:
         for card in range(torch.cuda.device_count()):
             if not has_kernels(capability := torch.cuda.get_device_capability(card), built):
                 return (
-                    f"torch on {socket.gethostname()} has no kernels for its {torch.cuda.get_device_name(card)}, which is "
-                    f"sm_{capability[0]}{capability[1]}: install a build for that card, or set resources=cpu"
+                    f"torch on {socket.gethostname()} has no kernels for its {torch.cuda.get_device_name(card)}, "
+                    f"which is sm_{capability[0]}{capability[1]}: install a build for it, or set resources=cpu"
                 )
         return None
     if torch.backends.cuda.is_built():

@@ -1,11 +1,13 @@
 """The groups that a sweep varies. Each choice of their options gives a variant of the job's config."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from typing import Any
 
 from colonnade.config.composition import Composition
 from colonnade.config.nodes import ABSENT, get, leaves
+from colonnade.config.unused import without_unused_sets
+from colonnade.errors import ColonnadeError
 
 
 def option_keys(setting: Mapping[str, Any], job: Composition) -> list[str]:
@@ -30,3 +32,13 @@ def values_in(trial: Composition, keys: Iterable[str]) -> dict[str, Any]:
     """The option or value that each of these keys has in a trial. A key that its part lacks is left out."""
     found = {key: trial.choices.get(key, get(trial.config, key.lstrip("+"))) for key in keys}
     return {key: value for key, value in found.items() if value is not ABSENT}
+
+
+def trial_params(trial_of: Callable[[dict[str, Any]], Composition], setting: dict[str, Any]) -> dict[str, Any]:
+    """The setting, with every other key that it changes, through an interpolation or the option of a group."""
+    try:
+        unswept, own = (dict(leaves(without_unused_sets(trial_of(each).config))) for each in ({}, setting))
+    except ColonnadeError:  # the trial will fail, and say why
+        return setting
+    changed = {key: value for key, value in own.items() if unswept.get(key, ABSENT) != value}
+    return {key: value for key, value in changed.items() if f"+{key}" not in setting} | setting

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from colonnade.cluster.credentials import own_credentials
-from colonnade.cluster.modules import own_modules
+from colonnade.cluster.modules import importing_from, missing_modules, own_modules
 from colonnade.config.composition import compose
 from colonnade.config.job_file import (
     JobFile,
@@ -22,12 +22,13 @@ from colonnade.config.job_file import (
 from colonnade.config.keys import key_of
 from colonnade.config.loading import read_yaml
 from colonnade.config.nodes import resolved
-from colonnade.errors import ColonnadeError, InputError, notice, require
-from colonnade.jobs.submitted import CONFIG_DIR_VARIABLE, Origin
+from colonnade.errors import ColonnadeError, ConfigError, InputError, notice, require
+from colonnade.jobs.submitted import AGAIN_VARIABLE, CONFIG_DIR_VARIABLE, Origin
 from colonnade.policies.folder import DESCRIPTION, Policy
 from colonnade.source import user_path
 from colonnade.storage import check_address, is_remote
 from colonnade.tracking import commit, store_uri
+from colonnade.tracking.record import USER_VARIABLE, user
 from colonnade.tracking.registry import resolve_policy
 from colonnade.tracking.store import ROOT_VARIABLE
 
@@ -35,7 +36,7 @@ _CONFIG_DIR = "colonnade-config"
 _STOP_AS_CTRL_C = {"RAY_JOB_STOP_SIGNAL": "SIGINT", "RAY_JOB_STOP_WAIT_TIME_S": "30"}
 
 
-def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> dict[str, Any]:
+def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path, again: bool = False) -> dict[str, Any]:
     """Copies the job's files into `staging`, and returns its entry point, runtime environment and logins.
 
     Raises:
@@ -60,8 +61,11 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
         check_address(str(address))  # one that holds a key must not reach the job's log
     # A policy's file must not be able to make the submitter send a module that the user did not ask for.
     trusted = re.search(r"trust'?[=:] ?true", str([job.keys, plain, options]), re.IGNORECASE)
-    for module in own_modules([plain, *options], _policy_imports(work, addresses) if trusted else ()):
-        copy(module, work / module.name)
+    with importing_from(Path.cwd()):
+        for name in missing_modules(plain):
+            raise ConfigError(f"the job needs the module {name}, which is neither in this folder nor on PYTHONPATH")
+        for module in own_modules([plain, *options], _policy_imports(work, addresses) if trusted else ()):
+            copy(module, work / module.name)
     arguments = [job.command, *job.keys]
     if config_dir is not None:
         copy(user_path(config_dir), work / _CONFIG_DIR)
@@ -78,13 +82,15 @@ def prepare(job: JobFile, name: str, config_dir: str | None, staging: Path) -> d
         **_STOP_AS_CTRL_C,
         ROOT_VARIABLE: root if is_remote(root) else None,
         CONFIG_DIR_VARIABLE: config_dir and str(user_path(config_dir).resolve()),
+        AGAIN_VARIABLE: "1" if again else None,
+        USER_VARIABLE: user(),
         "COLONNADE_COMMIT": commit(),
         "MLFLOW_EXPERIMENT_NAME": os.environ.get("MLFLOW_EXPERIMENT_NAME"),
     }
     return {
         "entrypoint": shlex.join(["exec", "python", "-m", "colonnade.jobs.submitted", *arguments]),
         "logins": origin.logins(),
-        "metadata": {"command": job.command},
+        "metadata": {"command": job.command, "owner": user(), "out": origin.out},
         "runtime_env": {
             "working_dir": str(work),
             "py_modules": [str(pack_package(staging))],

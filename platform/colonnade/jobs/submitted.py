@@ -11,13 +11,17 @@ from pathlib import Path
 from colonnade.addresses import shown
 from colonnade.cluster import hooks
 from colonnade.cluster.credentials import with_credentials
+from colonnade.cluster.job_api import RESULTS
 from colonnade.source import user_path
 from colonnade.storage import is_remote
+from colonnade.terminal import ORIGIN_VARIABLE
+from colonnade.tracking.record import FILE_NAME
 from colonnade.tracking.store import ROOT_VARIABLE, sqlite_file, sqlite_uri
 
-ORIGIN_VARIABLE = "COLONNADE_ORIGIN"
 CONFIG_DIR_VARIABLE = "COLONNADE_CONFIG_DIR"
 """The submitter's config folder, for the commands that the job prints. Ray deletes the job's copy of it."""
+AGAIN_VARIABLE = "COLONNADE_AGAIN"
+"""It is set by `colonnade jobs resume`. A job that has not yet made its folder on disk starts afresh."""
 HOME_VARIABLE = "COLONNADE_NODE_FOLDER"
 
 
@@ -94,6 +98,9 @@ if __name__ == "__main__":
     origin = Origin.received(os.environ)
     out, store = origin.destinations(os.environ)
     place = f"{out} on {socket.gethostname()}" if isinstance(out, Path) else out
-    print(f"Results go to {place}, and to MLflow at {shown(store)}", flush=True)
-    command = [sys.executable, "-m", "colonnade", *sys.argv[1:], f"out={out}"]
-    os.execve(sys.executable, command, origin.driver_environment(os.environ, store))
+    print(f"{RESULTS}{place}, and to MLflow at {shown(store)}", flush=True)
+    environment = origin.driver_environment(os.environ, store)
+    resume = (
+        ["resume=true"] if AGAIN_VARIABLE in environment and (is_remote(out) or Path(out, FILE_NAME).is_file()) else []
+    )
+    os.execve(sys.executable, [sys.executable, "-m", "colonnade", *sys.argv[1:], *resume, f"out={out}"], environment)

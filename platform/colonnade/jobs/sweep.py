@@ -11,7 +11,7 @@ from colonnade.config.loading import Config
 from colonnade.config.splits import source_identity
 from colonnade.config.training import plan_training
 from colonnade.config.unused import require_known, without_unused_sets
-from colonnade.config.variants import is_group, option_keys, swept_options, values_in
+from colonnade.config.variants import is_group, option_keys, swept_options, trial_params, values_in
 from colonnade.errors import ColonnadeError, ConfigError, require, require_choice
 from colonnade.jobs import tune
 from colonnade.jobs.finished import Finished
@@ -131,7 +131,9 @@ def run(composition: Composition) -> Finished:
         open_folder(composition, record, MAY_CHANGE) as job,
     ):
         work = partial(planner.work, collected=collect(unswept, job, at_once))
-        sweep = Sweep(job, settings, count, work, partial(_baseline, unswept, settings), planner.values_of)
+        params = partial(trial_params, partial(planner.trial, seed=settings.seeds[0]))
+        baseline = partial(_baseline, unswept, settings)
+        sweep = Sweep(job, settings, count, work, baseline, planner.values_of, params_of=params)
         best = ranked_trials(job, sweep, at_once, each.gpus)[0]
         write_folder(job.folder / "policy", read_folder(sweep.records.policy(best)))
         last = best.stages[-1]

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 from colonnade.cluster.connection import Needs, connect
 from colonnade.config.building import build_problem_type
@@ -16,6 +17,7 @@ from colonnade.config.preset_file import preset_text
 from colonnade.config.splits import names_in, validation_sources
 from colonnade.config.unlearned import MethodPlanner, at_one_size, with_space
 from colonnade.config.unused import without_unused_sets
+from colonnade.config.variants import trial_params
 from colonnade.evaluation.report.comparisons import ratio_text
 from colonnade.evaluation.report.intervals import Ratio
 from colonnade.evaluation.worker import Instance
@@ -79,6 +81,7 @@ def run(composition: Composition, given: Sequence[Source | InMemory] = (), least
             planner.values_of,
             unswept,
             least_trials,
+            partial(trial_params, planner.trial),
         )
         ranking = ranked_trials(job, sweep, at_once)
         better = ranking[: ranking.index(unswept)][:FINALISTS]

@@ -34,7 +34,8 @@ class Subsets(Settings):
         require(
             self.pool_size <= MAX_POOL and math.comb(self.pool_size - 1, self.k - 1) <= MAX_SUBSETS,
             f"preset.k={self.k} of pool_size={self.pool_size} is too wide a choice: every subset is scored, "
-            f"so the limits are {MAX_SUBSETS:,} subsets and a pool of {MAX_POOL}",
+            f"so the limits are {MAX_SUBSETS:,} subsets and a pool of {MAX_POOL}. "
+            "trainer=gnn and ColumnScoring take any pool",
         )
 
     def __len__(self) -> int:
@@ -60,6 +61,17 @@ class Subsets(Settings):
         """Returns the subset's positions, without any that lie beyond the pool."""
         members = self.members[action]
         return members[members < candidates]
+
+
+@dataclass(frozen=True)
+class Highest(Settings):
+    """The action of a policy that gives each candidate a score: it takes the k of highest score."""
+
+    k: Count = 5
+
+    def chosen(self, scores: np.ndarray) -> IntArray:
+        """Returns their positions. Of candidates with equal scores, the earlier comes first."""
+        return np.argsort(-scores, kind="stable")[: self.k]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
-"""The selectors that score each candidate: dqn, ffcg and imitation."""
+"""The selectors that score each candidate: dqn, ffcg, imitation and scores."""
 
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from colonnade.cg.arrays import BoolArray, IntArray
 from colonnade.cg.state import State
-from colonnade.policies.actions import Picks
+from colonnade.policies.actions import Highest, Picks
 from colonnade.policies.compiled.networks import CompiledScorer
 from colonnade.policies.features import Features, Graph
 from colonnade.policies.features.kernels import Matrix
@@ -23,25 +23,50 @@ class _Scorer(Protocol):
     def pick_in_turn(self, graph: Graph, allowed: BoolArray, picks: Picks) -> IntArray: ...
 
 
-_Built = tuple[Features, Picks, _Scorer]
+Actions = TypeVar("Actions", Picks, Highest)
 
 
-class _Scored(Learned[_Built]):
+class _Scoring(Learned[tuple[Features, Actions, _Scorer]]):
     """The base of the selectors that score each candidate, in a pool of any length."""
 
-    def _build(self, policy: Policy) -> _Built:
-        features, shape, picks = described(policy, ScorerShape, Picks)
+    _actions: type[Actions]
+
+    def _build(self, policy: Policy) -> tuple[Features, Actions, _Scorer]:
+        features, shape, actions = described(policy, ScorerShape, self._actions)
         if shape.stock:
-            return features, picks, CompiledScorer(shape, features, WeightReader(policy))
+            return features, actions, CompiledScorer(shape, features, WeightReader(policy))
         from colonnade.policies.networks.eager import EagerScorer, load_network
 
-        return features, picks, EagerScorer(load_network(lambda: shape.build(features), policy))
+        return features, actions, EagerScorer(load_network(lambda: shape.build(features), policy))
 
     def _untrained(self, policy: Policy, seed: int) -> Policy:
         from colonnade.policies.networks.eager import with_starting_weights
 
-        features, shape, _ = described(policy, ScorerShape, Picks)
+        features, shape, _ = described(policy, ScorerShape, self._actions)
         return with_starting_weights(lambda: shape.build(features), policy, seed)
+
+
+class Scores(_Scoring[Highest]):
+    """Takes the k candidates to which a graph network gives the highest scores. A user's own trainer trains it."""
+
+    kind, _actions = "scores", Highest
+
+    @classmethod
+    def stored(cls, problem: str, features: Features, shape: ScorerShape, k: int, network: Any) -> Policy:
+        """Returns a policy with a copy of the weights of the network, which `shape.build(features)` has made."""
+        weights = {name: np.array(values.cpu().numpy()) for name, values in network.state_dict().items()}
+        return Policy(cls.kind, problem, features, shape.described(), {"k": k}, weights)
+
+    def choose(self, state: State) -> IntArray:
+        features, highest, scorer = self._built(state.problem)
+        return highest.chosen(scorer.gains(features.observe(state)))
+
+    def _how_to_train(self, problem: str) -> str:
+        return "train one with a trainer of your own (see docs/extending.md), then add selector.policy=FOLDER/policy"
+
+
+class _Scored(_Scoring[Picks]):
+    _actions = Picks
 
     def _ranked(self, state: State) -> tuple[IntArray, Matrix]:
         """Returns the allowed candidates, highest score first, and their scores."""
@@ -105,6 +130,6 @@ class Ffcg(_Scored):
         features, picks, scorer = self._built(state.problem)
         return np.sort(scorer.pick_in_turn(features.observe(state), picks.allowed(state), picks))
 
-    def _build(self, policy: Policy) -> _Built:
+    def _build(self, policy: Policy) -> tuple[Features, Picks, _Scorer]:
         features, picks, scorer = super()._build(policy)
         return features, picks if self._margin is None else replace(picks, margin=self._margin), scorer

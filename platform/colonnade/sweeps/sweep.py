@@ -14,7 +14,7 @@ from colonnade.sweeps.solving import MethodTrial
 from colonnade.sweeps.space import Setting
 from colonnade.sweeps.trials import Trial, TrialRecords
 from colonnade.sweeps.worker import StageReport, TrialInput
-from colonnade.terminal import say
+from colonnade.terminal import WAITING, say, tell_progress
 from colonnade.tracking import Job, Run
 
 _RESTARTS = 3
@@ -26,12 +26,13 @@ class Sweep:
 
     Args:
         prepare: gives the input of a trial.
+        params_of: gives the keys to log for a setting.
         values_of: gives the values of the swept keys under a setting, for a local search.
         unswept: the baseline as trial 0, if it is ranked with the trials.
         least: the number of trials that start even after `sweep.minutes`.
 
     Attributes:
-        running: the MLflow runs of the trials that are on a worker now, by trial number.
+        running: the MLflow runs of the trials that are on a worker now or wait for one, by trial number.
     """
 
     def __init__(
@@ -44,12 +45,15 @@ class Sweep:
         values_of: Callable[[Setting], Setting] = dict,
         unswept: Trial | None = None,
         least: int = 1,
+        params_of: Callable[[Setting], Setting] = dict,
     ) -> None:
         self.settings, self.records = settings, TrialRecords(job.folder, settings, measure_baseline, unswept)
         self.running: dict[int, Run] = {}
         self._job, self._count, self._least, self._prepare = job, count, least, prepare
         self._values_of, self._deadline = values_of, time.monotonic() + 60 * (settings.minutes or math.inf)
         self._waiting = [trial for trial in self.records.trials if not trial.is_over]
+        self._params_of = params_of
+        self._placed: set[int] = set()
         self._restarts: Counter[int] = Counter()
         self._table = TrialsCsv(settings)
         self._write_table()
@@ -71,7 +75,7 @@ class Sweep:
             else:
                 break
             trial.status, trial.error = "unfinished", ""
-            params = {**trial.setting, "seeds": list(self.settings.seeds)}
+            params = {**self._params_of(trial.setting), "seeds": list(self.settings.seeds)}
             self.running[trial.number] = self._job.child(f"trial-{trial.number}", trial.name, params)
             try:
                 work = self._prepare(trial.setting)
@@ -79,12 +83,21 @@ class Sweep:
                 self.record_failure(trial.number, str(error))
                 continue
             self._write_table()
-            if isinstance(work, TrialInput):  # a trial that trains nothing is too short to announce
-                say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
+            self._placed.discard(trial.number)
+            self._tell_progress()
+            if isinstance(work, TrialInput):
                 work = replace(work, denominator=self.records.denominator)
             checkpoint = read_folder(self.records.checkpoint(trial)) if trial.stages else {}
             return trial.number, replace(work, checkpoint=checkpoint)
         return None
+
+    def record_start(self, number: int, announce: bool) -> None:
+        """Notes that the trial has got its CPU."""
+        trial = self.records.trials[number - 1]
+        self._placed.add(number)
+        self._tell_progress()
+        if announce:
+            say(f"{trial.name}: " + (f"going on from step {trial.stages[-1].steps}" if trial.stages else "started"))
 
     def record(self, number: int, report: StageReport, ended: bool) -> None:
         trial, run, stage = self.records.trials[number - 1], self.running[number], report.stage
@@ -125,6 +138,13 @@ class Sweep:
         self._write_table()
         self._job.output.save()
         say(f"{trial.name}: {news}")
+        self._tell_progress()
+
+    def _tell_progress(self) -> None:
+        placed, done = len(self._placed & self.running.keys()), sum(trial.is_over for trial in self.records.trials)
+        waiting = len(self.running) - placed
+        state = f"{done} of {self._count} trials done, {placed} running, {waiting} without a CPU"
+        tell_progress(f"{WAITING} CPUs, {state}" if waiting and not placed else state)
 
     def _propose(self) -> Setting | None:
         trials, space = self.records.trials, self.settings.space

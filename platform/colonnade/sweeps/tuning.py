@@ -18,7 +18,7 @@ from colonnade.sweeps.settings import SweepSettings
 from colonnade.sweeps.solving import Solver, TrialFailed
 from colonnade.sweeps.sweep import Sweep
 from colonnade.sweeps.trials import Trial
-from colonnade.sweeps.worker import SeededTrainers, StageReport
+from colonnade.sweeps.worker import SeededTrainers, StageReport, TrialInput
 
 _TUNE_ENVIRONMENT = {
     "TUNE_DISABLE_AUTO_INIT": "1",
@@ -111,7 +111,7 @@ class _Suggestions(Searcher):
     def suggest(self, trial_id: str) -> dict[str, Any] | str | None:
         if started := self._sweep.start_next():
             number, work = started
-            return {"number": number, "input": _Reference(ray.put(work))}
+            return {"number": number, "input": _Reference(ray.put(work)), "trains": isinstance(work, TrialInput)}
         return None if self._sweep.running else Searcher.FINISHED
 
     def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
@@ -126,6 +126,10 @@ class _Results(tune.Callback):
 
     def __init__(self, sweep: Sweep) -> None:
         self._sweep = sweep
+
+    def on_trial_start(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
+        # A trial that trains nothing is too short to announce.
+        self._sweep.record_start(trial.config["number"], announce=trial.config["trains"])
 
     def on_trial_result(self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any) -> None:
         # Tune keeps each trial's last result, and has marked it `done` if ASHA stops the trial here.
@@ -179,6 +183,7 @@ def run_trials_here(sweep: Sweep) -> None:
         number, work = started
         trial, done = SimpleNamespace(trial_id=str(number), config={"number": number}), False
         scheduler.on_trial_add(None, trial)
+        sweep.record_start(number, announce=False)
         try:
             with closing(work.start()) as running:
                 while not done:

@@ -18,7 +18,7 @@ from colonnade.storage import is_remote
 from colonnade.storage.mirror import open_output
 from colonnade.tracking.delivery import Delivery
 from colonnade.tracking.journal import Entry, Journal, read_journal
-from colonnade.tracking.record import JobRecord, Recipe, changes, commit, settings
+from colonnade.tracking.record import JobRecord, Recipe, changes, commit, settings, user
 from colonnade.tracking.spool import JOB_KEY, Spool
 from colonnade.tracking.store import sqlite_file, store_uri
 from colonnade.version import __version__
@@ -84,7 +84,7 @@ class Run:
         # MLflow's parameters cannot change, so only a run's first opening gives them.
         is_new = self._key not in self._job.opened
         texts = {key: _as_text(value) for key, value in params.items()} if is_new else {}
-        self._write("open", name=name, params=texts, **content)
+        self._write("open", name=name, params=texts, user=user(), **content)
         if self._job.versions.get(self._key) != __version__:
             self._write("tags", tags={VERSION_TAG if is_new else f"resumed.{VERSION_TAG}": __version__})
 

@@ -1,5 +1,6 @@
 """OUT/job.json: which job a folder holds, and the version of the files in it."""
 
+import getpass
 import json
 import os
 import subprocess
@@ -18,6 +19,7 @@ from colonnade.version import __version__
 
 FORMAT_VERSION = 3
 FILE_NAME = "job.json"
+USER_VARIABLE = "COLONNADE_USER"
 _UNSET = object()
 
 
@@ -127,6 +129,13 @@ def _leaves(node: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
             yield from _leaves(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
+
+
+def user() -> str:
+    """Returns COLONNADE_USER, else the login name. A submitted job gets the name of whoever submitted it."""
+    with suppress(KeyError, OSError):  # a container's user may have no name
+        return os.environ.get(USER_VARIABLE) or getpass.getuser()
+    return str(os.getuid())
 
 
 @cache

@@ -97,6 +97,7 @@ class Runs:
     def _create(self, key: str, tags: dict[str, str]) -> str:
         opening = self._openings[key]
         name = _shortened(_storable(opening["name"]))
+        tags = tags | ({"mlflow.user": _shortened(_storable(opening["user"]))} if "user" in opening else {})
         try:
             return str(self._client.create_run(self._experiment.experiment_id, opening["time"], tags, name).info.run_id)
         except Exception:

@@ -5,4 +5,5 @@ import gymnasium
 ENVIRONMENT = "ColumnSelection-v0"
 
 gymnasium.register(ENVIRONMENT, entry_point="colonnade.training.environment:ColumnSelection")
+gymnasium.register("ColumnScoring-v0", entry_point="colonnade.training.environment:ColumnScoring")
 gymnasium.register("Branching-v0", entry_point="colonnade.training.branching.environment:Branching")

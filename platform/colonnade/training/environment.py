@@ -12,7 +12,7 @@ from colonnade.cg.method import Method, Run
 from colonnade.cg.problem import Problem
 from colonnade.cg.result import Status
 from colonnade.errors import ConfigError, require
-from colonnade.policies.actions import Subsets
+from colonnade.policies.actions import Highest, Subsets
 from colonnade.policies.features import Features, FeatureSet
 from colonnade.selectors.heuristics import Greedy
 from colonnade.training.algorithm import Task
@@ -97,7 +97,29 @@ class Episodes(gymnasium.Env[Observation, Any]):
         raise NotImplementedError
 
 
-class ColumnSelection(Episodes):
+class _Rewarded(Episodes):
+    """An environment whose observations hold the round's `graph` and an `action_mask` of `choices` entries."""
+
+    def __init__(
+        self,
+        instances: Instances | Sequence[Problem],
+        method: Method,
+        choices: int,
+        features: Features | FeatureSet | None,
+        reward: RewardFunction | None,
+    ) -> None:
+        super().__init__(instances, method)
+        self.reward = Reward() if reward is None else reward
+        features = features or FeatureSet()
+        if isinstance(features, FeatureSet):
+            features = features.of(self.instances.draw(np.random.default_rng(0)))
+        self.features = features
+        self.observation_space = gymnasium.spaces.Dict(
+            graph=GraphSpace(features, method.pool_size), action_mask=gymnasium.spaces.MultiBinary(choices)
+        )
+
+
+class ColumnSelection(_Rewarded):
     """An episode solves one instance's LP, and a step adds one subset of the pool.
 
     An observation holds the round's `graph` and the `action_mask`. A masked action adds those of its columns
@@ -118,17 +140,9 @@ class ColumnSelection(Episodes):
         features: Features | FeatureSet | None = None,
         reward: RewardFunction | None = None,
     ) -> None:
-        super().__init__(instances, method or Method(Greedy()))
-        self.subsets = Subsets(self.method.pool_size, k)
-        self.reward = Reward() if reward is None else reward
-        features = features or FeatureSet()
-        if isinstance(features, FeatureSet):
-            features = features.of(self.instances.draw(np.random.default_rng(0)))
-        self.features = features
-        self.observation_space = gymnasium.spaces.Dict(
-            graph=GraphSpace(features, self.subsets.pool_size),
-            action_mask=gymnasium.spaces.MultiBinary(len(self.subsets)),
-        )
+        method = method or Method(Greedy())
+        self.subsets = Subsets(method.pool_size, k)
+        super().__init__(instances, method, len(self.subsets), features, reward)
         self.action_space = gymnasium.spaces.Discrete(len(self.subsets))
 
     def _observe(self, run: ColumnGeneration) -> Observation:
@@ -139,3 +153,36 @@ class ColumnSelection(Episodes):
         if not 0 <= action < len(self.subsets):
             raise gymnasium.error.InvalidAction(f"an action is a number below {len(self.subsets)}, not {action}")
         return rewarded(self.reward, run, self.subsets.chosen(action, len(run.state.pool))), {}
+
+
+class ColumnScoring(_Rewarded):
+    """An environment whose action is a score for each candidate. A step adds the k of highest score, from any pool.
+
+    An action has one score for each of `graph.candidates`, or for each position of a full pool. The `action_mask` says
+    which positions have a candidate. The arguments are those of `ColumnSelection`.
+    """
+
+    def __init__(
+        self,
+        instances: Instances | Sequence[Problem],
+        method: Method | None = None,
+        k: int = 5,
+        features: Features | FeatureSet | None = None,
+        reward: RewardFunction | None = None,
+    ) -> None:
+        method = method or Method(Greedy())
+        super().__init__(instances, method, method.pool_size, features, reward)
+        self._highest = Highest(k)
+        self.action_space = gymnasium.spaces.Box(-np.inf, np.inf, (method.pool_size,))
+
+    def _observe(self, run: ColumnGeneration) -> Observation:
+        graph = self.features.observe(run.state)
+        return {"graph": graph, "action_mask": (np.arange(self.method.pool_size) < graph.candidates).astype(np.int8)}
+
+    def _play(self, run: ColumnGeneration, action: Any) -> tuple[float, Observation]:
+        scores, count = np.asarray(action, np.float64), len(run.state.pool)
+        if scores.shape not in ((count,), (self.method.pool_size,)) or np.isnan(scores[:count]).any():
+            raise gymnasium.error.InvalidAction(
+                f"an action is a score for each of the {count} candidates, not {action}"
+            )
+        return rewarded(self.reward, run, self._highest.chosen(scores[:count])), {}

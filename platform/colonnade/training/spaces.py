@@ -1,7 +1,7 @@
 """A Gymnasium space for graphs of any size.
 
-Gymnasium's own Graph space does not get through RLlib, and padding would cap the instance. Here a graph is
-one opaque object, a batch of them is a 1-D object array, and the network joins them itself.
+Gymnasium's own Graph space does not get through RLlib's stock env runner, and padding would cap the instance. Here a
+graph is one opaque object, a batch of them is a 1-D object array, and the network joins them itself.
 """
 
 from collections.abc import Iterable, Iterator

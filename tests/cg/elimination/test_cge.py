@@ -137,3 +137,19 @@ def test_a_problem_it_cannot_serve_is_refused_with_the_reason():
     for algorithm in (0, 3, True, np.nan):
         with pytest.raises(ConfigError, match=r"elimination\.algorithm"):
             GenerationAndElimination(algorithm)
+
+
+@pytest.mark.parametrize("nonnegative", [False, True])
+def test_a_run_that_ends_at_the_papers_stopping_point_claims_no_optimum(nonnegative):
+    lowest = 0.0
+    for seed in range(4):
+        problem = load(generated(seed, lines=3, round_trips=5), duties="enumerated", costs="random")
+        rule = GenerationAndElimination(1, nonnegative=nonnegative, ends=True)
+        run = Method(Greedy(1), elimination=rule).start(problem)
+        while not run.finished:
+            lowest = min(lowest, run.state.solution.duals.min())
+            run.add([0])
+        result = run.result()
+        assert result.status == Status.EARLY_STOP
+        assert result.lower_bound <= optimum(problem.rows, problem.listed_columns()) + 1e-6
+    assert (lowest > -1e-9) == nonnegative

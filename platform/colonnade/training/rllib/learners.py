@@ -18,6 +18,7 @@ from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 
 from colonnade.errors import ColonnadeError, notice
 from colonnade.policies.folder import Weights
+from colonnade.terminal import WAITING, tell_progress
 from colonnade.training.checkpoint import tensors
 from colonnade.training.rllib.learner import RATE, REPORTED
 from colonnade.training.rllib.module import SAMPLES, WarmStart
@@ -140,6 +141,7 @@ def _reserved(config: AlgorithmConfig) -> Iterator[Any]:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         if not group.wait(_ANSWER_SECONDS):
             notice(f"The cluster has no room for the learners; waiting up to {_PATIENCE_SECONDS} s for a node.")
+            tell_progress(f"{WAITING} room for its learners")
         while not group.wait(_ANSWER_SECONDS):
             if time.monotonic() > deadline:
                 advice = "add a node or ask for fewer, then continue with resume=true"
