@@ -16,7 +16,7 @@ _INTRODUCTION = """# API reference
 Each name links to its full docstring. `python -m tools.api` writes this page.
 """
 SECTIONS = {
-    "Running things": "solve train evaluate sweep study load method Solution",
+    "Running things": "solve train evaluate sweep study reproduce load method Solution",
     "Problems from arrays": "cutting_stock colouring routing facility_location set_partitioning set_covering",
     "The loop": "ColumnGeneration Result Columns Rows",
     "Parts of your own problem": (

@@ -68,7 +68,8 @@ class Columns:
     def __add__(self, other: "Columns") -> "Columns":
         tagged = self.tags is not None or other.tags is not None
         tags = (self.tags or (None,) * len(self)) + (other.tags or (None,) * len(other)) if tagged else None
-        return Columns(*_joined(self.arrays, other.arrays), tags)
+        costs, starts, rows, values = _joined(self.arrays, other.arrays)
+        return Columns(costs, starts, rows, values, tags)
 
     @property
     def arrays(self) -> Arrays:

@@ -56,7 +56,7 @@ class InstanceGroup(Settings):
         for draw in range(self.count or len(files)) if self.customers or self.routes else range(len(files)):
             source, rng = files[draw % len(files)], np.random.default_rng([self.routes or 0, draw])
             if self.customers:
-                source = _first_customers(source, int(rng.integers(*self.customers, endpoint=True)), draw)
+                source = _first_customers(source, int(rng.integers(min(self.customers), max(self.customers) + 1)), draw)
             yield _some_routes(source, self.routes, rng, draw) if self.routes else source
 
 
@@ -75,7 +75,8 @@ class InstanceSet(Settings):
             ColonnadeError: public instances are missing, and no generated ones can take their place.
         """
         config = compose("generate", [f"problem={self.problem}"], config_dir).config
-        kind, files, generated = build_problem_type(config), {}, []
+        kind, generated = build_problem_type(config), []
+        files: dict[str, bytes] = {}
         for name, group in self.groups.items():
             if public and group.files:
                 try:

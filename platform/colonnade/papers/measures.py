@@ -60,7 +60,8 @@ def _field(name: str, added: float = 0.0) -> Callable[[Group, str, str], FloatAr
 def _excess(group: Group, method: str, _: str) -> FloatArray:
     """Returns the share by which the plan costs more than the optimum, on the instances whose optimum is proven."""
     proven, optima = group.used(OPTIMUM, "integer_proven")[0] > 0, group.used(OPTIMUM, "integer_objective")
-    return np.round(np.maximum(group.used(method, "integer_objective") / optima - 1, 0.0), 9)[:, proven]
+    excess: FloatArray = np.round(group.used(method, "integer_objective") / optima - 1, 9).clip(min=0)
+    return excess[:, proven]
 
 
 def _slowdown(group: Group, method: str, other: str) -> FloatArray:
@@ -81,7 +82,9 @@ MEASURES = {
     "lp_seconds": Measure("LP seconds", _field("master_seconds"), is_time=True),
     "median_lp_seconds": Measure("median LP seconds", _field("master_seconds"), "median", is_time=True),
     "worst": Measure("worst ratio of times", _slowdown, "worst", has_ratio=False),
-    "solved": Measure("solved", lambda group, method, _: 1.0 * group.ended(method, SOLVED), "count", has_ratio=False),
+    "solved": Measure(
+        "solved", lambda group, method, _: group.ended(method, SOLVED).astype(float), "count", has_ratio=False
+    ),
     "proved": Measure(
         "proved", lambda group, method, _: group.used(method, "integer_proven"), "count", has_ratio=False
     ),

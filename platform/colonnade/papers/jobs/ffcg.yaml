@@ -3,6 +3,7 @@ about: >-
   The policy has the paper's features, network and credit. Our copy of the paper lacks its formulas, and
   docs/methods/ffcg.md says how we rebuilt them. Its Greedy-M is our `all`, its MLCG-S our `milp_s`, and its RLMCS-M the
   policy of Yuan, Fang and Song. The paper prices with a general solver, for which CP-SAT stands in.
+  A large instance then takes minutes, so that table has only two of each size unless you raise `count`.
 trainings:
   ffcg:
     keys:
@@ -14,7 +15,7 @@ trainings:
 evaluations:
   general_solver:
     instances: ffcg
-    count: 3
+    count: 2
     keys: [pricer=cpsat]
     small: [count=1, iteration_limit=10]
     methods: &methods

@@ -168,6 +168,7 @@ class CompiledScorer:
         scoring, picked = self.scoring(graph), np.zeros(graph.candidates, np.bool_)
         order = [0] if picks.best_first else []
         picked[order] = True
+        gains: np.ndarray
         for turn in range(len(order), np.count_nonzero(allowed)):
             if rng is not None and rng.random() < epsilon:
                 gains, stop = rng.random(len(picked)), rng.random()

@@ -114,7 +114,7 @@ class _Readout(torch.autograd.Function):
         return readout @ hidden
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
         readout, incidence, summaries = context.saved_tensors
         hidden = vars(context).pop("hidden")
         of_readout, active = hidden @ gradient, hidden.sign_().mul_(gradient)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -68,27 +68,28 @@ class Encoder(nn.Module):
 
     def pooled(self, batch: Batch, features: Tensor, master: bool) -> Pooled:
         """Returns what pooling the output of `forward` would give, with less arithmetic."""
+        to_rows: list[Any] = [layer.nn for layer in self.to_rows]
+        to_columns: list[Any] = [layer.nn for layer in self.to_columns]
         # All is linear up to the first norm, so the few features are summed, and not their wide embeddings.
         of_rows, of_columns = (functional.pad(each, (0, 1), value=1.0) for each in (batch.rows, features))
         embed_row, embed_column = (
             torch.cat((each.weight, each.bias[:, None]), 1) for each in (self.rows, self.columns)
         )
-        first, summed = self.to_rows[0].nn, torch.cat((of_rows, batch.to_rows(of_columns)), 1)
+        first, summed = to_rows[0], torch.cat((of_rows, batch.to_rows(of_columns)), 1)
         hidden = functional.linear(summed, first[0].weight @ torch.cat((embed_row, embed_column), 1), first[0].bias)
         rows, columns = first[1:](hidden).add_(self.rows(batch.rows)), self.columns(features)
 
-        for layer, (to_columns, to_rows) in enumerate(zip(self.to_columns, self.to_rows[1:], strict=False)):
-            first = to_columns.nn
+        for layer, (first, second) in enumerate(zip(to_columns, to_rows[1:], strict=False)):
             if layer == 0:  # there are fewer rows than columns, so the weights meet them before the sum
                 hidden = batch.to_rows.transposed(functional.linear(rows, first[0].weight, None))
                 hidden = hidden.add_(functional.linear(of_columns, first[0].weight @ embed_column, first[0].bias))
             else:
                 hidden = first[0](batch.to_rows.transposed(rows).add_(columns))
             columns = first[1:](hidden).add_(columns)
-            rows = to_rows.nn(batch.to_rows(columns).add_(rows)).add_(rows)
+            rows = second(batch.to_rows(columns).add_(rows)).add_(rows)
 
         # The last layer runs only on the columns that are read, and its linear end comes after the mean.
-        hidden_of, end = self.to_columns[-1].nn[:-1], self.to_columns[-1].nn[-1]
+        hidden_of, end = to_columns[-1][:-1], to_columns[-1][-1]
         own, mean = batch.to_slots(columns), None
         if master:
             hidden = hidden_of(batch.to_rows.transposed(rows).add_(columns))

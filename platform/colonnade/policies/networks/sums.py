@@ -43,7 +43,7 @@ class _Sum(torch.autograd.Function):
         return functional.embedding_bag(members, table.detach().contiguous(), starts, mode="sum")
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:  # type: ignore[override]
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:
         return context.sums.transposed(gradient), None
 
 

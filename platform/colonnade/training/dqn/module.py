@@ -20,7 +20,7 @@ class DqnModule(ScoringModule):
 
     def pick(self, graph: Graph, allowed: BoolArray, rng: np.random.Generator) -> IntArray:
         gains = rng.random(len(allowed)) if rng.random() < self.settings.epsilon else self.compiled.gains(graph)
-        return np.where(allowed, gains, -np.inf).argmax(keepdims=True)
+        return np.where(allowed, gains, -np.inf).argmax(0, keepdims=True)
 
     def act(self, batch: Batch, allowed: Tensor) -> Tensor:
         best = best_allowed(self.network(batch).gains, allowed, self.settings.epsilon)

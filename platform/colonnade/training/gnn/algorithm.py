@@ -90,5 +90,11 @@ class GnnAlgorithm(LinearStart, PpoSettings):
         play = partial(collect_rounds, self.environment(task), CompactPolicy(self.first_weights, self.rule(task)))
         seeds = np.random.default_rng(task.seed).integers(2**32, size=self.pretrain_episodes).tolist()
         rounds = [graph for episode in submit(play, seeds)() for graph in episode]
-        fitting = {"share": self.pretrain_share, "rounds": rounds, "epochs": self.pretrain_epochs, "seed": task.seed}
-        return partial(start_picker, linear=self.first_weights, **fitting)
+        return partial(
+            start_picker,
+            linear=self.first_weights,
+            share=self.pretrain_share,
+            rounds=rounds,
+            epochs=self.pretrain_epochs,
+            seed=task.seed,
+        )
