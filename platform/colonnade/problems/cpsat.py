@@ -15,6 +15,8 @@ _FINEST_SCALE = 1e10
 _LARGEST_OBJECTIVE = 2.0**50
 _FIRST_BAND = 0.01
 """The runners-up are first sought within this share of the least weight."""
+_BAND_EFFORT = 0.5
+"""In CP-SAT's deterministic seconds. A narrow band can be as hard as subset sum, where minimising stays easy."""
 _TIED = 1e-9
 
 
@@ -56,11 +58,7 @@ def k_minima(
     objective = cp_model.LinearExpr.weighted_sum(variables, whole.tolist())
     model.minimize(objective)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = int(relax)
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    solver = _solver(relax)
     status = _solve(solver, model, deadline)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         proven = status == cp_model.INFEASIBLE
@@ -69,19 +67,29 @@ def k_minima(
     found = [[solver.value(variable) for variable in variables]]
 
     solver.parameters.cp_model_presolve = False  # it pays only in the first solve
+    listed = None
     if alone and exact:
-        model.clear_objective()
-        band = model.add_linear_constraint(objective, 0, 0).proto.linear.domain
         listing = _Listing([variable.index for variable in variables], whole, found[0], k)
-        listing.search(solver, model, band, int(np.maximum(rounded, 0) @ largest), math.ceil(_TIED * scale), deadline)
-        found = listing.best()
-    while not alone and len(found) < k:
+        listed = listing.search(
+            model, objective, relax, int(np.maximum(rounded, 0) @ largest), math.ceil(_TIED * scale), deadline
+        )
+    found = listed or found
+    while not listed and len(found) < k:
         _forbid(model, variables, found[-1], largest)
         if _solve(solver, model, deadline) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
         found.append([solver.value(variable) for variable in variables])
     assignments = np.array(found, dtype=np.int64)
     return Minima(assignments[np.argsort(assignments @ weights, kind="stable")], floor, exact)
+
+
+def _solver(relax: bool) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = int(relax)
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    return solver
 
 
 def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: float, listing: Any = None) -> Any:
@@ -109,17 +117,18 @@ class _Listing(cp_model.CpSolverSolutionCallback):
         if self._room == 0:
             self.stop_search()
 
-    def best(self) -> list[list[int]]:
-        return [list(each) for each in sorted(self._found, key=self._found.__getitem__)[: self._k]]
-
     def search(
-        self, solver: cp_model.CpSolver, model: cp_model.CpModel, band: Any, heaviest: int, tied: int, deadline: float
-    ) -> None:
-        """Moves the `band`, which is the domain of the weight in the model, until nothing better can be missing.
+        self, original: cp_model.CpModel, weight: Any, relax: bool, heaviest: int, tied: int, deadline: float
+    ) -> list[list[int]] | None:
+        """Moves the band until nothing better can be missing. Returns the assignments, or None if it gives up.
 
         All assignments below the band are known. A band with too few is followed by a wider one. A band with too many
         is left early, and then ends below the k-th known weight.
         """
+        model, solver = original.clone(), _solver(relax)
+        model.clear_objective()
+        band = model.add_linear_constraint(weight, 0, 0).proto.linear.domain
+        solver.parameters.cp_model_presolve, solver.parameters.max_deterministic_time = False, _BAND_EFFORT
         solver.parameters.enumerate_all_solutions, solver.parameters.cut_level = True, 0
         low = least = min(self._found.values())
         width = max(int(_FIRST_BAND * abs(least)), tied)
@@ -127,12 +136,12 @@ class _Listing(cp_model.CpSolverSolutionCallback):
             known = sorted(self._found.values())
             high = min(least + width, known[self._k - 1] - tied if len(known) >= self._k else heaviest)
             if high < low:
-                return
+                return [list(each) for each in sorted(self._found, key=self._found.__getitem__)[: self._k]]
             band[0], band[1], self._room = low, high, 2 * self._k
             status = _solve(solver, model, deadline, self)
             if self._room > 0:
                 if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
-                    return
+                    return None
                 low, width = high + 1, 4 * width
 
 
