@@ -15,7 +15,7 @@ hooks: [tools/navigation.py, tools/linked_files.py]
 nav:
   - index.md
   - Learn: [tutorial.md, concepts.md, extending.md, own-problem.md]
-  - Use: [solve.md, study.md, settings.md, evaluation.md, training.md, sweeps.md, tracking.md, cluster.md, storage.md]
+  - Use: [solve.md, study.md, reproduce.md, settings.md, evaluation.md, training.md, sweeps.md, tracking.md, cluster.md, storage.md]
   - How it works: [engine.md, integer.md, "*.md"]
   - Problems: [problems/*.md]
   - Methods: [methods/*.md]

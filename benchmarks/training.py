@@ -1,7 +1,7 @@
 """The speed and the memory of training beside those of another checkout, such as the last release.
 
     git worktree add ../release ec72049
-    python -m benchmarks.training ../release             every case
+    python -m benchmarks.training ../release             every case, which is kept for the results page
     python -m benchmarks.training ../release ppo_csp     only some
 
 Without workers, the two trainings take turns after each update, so a slow spell of the machine hits both. With workers
@@ -53,11 +53,12 @@ def train(keys: list[str]) -> None:
         return metrics
 
     Trainer.step = reported
-    colonnade.train(*keys, "validation.times=1", "validation.count=1")
+    policy = colonnade.train(*keys, "validation.times=1", "validation.count=40")
+    print(_MARK + json.dumps(json.loads((policy / "policy.json").read_bytes())["training"]["metrics"]))
 
 
 def measure(keys: str, checkouts: list[Path]) -> list[list[dict[str, float]]]:
-    """Returns each checkout's updates. The checkouts take turns."""
+    """Returns each checkout's updates, and then the validation of its policy. The checkouts take turns."""
     with tempfile.TemporaryDirectory() as folder:
         trainings = [
             subprocess.Popen(
@@ -74,7 +75,7 @@ def measure(keys: str, checkouts: list[Path]) -> list[list[dict[str, float]]]:
         updates: dict[subprocess.Popen, list] = {training: [] for training in trainings}
         while trainings:
             for training in list(trainings):
-                if updates[training]:
+                if updates[training] and "clock" in updates[training][-1]:
                     training.stdin.write("\n")
                 if line := next((line for line in training.stdout if line.startswith(_MARK)), None):
                     updates[training].append(json.loads(line.removeprefix(_MARK)))
@@ -84,6 +85,7 @@ def measure(keys: str, checkouts: list[Path]) -> list[list[dict[str, float]]]:
 
 
 def figures(updates: list[dict[str, float]]) -> dict[str, float]:
+    *updates, validated = updates
     spent = {key: updates[-1][key] - updates[0][key] for key in ("steps", "cpu", "driver", "clock")}
     learning = sum(update["speed/learning_seconds"] for update in updates[1:])
     return {
@@ -92,12 +94,15 @@ def figures(updates: list[dict[str, float]]) -> dict[str, float]:
         "peak MB": max(update["megabytes"] for update in updates),
         "learning, ms per step": 1000 * learning / spent["steps"],
         "the driver's CPU, ms per step": 1000 * spent["driver"] / spent["steps"],
+        "validation iterations": validated["validation/iterations"],
     }
 
 
 def main(other: str, *names: str) -> None:
+    from benchmarks.results.page import SPEED
     from colonnade.terminal import show_table
 
+    found = {}
     checkouts = [Path(other).resolve(), Path(__file__).resolve().parents[1]]
     for name in names or CASES:
         keys = CASES.get(name, name)
@@ -105,6 +110,9 @@ def main(other: str, *names: str) -> None:
         there, here = (figures(updates) for group in groups for updates in measure(keys, group))
         lines = [(key, f"{there[key]:.3f}", f"{here[key]:.3f}", f"{here[key] / there[key]:.2f}") for key in here]
         show_table((name, other, "here", "ratio"), lines)
+        found[name] = {"keys": keys} | {key: [round(there[key], 3), round(here[key], 3)] for key in here}
+    if not names:
+        SPEED.write_text(json.dumps(found, indent=1) + "\n")
 
 
 if __name__ == "__main__":
