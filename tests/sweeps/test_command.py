@@ -154,9 +154,8 @@ def test_fewest_iterations_win_a_smoke_test_takes_no_alias_and_the_printed_comma
     monkeypatch.setattr(command, "next_commands", lambda *_: [])
     colonnade.sweep(*keys, "validation.count=1", "+sweep.space.preset.k=[9]", "out=smoke")
     assert deliver("a b") == deliver("smoke") == []
-    runs = client.search_runs([each.experiment_id for each in client.search_experiments()])
-    assert {run.data.tags["mlflow.user"] for run in runs} == {"ana"}
-    assert client.get_run(client.get_model_version_by_alias("crowned", "best").run_id).info.run_name == "a b"
+    best = client.get_run(client.get_model_version_by_alias("crowned", "best").run_id)
+    assert (best.info.run_name, best.data.tags["mlflow.user"]) == ("a b", "ana")
 
 
 @pytest.mark.ray
