@@ -77,4 +77,4 @@ def render() -> str:
     }
     jobs = {path.stem: Reproduction(path) for path in ROWS.glob("*.jsonl")}
     template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
-    return template.render(jobs, speed=json.loads(SPEED.read_bytes()) if SPEED.exists() else {})
+    return template.render(jobs)

@@ -98,16 +98,18 @@ class Episodes(gymnasium.Env[Observation, Any]):
 
 
 class _Rewarded(Episodes):
-    """An environment whose observations hold the round's `graph` and an `action_mask` of `choices` entries."""
+    """An environment that adds k columns in a step. An observation holds the round's `graph` and an `action_mask`."""
 
     def __init__(
         self,
         instances: Instances | Sequence[Problem],
-        method: Method,
-        choices: int,
-        features: Features | FeatureSet | None,
-        reward: RewardFunction | None,
+        method: Method | None = None,
+        k: int = 5,
+        features: Features | FeatureSet | None = None,
+        reward: RewardFunction | None = None,
     ) -> None:
+        method = method or Method(Greedy())
+        choices = self._define_actions(method.pool_size, k)
         super().__init__(instances, method)
         self.reward = Reward() if reward is None else reward
         features = features or FeatureSet()
@@ -117,6 +119,10 @@ class _Rewarded(Episodes):
         self.observation_space = gymnasium.spaces.Dict(
             graph=GraphSpace(features, method.pool_size), action_mask=gymnasium.spaces.MultiBinary(choices)
         )
+
+    def _define_actions(self, pool_size: int, k: int) -> int:
+        """Sets the action space, and returns the length of the mask."""
+        raise NotImplementedError
 
 
 class ColumnSelection(_Rewarded):
@@ -132,18 +138,10 @@ class ColumnSelection(_Rewarded):
         reward: called as `reward(state, chosen, run)`.
     """
 
-    def __init__(
-        self,
-        instances: Instances | Sequence[Problem],
-        method: Method | None = None,
-        k: int = 5,
-        features: Features | FeatureSet | None = None,
-        reward: RewardFunction | None = None,
-    ) -> None:
-        method = method or Method(Greedy())
-        self.subsets = Subsets(method.pool_size, k)
-        super().__init__(instances, method, len(self.subsets), features, reward)
+    def _define_actions(self, pool_size: int, k: int) -> int:
+        self.subsets = Subsets(pool_size, k)
         self.action_space = gymnasium.spaces.Discrete(len(self.subsets))
+        return len(self.subsets)
 
     def _observe(self, run: ColumnGeneration) -> Observation:
         graph = self.features.observe(run.state)
@@ -162,18 +160,10 @@ class ColumnScoring(_Rewarded):
     which positions have a candidate. The arguments are those of `ColumnSelection`.
     """
 
-    def __init__(
-        self,
-        instances: Instances | Sequence[Problem],
-        method: Method | None = None,
-        k: int = 5,
-        features: Features | FeatureSet | None = None,
-        reward: RewardFunction | None = None,
-    ) -> None:
-        method = method or Method(Greedy())
-        super().__init__(instances, method, method.pool_size, features, reward)
+    def _define_actions(self, pool_size: int, k: int) -> int:
         self._highest = Highest(k)
-        self.action_space = gymnasium.spaces.Box(-np.inf, np.inf, (method.pool_size,))
+        self.action_space = gymnasium.spaces.Box(-np.inf, np.inf, (pool_size,))
+        return pool_size
 
     def _observe(self, run: ColumnGeneration) -> Observation:
         graph = self.features.observe(run.state)
