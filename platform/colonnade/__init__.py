@@ -53,6 +53,7 @@ if TYPE_CHECKING:
     from colonnade.jobs.solve import Solution as Solution
     from colonnade.problems.csp.arrays import cutting_stock as cutting_stock
     from colonnade.problems.gcp.arrays import colouring as colouring
+    from colonnade.problems.mip.arrays import mip as mip
     from colonnade.problems.scp.arrays import set_covering as set_covering
     from colonnade.problems.spp.arrays import set_partitioning as set_partitioning
     from colonnade.problems.sscflp.arrays import facility_location as facility_location
@@ -79,6 +80,7 @@ _EXPORTS = {
     "problems.scp.arrays": ("set_covering",),
     "problems.vrptw.arrays": ("routing",),
     "problems.csp.arrays": ("cutting_stock",),
+    "problems.mip.arrays": ("mip",),
     "source": ("Source",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -43,6 +43,12 @@ def user_path(path: object) -> Path:
     return Path(os.path.expanduser(str(path)))  # noqa: PTH111 (Path.expanduser would raise)
 
 
+def dec_paths(path: str | Path) -> list[str]:
+    """Returns the paths at which the decomposition of a model may lie. Any other file has none."""
+    stem, is_model = re.subn(r"\.(lp|mps)(\.gz)?$", "", str(path), flags=re.IGNORECASE)
+    return [stem + ending for ending in (".dec", ".DEC", ".dec.gz") if is_model]
+
+
 @dataclass(frozen=True)
 class Source:
     """The content of a file.
@@ -51,18 +57,20 @@ class Source:
         path: the file's name in messages. It is never opened.
         data: the file's bytes.
         encoding: the Python name of the text's encoding. None stands for the usual ones: see `text`.
+        beside: the `.dec` file of the same name, if this is a model that has one.
     """
 
     path: str
     data: bytes
     encoding: str | None = None
+    beside: "Source | None" = None
 
     def __repr__(self) -> str:
         return f"<Source {self.path!r}: {len(self.data):,} bytes>"
 
     @classmethod
     def read(cls, path: str | Path, encoding: str | None = None) -> "Source":
-        """Reads a file, unpacking gzip.
+        """Reads a file, unpacking gzip. A model comes with its `.dec` file.
 
         Raises:
             InputError: the file cannot be read, or holds more than MAX_BYTES.
@@ -74,7 +82,8 @@ class Source:
                 data = file.read()
         except OSError as error:
             raise InputError(str(path), f"cannot be read: {error.strerror}") from None
-        return cls(str(path), data, encoding).unpacked()
+        beside = next((cls.read(each, encoding) for each in dec_paths(path) if Path(each).is_file()), None)
+        return cls(str(path), data, encoding, beside).unpacked()
 
     @property
     def name(self) -> str:

@@ -53,7 +53,7 @@ def test_solve_returns_the_bounds_and_a_plan_after_ctrl_c_in_pricing(monkeypatch
     TEXTBOOK.incumbent()  # compiles it
     solution = colonnade.solve(TEXTBOOK, "preset=paper", "selector=greedy_s")
     assert (solution.status, solution.iterations) == ("interrupted", 1) and solution.seconds < 1e6
-    assert solution.lower_bound < 452.25 < solution.lp_objective
+    assert solution.bound < 452.25 < solution.lp_objective
     assert TEXTBOOK.check(solution.plan) == solution.integer_objective >= 453
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
@@ -81,7 +81,7 @@ def test_a_finish_that_ignores_its_deadline_keeps_its_plan():
     with pytest.raises(Interrupted) as interrupt:
         Method(Greedy(1), integer=Deaf()).solve(odd_cycle(AT_LEAST))
     solution = interrupt.value.outcome.solution
-    assert (solution.objective, solution.lower_bound, solution.proven) == (6, 3, False)
+    assert (solution.objective, solution.bound, solution.proven) == (6, 3, False)
     assert clock.now() < 1e11
 
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, TypeGuard, TypeVar
 
 from colonnade.cg import problem as root
+from colonnade.cg.objective import Objective
 from colonnade.cg.tree import protocol as tree
 from colonnade.errors import ConfigError, did_you_mean, notice
 
@@ -16,9 +17,11 @@ _Protocol = TypeVar("_Protocol")
 Ability = Callable[..., Any]
 
 PROBLEM_ABILITIES: Mapping[Ability, Sequence[Ability]] = {
+    root.HasStatedObjective: (),
     root.HasCpSatPricer: (),
     root.HasInstanceFeatures: (),
     root.HasRowFeatures: (),
+    root.HasRowScales: (),
     root.HasColumnFeatures: (),
     root.HasReading: (),
     root.HasExchangeColumns: (),
@@ -30,6 +33,7 @@ PROBLEM_ABILITIES: Mapping[Ability, Sequence[Ability]] = {
     root.HasListedColumns: (),
     root.HasPlans: (),
     root.HasIncumbent: (root.HasPlans,),
+    root.HasNearbySearch: (root.HasPlans,),
     root.HasResidualPricer: (root.HasPlans,),
     root.HasPicture: (root.HasPlans,),
     tree.HasBranching: (root.HasPlans,),
@@ -56,6 +60,10 @@ def offers(part: object, ability: Callable[..., _Protocol]) -> TypeGuard[_Protoc
         if getattr(part, name, None) is None:
             return False
     return True
+
+
+def objective_of(problem: object) -> Objective:
+    return problem.stated_objective if offers(problem, root.HasStatedObjective) else Objective()
 
 
 def check_members(

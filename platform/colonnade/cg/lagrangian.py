@@ -17,6 +17,7 @@ class Lagrangian:
 
     A block is the columns of one convexity row, whose own dual cancels out. Without such rows all
     columns are one block. A block is used if its least reduced cost is negative, or if its row is an equation.
+    A column outside all convexity rows has the block -1 and is left out, since the master's duals do not let it gain.
 
     Attributes:
         linking: 1 for a row that is relaxed, 0 for a convexity row.
@@ -67,7 +68,7 @@ class Lagrangian:
 def _margins(
     costs: FloatArray, starts: IntArray, rows: IntArray, values: FloatArray, duals: FloatArray, row_blocks: IntArray
 ) -> tuple[FloatArray, IntArray]:
-    margins, blocks = np.empty(len(costs)), np.zeros(len(costs), np.int64)
+    margins, blocks = np.empty(len(costs)), np.full(len(costs), -1 if (row_blocks >= 0).any() else 0)
     for j in range(len(costs)):
         margin = costs[j]
         for at in range(starts[j], starts[j + 1]):
@@ -83,6 +84,6 @@ def _margins(
 def _least(margins: FloatArray, blocks: IntArray, count: int) -> tuple[FloatArray, IntArray]:
     floors, leaders = np.full(count, np.inf), np.full(count, -1)
     for j in range(len(margins)):
-        if margins[j] < floors[blocks[j]]:
+        if blocks[j] >= 0 and margins[j] < floors[blocks[j]]:
             floors[blocks[j]], leaders[blocks[j]] = margins[j], j
     return floors, leaders

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.abilities import offers
+from colonnade.cg.abilities import objective_of, offers
 from colonnade.cg.arrays import FloatArray, Positions, as_positions
 from colonnade.cg.candidates import Candidates, new_candidates
 from colonnade.cg.elimination.guard import guarded
@@ -232,7 +232,7 @@ class ColumnGeneration:
 
     def _price(self, duals: FloatArray, exact: bool = False, scaled_up: bool = False) -> Pricing:
         deadline = self.progress.deadline
-        effort = Effort(exact, deadline, self.master.tolerance, self._pricer_memo)
+        effort = Effort(exact, deadline, self.master.tolerance, self._pricer_memo, scaled_up)
         error = _ROUNDING_ERROR * float(np.abs(duals) @ (1 + np.abs(self.problem.rows.rhs))) if scaled_up else 0.0
         pricing = self.progress.priced(duals, lambda: self.pricer.price(duals, self.pool_size, effort), error)
         if self.lower_bound >= self._cutoff and self._cutoff < math.inf:
@@ -296,4 +296,5 @@ class ColumnGeneration:
             self.master.deadline = clock.now() + _GRACE_SECONDS
             with suppress(OutOfTime, InfeasibleMaster, UnboundedMaster):
                 self.progress.solved(self.master.solve())
-        self._state, self._result = None, self.progress.result(status, len(self.master.columns), reason)
+        self._state = None
+        self._result = self.progress.result(status, len(self.master.columns), reason, objective_of(self.problem))

@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.abilities import Ability, check_members, check_problem_members, offers
+from colonnade.cg.abilities import Ability, check_members, check_problem_members, objective_of, offers
 from colonnade.cg.loop import ColumnGeneration
 from colonnade.cg.outcome import IntegerSolution, Interrupted, Outcome, TreeStatus
 from colonnade.cg.parts import Elimination, HasAccept, Seeded, Selector, Stabilizer
@@ -29,7 +29,7 @@ class IntegerFinish(Protocol):
     """Turns a finished run into an integer solution. It may have `lp_seconds`, a time limit for the LP before it."""
 
     def finish(self, run: "Run", deadline: float) -> IntegerSolution | None:
-        """Returns the best integer solution that it finds by the deadline; None if it finds none."""
+        """Returns the best integer solution that it finds by the deadline, in the master's costs; or None."""
         ...
 
 
@@ -181,7 +181,7 @@ class Run(ColumnGeneration):
 
     def watch(self, status: State | Result | TreeStatus) -> None:
         if isinstance(status, TreeStatus):
-            self.tree = status
+            self.tree = status = status.stated(objective_of(self.problem))
         if self._watcher is not None:
             self._watcher(status)
 
@@ -216,4 +216,5 @@ class Run(ColumnGeneration):
                 reason = str(cause)
         if interrupt.caught:
             self._stopped, solution = True, solution or self.best_so_far()
+        solution = solution and solution.stated(objective_of(self.problem))
         return Outcome(result, solution, clock.now() - started, reason, self.tree)

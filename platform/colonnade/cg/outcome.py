@@ -1,9 +1,10 @@
 """The outcome of a method on an instance: the LP's result and, if one was sought, an integer solution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from colonnade.cg.objective import Objective
 from colonnade.cg.problem import Plan
 from colonnade.cg.result import Result
 
@@ -13,13 +14,13 @@ class IntegerSolution:
     """A checked integer solution.
 
     Attributes:
-        lower_bound: a valid bound on every integer solution; may be minus infinity.
+        bound: no integer solution is better; may be infinite.
         proven: the bound meets the objective.
     """
 
     plan: Plan
     objective: float
-    lower_bound: float
+    bound: float
     proven: bool
 
     @property
@@ -27,7 +28,10 @@ class IntegerSolution:
         """The share of the objective that the bound leaves open."""
         if self.proven:
             return 0.0
-        return (self.objective - self.lower_bound) / abs(self.objective) if self.objective else math.inf
+        return abs((self.objective - self.bound) / self.objective) if self.objective else math.inf
+
+    def stated(self, objective: Objective) -> "IntegerSolution":
+        return replace(self, objective=objective.stated(self.objective), bound=objective.stated(self.bound))
 
 
 class TreeStatus(NamedTuple):
@@ -36,12 +40,15 @@ class TreeStatus(NamedTuple):
     nodes: int
     open_nodes: int
     objective: float
-    lower_bound: float
+    bound: float
+
+    def stated(self, objective: Objective) -> "TreeStatus":
+        return self._replace(objective=objective.stated(self.objective), bound=objective.stated(self.bound))
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The LP's result together with that of the integer finish. It is picklable.
+    """The LP's result together with that of the integer finish, in the model's own sense. It is picklable.
 
     Attributes:
         result: the LP's result.
@@ -70,11 +77,13 @@ class Outcome:
             "integer_objective": _finite(solution.objective) if solution else None,
             "integer_proven": bool(solution and solution.proven),
             "solution": dict(vars(solution.plan)) if solution else None,
-            "integer_bound": _finite(bounded.lower_bound) if bounded else None,
+            "integer_bound": _finite(bounded.bound) if bounded else None,
             "integer_gap": _finite(solution.gap) if solution else None,
             "integer_seconds": self.integer_seconds,
             "nodes": self.tree.nodes if self.tree else None,
             "infeasible_reason": self.reason,
+            "sense": result.sense,
+            "lp_bound": _finite(result.lp_bound),
         }
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.columns import Columns
+from colonnade.cg.objective import Objective
 from colonnade.cg.rows import Rows
 from colonnade.source import Source
 
@@ -39,12 +40,15 @@ class Effort:
         deadline: the value of `clock.now()` at which to give up and return what has been found.
         tolerance: a column improves the master when its reduced cost is below minus this.
         memo: the same dictionary in every call of a run, for what a pricer carries from one call to the next.
+        farkas: the call comes from phase one, whose duals are so large that costs only break ties. A pricer may then
+            leave the costs out of its search, and give no bound. It must, if a negative cost can grow without limit.
     """
 
     exact: bool = True
     deadline: float = math.inf
     tolerance: float = TOLERANCE
     memo: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    farkas: bool = False
 
     @property
     def seconds_left(self) -> float:
@@ -113,6 +117,13 @@ class ProblemType(Protocol):
         ...
 
 
+class HasStatedObjective(Protocol):
+    @property
+    def stated_objective(self) -> Objective:
+        """How the master's costs turn into the values that results and `check` give."""
+        ...
+
+
 class HasCpSatPricer(Protocol):
     def cpsat_pricer(self) -> Pricer:
         """Returns a second pricer for the same columns."""
@@ -128,6 +139,12 @@ class HasInstanceFeatures(Protocol):
 class HasRowFeatures(Protocol):
     def row_features(self) -> dict[str, FloatArray]:
         """Is like `instance_features`, with one value for each row."""
+        ...
+
+
+class HasRowScales(Protocol):
+    def row_scales(self) -> FloatArray:
+        """Returns the size of a typical coefficient in each row. Policies then see coefficients and their signs."""
         ...
 
 
@@ -273,6 +290,16 @@ class HasPlans(Protocol):
 
     def check(self, plan: Plan) -> float:
         """Returns the plan's cost, worked out from the instance alone. Raises InvalidPlan if it breaks a rule."""
+        ...
+
+
+class HasNearbySearch(Protocol):
+    def search_near(self, columns: Columns, values: FloatArray, best: Plan | None) -> tuple[Columns, IntArray] | None:
+        """Looks for a plan near an LP solution and the best plan so far, until `clock.deadline()` at most.
+
+        Dives and the tree call it in place of CP-SAT over their columns. There are no columns if the LP has no
+        solution. It returns what `incumbent` does.
+        """
         ...
 
 

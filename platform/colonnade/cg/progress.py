@@ -6,6 +6,7 @@ from collections.abc import Callable
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import MasterSolution, OutOfTime
+from colonnade.cg.objective import Objective
 from colonnade.cg.problem import TOLERANCE, Pricing
 from colonnade.cg.result import Result, Round, Status
 
@@ -87,20 +88,24 @@ class Progress:
         self.trace.append(Round(*bounds, master_columns, pool_size, added, *seconds))
         self._master_seconds = self._pricing_seconds = 0.0
 
-    def result(self, status: Status, master_columns: int, reason: str | None) -> Result:
+    def result(self, status: Status, master_columns: int, reason: str | None, objective: Objective) -> Result:
         """Closes the last round, which adds nothing."""
         self.charge_master()
         self.close_round(master_columns, 0, 0, 0.0)
         last = self.trace[-1]
-        has_optimum = not status.has_no_optimum
+        value, bound = (
+            objective.stated(each) if math.isfinite(each) and not status.has_no_optimum else None for each in last[:2]
+        )
         return Result(
             status=status,
-            lp_objective=last.upper_bound if has_optimum and math.isfinite(last.upper_bound) else None,
-            lower_bound=last.lower_bound if has_optimum and math.isfinite(last.lower_bound) else None,
+            lp_objective=value,
+            lower_bound=bound if objective.sense == "min" else None,
             iterations=len(self.trace) - 1,
             pricing_calls=self._pricing_calls,
             columns_added=sum(line.columns_added for line in self.trace),
             seconds=self._mark - self._started,
-            trace=tuple(self.trace),
+            trace=tuple(self.trace if objective == Objective() else (line.stated(objective) for line in self.trace)),
             reason=reason,
+            sense=objective.sense,
+            lp_bound=bound,
         )

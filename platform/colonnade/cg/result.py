@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from colonnade.cg.objective import Objective, Sense
+
 
 class Status(StrEnum):
     """How the LP ended."""
@@ -35,16 +37,22 @@ class Round(NamedTuple):
     pricing_seconds: float
     selection_seconds: float
 
+    def stated(self, objective: Objective) -> "Round":
+        """Returns the line in the model's own values. If the model maximises, the master's value is the lower bound."""
+        lower, upper = sorted(map(objective.stated, (self.lower_bound, self.upper_bound)))
+        return self._replace(upper_bound=upper, lower_bound=lower)
+
 
 @dataclass(frozen=True)
 class Result:
-    """The result of column generation on one LP.
+    """The result of column generation on one LP, in the model's own sense.
 
     Attributes:
         status: `optimal`, `infeasible`, `unbounded`, `time_limit`, `iteration_limit`, `early_stop`, `interrupted`
             or `cutoff`.
         lp_objective: the best feasible master value; None if there was none, or if the LP is unbounded.
-        lower_bound: the best valid bound on the LP; None if there was none.
+        lp_bound: the best valid bound on the LP; None if there was none.
+        lower_bound: the same if `sense` is `min`, and None if it is `max`.
         iterations: the rounds that added columns.
         pricing_calls: all calls of the pricer, the last and fruitless one too.
         columns_added: over all rounds.
@@ -62,6 +70,8 @@ class Result:
     seconds: float
     trace: tuple[Round, ...] = field(repr=False)
     reason: str | None = None
+    sense: Sense = "min"
+    lp_bound: float | None = None
 
     @property
     def master_seconds(self) -> float:

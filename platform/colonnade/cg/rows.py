@@ -23,7 +23,8 @@ class Rows:
         senses: AT_LEAST, EXACTLY or AT_MOST for each row.
         names: what messages call each row, such as "customer 7".
         convexity: the rows that count the columns of a subproblem (a facility, the fleet). If there
-            are any, every column has coefficient 1 in exactly one of them.
+            are any, a column has coefficient 1 in one of them. Only a column that no subproblem limits, such as a ray,
+            is in none.
     """
 
     rhs: FloatArray

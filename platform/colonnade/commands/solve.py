@@ -23,7 +23,7 @@ from colonnade.source import Source, user_path
 _OVERRIDE = re.compile(r"[+~]{0,2}[\w.@/-]+=|~[a-z_.]+$")
 _KEYS = """\
 keys:
-  problem=NAME         csp, gcp, vrptw, sscflp, spp, scp, crew; detected where the file is unambiguous
+  problem=NAME         csp, gcp, vrptw, sscflp, spp, scp, crew, mip; detected where the file is unambiguous
   preset=fast          fast: the quickest measured settings; tuned: the quickest with no learned part;
                        paper: the papers' settings
   integer=auto         restricted, dive, exact, branch or none; auto is exact where columns are listed,

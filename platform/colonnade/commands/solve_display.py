@@ -7,7 +7,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from colonnade.cg.abilities import offers
+from colonnade.cg.abilities import objective_of, offers
 from colonnade.cg.outcome import Outcome, TreeStatus
 from colonnade.cg.problem import HasPlans, Plan
 from colonnade.cg.result import Result, Status
@@ -38,12 +38,13 @@ def _progress(status: State | Result | TreeStatus) -> str:
     if isinstance(status, Result):
         return f"LP: {_lp_summary(status)}; seeking an integer solution"
     if isinstance(status, TreeStatus):
-        plan, bound = known(status.objective), known(status.lower_bound)
-        gap = (status.objective - status.lower_bound) / abs(status.objective or math.nan)
+        plan, bound = known(status.objective), known(status.bound)
+        gap = abs((status.objective - status.bound) / (status.objective or math.nan))
         line = f"tree: {status.nodes:,} nodes, {status.open_nodes:,} open, best plan {plan}, bound {bound}"
         return line + (f", gap {100 * gap:.3g}%" if math.isfinite(gap) else "")
-    value = known(status.solution.objective if status.solution.feasible else math.inf)
-    return f"LP: iteration {status.iteration:,}, value {value}, bound {known(status.lower_bound)}"
+    stated = objective_of(status.problem).stated
+    value = known(stated(status.solution.objective) if status.solution.feasible else math.inf)
+    return f"LP: iteration {status.iteration:,}, value {value}, bound {known(stated(status.lower_bound))}"
 
 
 def show_outcome(solving: Solving, outcome: Outcome, interrupted: bool) -> None:
@@ -78,10 +79,10 @@ def integer_summary(outcome: Outcome) -> str:
         return "no solution found, though there may be one: allow more with time_limit=SECONDS or integer.dives=COUNT"
     if solution.proven:
         return f"{number(solution.objective)}, proven optimal"
-    if not math.isfinite(solution.lower_bound):
+    if not math.isfinite(solution.bound):
         return f"{number(solution.objective)}, not proven: there is no bound"
     gap = f", gap {100 * solution.gap:.3g}%" if math.isfinite(solution.gap) else ""
-    return f"{number(solution.objective)}, not proven: bound {number(solution.lower_bound)}{gap}"
+    return f"{number(solution.objective)}, not proven: bound {number(solution.bound)}{gap}"
 
 
 def number(value: float) -> str:
@@ -96,11 +97,11 @@ def _lp_summary(result: Result) -> str:
     if result.status == Status.INFEASIBLE:
         return f"infeasible: {result.reason}"
     if result.status == Status.UNBOUNDED:
-        return "unbounded: columns of negative cost can lower the value without limit"
+        return "unbounded: some columns can improve the value without limit"
     value = "no feasible value" if result.lp_objective is None else number(result.lp_objective)
     if result.status == Status.OPTIMAL:
         return f"{value}, optimal"
-    bound = "no bound" if result.lower_bound is None else f"bound {number(result.lower_bound)}"
+    bound = "no bound" if result.lp_bound is None else f"bound {number(result.lp_bound)}"
     return f"{value}, {bound}: not solved to the end ({result.status})"
 
 

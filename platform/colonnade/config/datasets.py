@@ -8,7 +8,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -18,7 +18,7 @@ import numpy as np
 from colonnade.cg.problem import ProblemType
 from colonnade.errors import ConfigError, InputError, did_you_mean, require, require_choice
 from colonnade.settings import Count, Natural, validate
-from colonnade.source import MAX_BYTES, Source, user_path
+from colonnade.source import MAX_BYTES, Source, dec_paths, user_path
 
 SPLITS = ("train", "validation", "test")
 _FEED_FILE = "stop_times.txt"
@@ -145,7 +145,9 @@ def read_files(pattern: str, encoding: str | None = None) -> Iterator[Source]:
     path = user_path(pattern)
     matches = [path] if path.exists() else _without_clutter(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
     # A recursive pattern matches both a folder and the files in it.
-    for file in dict.fromkeys(file for match in matches for file in _instance_paths(match)):
+    files = dict.fromkeys(file for match in matches for file in _instance_paths(match))
+    decompositions = {each for file in files for each in dec_paths(file)}
+    for file in (file for file in files if str(file) not in decompositions):
         source = read_instance(file, encoding)
         yield from _unzip(source) if source.is_zip else [source]
 
@@ -174,7 +176,11 @@ def _unzip(source: Source) -> Iterator[Source]:
                 return
             if sum(member.file_size for member in members) > MAX_BYTES:
                 raise source.error(f"unpacks to more than the limit of {MAX_BYTES:,} bytes")
-            for member in members:
-                yield source.member(member.filename, archive.read(member)).unpacked()
+            names = dict.fromkeys(member.filename for member in members)
+            decompositions = {each for name in names for each in dec_paths(name)}
+            for member in (member for member in members if member.filename not in decompositions):
+                own = (source.member(each, archive.read(each)) for each in dec_paths(member.filename) if each in names)
+                instance = source.member(member.filename, archive.read(member)).unpacked()
+                yield replace(instance, beside=next(map(Source.unpacked, own), None))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise source.error(f"the zip archive is damaged, cut short or encrypted ({error})") from None

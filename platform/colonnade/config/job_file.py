@@ -13,7 +13,7 @@ from colonnade.cluster.connection import PACKAGE
 from colonnade.config.annotations import input_paths
 from colonnade.config.loading import CONFIG_FOLDER, Config
 from colonnade.errors import ConfigError, InputError, require
-from colonnade.source import Source, user_path
+from colonnade.source import Source, dec_paths, user_path
 from colonnade.storage import is_remote
 
 COMMANDS = ("train", "sweep", "evaluate", "study", "reproduce", "generate")
@@ -117,6 +117,7 @@ def pack_files(patterns: Iterable[str], folder: Path) -> None:
         require(inside, f"{pattern} is outside the working folder, so it cannot be sent: {advice}")
         require(matches := _matches(pattern), f"files: nothing matches {pattern}")
         files.update(file for match in matches for file in _files_in(match))
+    files.update(Path(each) for file in [*files] for each in dec_paths(file) if Path(each).is_file())
     require_sendable(files)
     for file in files:
         copy(file, folder / file)

@@ -177,7 +177,7 @@ def _run(named: NamedMethod, method: Method, problem: Problem, oracle: Oracle | 
         "master_seconds": result.master_seconds,
         "pricing_seconds": result.pricing_seconds,
         "selection_seconds": result.selection_seconds,
-        "objectives": [float(line.upper_bound) for line in result.trace],
+        "objectives": [float(line.upper_bound if result.sense == "min" else line.lower_bound) for line in result.trace],
         "round_seconds": [
             round(line.master_seconds + line.pricing_seconds + line.selection_seconds, 7) for line in result.trace
         ],

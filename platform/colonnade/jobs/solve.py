@@ -32,6 +32,8 @@ class Solution:
 
     status: str
     lp_objective: float | None
+    sense: str
+    lp_bound: float | None
     lower_bound: float | None
     iterations: int
     pricing_calls: int

@@ -15,6 +15,7 @@ _TYPES = {
     "spp": "SetPartitioningType",
     "scp": "SetCoveringType",
     "crew": "CrewSchedulingType",
+    "mip": "MipType",
 }
 BUILT_IN = tuple(_TYPES)
 
@@ -48,8 +49,11 @@ def fitting_problems(source: Source) -> list[str]:
 
     Each package's `recognises` looks at the first lines, and refuses a file by returning False or raising InputError.
     If several accept the file, each of them reads all of it, and those that find a fault drop out.
+    A model is a `mip`, unless it has no `.dec` file and is a pure covering or partitioning model.
     """
     matches = [name for name in BUILT_IN if _recognises(name, source)]
+    if "mip" in matches:
+        return [name for name in matches[:-1] if source.beside is None and _reads(name, source)] or ["mip"]
     if len(matches) < 2 or matches == _SAME_LAYOUT:
         return matches
     readers = [name for name in matches if _reads(name, source)]

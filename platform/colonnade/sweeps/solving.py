@@ -22,7 +22,7 @@ Runs = list[list[RunRecord]]
 """For each instance that is done, the run of each seed."""
 
 _CHECKPOINT = "runs.json"
-_KEPT = ("status", "lp_objective", "lower_bound", "iterations")
+_KEPT = ("status", "lp_objective", "lower_bound", "lp_bound", "sense", "iterations")
 _HOPELESS = 2.0
 """A trial ends once it has needed so many times the baseline's time."""
 _SLACK_SECONDS = 0.05

@@ -6,7 +6,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from colonnade.cg.abilities import offers
+from colonnade.cg.abilities import objective_of, offers
 from colonnade.cg.arrays import FloatArray, as_positions
 from colonnade.cg.columns import Columns
 from colonnade.cg.integer.exchanges import drop_exchange_columns
@@ -78,8 +78,8 @@ def check_problem(problem: Problem, all_columns: Columns | None = None) -> None:
         for duals, k, pricing in answers:
             _check_pricing(pricing, duals, k, known)
             uses = pricing.columns.dense(len(rows))[:, rows.convexity]
-            in_one = np.all(((uses == 1).sum(axis=1) == 1) & ((uses != 0).sum(axis=1) == 1))
-            require(in_one or not len(rows.convexity), "a column must have a 1 in exactly one convexity row")
+            in_one = np.isin(uses, (0, 1)).all() and (uses.sum(axis=1) <= 1).all()
+            require(in_one, "a column must have a 1 in one convexity row, and nothing in the others")
             valid = pricing.lower_bound <= value + _slack(value) or not np.array_equal(rows.project(duals), duals)
             require(valid, f"price gives the lower bound {pricing.lower_bound:g}, above the LP's value {value:g}")
         if offers(problem, HasPlans):
@@ -162,7 +162,8 @@ def _check_plans(problem: HasPlans, columns: Columns, lp_value: float) -> None:
         require(np.allclose(multiples, multiples.round(), rtol=0, atol=1e-6), "a cost is no multiple of objective_step")
     incumbent = problem.incumbent() if offers(problem, HasIncumbent) else None
     if incumbent is not None:
-        cost, most = problem.check(problem.plan(*incumbent)), float(incumbent[0].costs @ incumbent[1])
+        cost = objective_of(problem).cost(problem.check(problem.plan(*incumbent)))
+        most = float(incumbent[0].costs @ incumbent[1])
         require(cost <= most + _slack(most), f"check gives {cost:g} for columns that cost {most:g}")
         require(cost >= lp_value - _slack(lp_value), f"a plan costs {cost:g}, less than the LP's value {lp_value:g}")
 

@@ -43,7 +43,7 @@ def generated_cutting(seed, **parameters):
 
 def assert_sound(problem, solution, truth):
     assert problem.check(solution.plan) == pytest.approx(solution.objective)
-    assert solution.lower_bound - 1e-6 <= truth <= solution.objective + 1e-6
+    assert solution.bound - 1e-6 <= truth <= solution.objective + 1e-6
     assert solution.proven == (solution.gap == 0)
 
 
@@ -114,7 +114,7 @@ def test_an_instance_with_only_fractional_solutions_is_reported_by_exact_alone()
 def test_an_optimum_above_the_bound_is_not_called_proven_without_a_proof():
     for finish in (Restricted(), Dive()):
         solution = solve(odd_cycle(AT_LEAST), finish).solution
-        assert (solution.objective, solution.lower_bound, solution.proven, solution.gap) == (4, 3, False, 0.25)
+        assert (solution.objective, solution.bound, solution.proven, solution.gap) == (4, 3, False, 0.25)
     assert solve(odd_cycle(AT_LEAST), Exact()).solution.proven
     assert solve(odd_cycle(AT_LEAST, step=2.0), Dive()).solution.proven
 
@@ -140,7 +140,7 @@ def test_a_plan_that_fails_the_check_is_never_given(caplog):
 
 def test_a_wrong_objective_step_that_shows_gives_no_proof(caplog):
     solution = solve(odd_cycle(AT_LEAST, step=5.0), Dive()).solution
-    assert (solution.objective, solution.lower_bound, solution.proven) == (4, -math.inf, False)
+    assert (solution.objective, solution.bound, solution.proven) == (4, -math.inf, False)
     assert "objective_step" in caplog.text
 
 

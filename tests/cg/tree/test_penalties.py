@@ -46,5 +46,5 @@ def test_the_tree_finds_the_optimum_beside_huge_penalties(make, seeds, penalty):
         if truth == np.inf:
             assert solution is None
         else:
-            assert solution.lower_bound <= truth == solution.objective
+            assert solution.bound <= truth == solution.objective
             assert solution.proven or truth >= 1e12  # there the tolerance exceeds the step

@@ -76,7 +76,7 @@ def test_a_search_that_is_stopped_keeps_its_plan_and_a_valid_bound(stop, monkeyp
         assert stop == "Ctrl-C" and outcome.integer_seconds < 1e6
     solution = outcome.solution
     assert outcome.tree.nodes == 1 and not solution.proven
-    assert solution.lower_bound < truth <= solution.objective == problem.check(solution.plan)
+    assert solution.bound < truth <= solution.objective == problem.check(solution.plan)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -109,7 +109,7 @@ def test_a_problem_that_offers_nothing_to_branch_on_gets_no_false_proof(monkeypa
     problem, truth = with_a_gap("gap")
     monkeypatch.setattr(Assignment, "branching_candidates", lambda *_: [])
     outcome = replace(METHOD, integer=Branch()).run(problem).outcome()
-    assert outcome.reason is None and not outcome.solution.proven and outcome.solution.lower_bound < truth
+    assert outcome.reason is None and not outcome.solution.proven and outcome.solution.bound < truth
 
 
 @pytest.mark.parametrize(

@@ -102,9 +102,9 @@ def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline:
         if clock.now() >= deadline:
             raise OutOfTime
         span = slice(ends[row], ends[row + 1])
-        scale = _common_denominator(values[span])
+        scale = common_denominator(values[span])
         scaled = values[span] * scale
-        exact_rows &= _are_whole(scaled)
+        exact_rows &= are_whole(scaled)
         lower, upper = np.clip((rows.lower[row] * scale, rows.upper[row] * scale), -_LARGEST_SUM, _LARGEST_SUM)
         least, most = math.ceil(lower - SLACK), math.floor(upper + SLACK)
         linear = model.constraints.add().linear
@@ -117,11 +117,11 @@ def _add_rows(model: "sat.CpModelProto", rows: Rows, columns: Columns, deadline:
     return exact_rows
 
 
-def _are_whole(values: FloatArray) -> bool:
+def are_whole(values: FloatArray) -> bool:
     return bool(np.all(np.abs(values - np.round(values)) <= 1e-9 + 1e-14 * np.abs(values)))
 
 
-def _common_denominator(values: FloatArray) -> int:
+def common_denominator(values: FloatArray) -> int:
     denominator = 1
     for value in np.unique(values[values != np.round(values)]).tolist():
         denominator = math.lcm(denominator, Fraction(value).limit_denominator(_FINEST_DENOMINATOR).denominator)
@@ -136,7 +136,7 @@ def _add_objective(
     """Minimises the costs in whole units, never overstating one. Returns the unit."""
     without_overflow = float(np.abs(costs) @ limits) / _LARGEST_SUM
     finest = max(float(np.abs(costs).max(initial=0.0)) / _GREATEST_WEIGHT, without_overflow)
-    if step >= without_overflow and step > 0 and _are_whole(costs / step):
+    if step >= without_overflow and step > 0 and are_whole(costs / step):
         unit, weights = step, np.round(costs / step)
         ceiling = np.ceil(below / step - 1e-3) - 1
     else:

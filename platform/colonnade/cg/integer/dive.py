@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from colonnade.cg import clock
-from colonnade.cg.integer.finish import Finish, last_duals
+from colonnade.cg.integer.finish import Finish, last_duals, search_near
 from colonnade.cg.integer.fixing import solve_with_fixing
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
@@ -27,5 +27,5 @@ class Dive(Finish):
         now = clock.now()
         search = DiveSearch(run, best, now + _DIVING_SHARE * (deadline - now))
         search.explore(self.dives)
-        if not best.proven:
+        if not best.proven and not search_near(run, best, run.master.columns, run.solution, deadline):
             solve_with_fixing(best, run.problem.rows, search.pool.columns, last_duals(run), deadline, self.workers)

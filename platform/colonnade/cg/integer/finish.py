@@ -10,13 +10,15 @@ from colonnade.cg import clock
 from colonnade.cg.abilities import offers
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.bounds import rounding_error
+from colonnade.cg.columns import Columns
 from colonnade.cg.integer.exchanges import drop_exchange_columns, exchange_positions
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.uses import satisfies
 from colonnade.cg.loop import ColumnGeneration
+from colonnade.cg.master import ZERO, MasterSolution
 from colonnade.cg.method import Run
 from colonnade.cg.outcome import IntegerSolution
-from colonnade.cg.problem import Effort, HasIncumbent, HasPlans, Problem
+from colonnade.cg.problem import Effort, HasIncumbent, HasNearbySearch, HasPlans, Problem
 from colonnade.cg.result import Status
 from colonnade.errors import ConfigError
 from colonnade.settings import Count, Positive, Settings
@@ -86,7 +88,22 @@ def first_incumbent(run: Run, deadline: float, rounding: bool = True, heuristic:
         with clock.until(now + max(_HEURISTIC_SHARE * (deadline - now), _LEAST_HEURISTIC_SECONDS)):
             if incumbent := problem.incumbent():
                 best.offer(*incumbent)
+    if heuristic and best.plan is None and clock.now() >= deadline:
+        search_near(run, best, Columns.empty(), None, clock.now() + _LEAST_HEURISTIC_SECONDS)
     return best
+
+
+def search_near(
+    run: ColumnGeneration, best: Incumbent, columns: Columns, solution: MasterSolution | None, deadline: float
+) -> bool:
+    """Offers `best` what the problem's `search_near` finds from an LP solution. Returns whether it has that method."""
+    if not offers(run.problem, HasNearbySearch):
+        return False
+    values = solution.values if solution is not None and len(solution.values) == len(columns) else np.zeros(len(columns))
+    with clock.until(deadline):
+        if found := run.problem.search_near(columns.take(values > ZERO), values[values > ZERO], best.plan):
+            best.offer(*found)
+    return True
 
 
 def last_duals(run: ColumnGeneration) -> FloatArray:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from colonnade.cg.abilities import objective_of
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.outcome import IntegerSolution
@@ -17,13 +18,13 @@ class Incumbent:
     Attributes:
         objective: the checked cost of the best plan; infinite while there is none.
         bound: no integer solution costs less.
-        columns: the columns of the best plan.
+        plan, columns: the best plan, and its columns.
     """
 
     def __init__(self, problem: HasPlans, pricing_tolerance: float = TOLERANCE) -> None:
         self._least_difference = 10 * min(pricing_tolerance, TOLERANCE)
         self._problem = problem
-        self._plan: Plan | None = None
+        self.plan: Plan | None = None
         self._warned = False
         step = float(problem.objective_step)
         self.step = step if step > 10 * self._least_difference else 0.0  # a finer step is below the LP's precision
@@ -40,14 +41,14 @@ class Incumbent:
         columns = columns.take(used)
         try:
             plan = self._problem.plan(columns, np.asarray(counts, dtype=np.int64)[used])
-            objective = float(self._problem.check(plan))
+            objective = objective_of(self._problem).cost(float(self._problem.check(plan)))
         except InvalidPlan as fault:
             if not self._warned:
                 notice(f"an integer solution of the master failed the problem's check and was dropped: {fault}")
             self._warned = True
             return
         if objective < self.objective:
-            self._plan, self.objective, self.columns = plan, objective, columns
+            self.plan, self.objective, self.columns = plan, objective, columns
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.rounded(bound), self.objective if bound >= self.objective else -math.inf)
@@ -60,7 +61,7 @@ class Incumbent:
 
     def could_improve(self, bound: float) -> bool:
         """Returns whether a solution that costs at least this bound could still be better than the best."""
-        if self._plan is None:
+        if self.plan is None:
             return bound < math.inf
         margin = min(self.step / 2 or math.inf, self.tolerance(self.objective))
         return bound < self.objective and self.rounded(bound) < self.objective - margin
@@ -72,15 +73,15 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return self._plan is not None and not self.could_improve(self.bound)
+        return self.plan is not None and not self.could_improve(self.bound)
 
     def solution(self) -> IntegerSolution | None:
-        if self._plan is None:
+        if self.plan is None:
             return None
         if self.bound > self.objective + max(self._least_difference, 1e-6 * abs(self.objective)):
             notice(
                 f"a checked plan costs {self.objective:g}, less than the bound {self.bound:g}, so no bound is "
                 "reported: the problem's pricer, objective_step and check do not agree"
             )
-            return IntegerSolution(self._plan, self.objective, -math.inf, False)
-        return IntegerSolution(self._plan, self.objective, self.objective if self.proven else self.bound, self.proven)
+            return IntegerSolution(self.plan, self.objective, -math.inf, False)
+        return IntegerSolution(self.plan, self.objective, self.objective if self.proven else self.bound, self.proven)

@@ -63,10 +63,8 @@ class DiveSearch:
         support = np.concatenate((self.pool.add(run.master.columns), self.pool.add(best.columns)))
         if run.solution is not None and len(run.solution.values) == len(run.master.columns):
             support = support[np.append(run.solution.values, np.ones(len(best.columns))) > 0]
-        bound = run.result().lower_bound
-        self._start: _Node | None = _Node(
-            {}, -math.inf if bound is None else bound, support, np.zeros(len(support)), last_duals(run)
-        )
+        bound = min(run.lower_bound, run.upper_bound)
+        self._start: _Node | None = _Node({}, bound, support, np.zeros(len(support)), last_duals(run))
         self._waiting: list[tuple[int, int, int, _Node]] = []
         self._tickets = count()
 

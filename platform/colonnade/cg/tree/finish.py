@@ -7,13 +7,13 @@ from colonnade.cg import clock
 from colonnade.cg.abilities import offers
 from colonnade.cg.integer.dive import Dive
 from colonnade.cg.integer.exact import Exact, lists_columns
-from colonnade.cg.integer.finish import last_duals
+from colonnade.cg.integer.finish import last_duals, search_near
 from colonnade.cg.integer.fixing import solve_with_fixing
 from colonnade.cg.integer.incumbent import Incumbent
 from colonnade.cg.integer.search import DiveSearch
 from colonnade.cg.method import Run
 from colonnade.cg.outcome import IntegerSolution, TreeStatus
-from colonnade.cg.problem import HasPlans, Infeasible, Problem
+from colonnade.cg.problem import HasNearbySearch, HasPlans, Infeasible, Problem
 from colonnade.cg.tree.branching import Strong
 from colonnade.cg.tree.protocol import HasBranching
 from colonnade.cg.tree.search import Tree
@@ -54,12 +54,13 @@ class Branch(Dive):
     def finish(self, run: Run, deadline: float = math.inf) -> IntegerSolution | None:
         solution = super().finish(run, deadline)
         if solution is not None and solution.proven and run.tree is None:
-            run.watch(TreeStatus(1, 0, solution.objective, solution.lower_bound))
+            run.watch(TreeStatus(1, 0, solution.objective, solution.bound))
         return solution
 
     def _search(self, run: Run, best: Incumbent, deadline: float) -> None:
         dives = DiveSearch(run, best, _after(self.diving_share, deadline))
-        dives.explore(self.dives)
+        if not (dives_wait := offers(run.problem, HasNearbySearch)):  # that search is quicker, and runs after the root
+            dives.explore(self.dives)
         if best.proven:
             return
         tree, rule, due = Tree(run, best, deadline, self.open_nodes), run.method.branching or Strong(), 1
@@ -68,10 +69,10 @@ class Branch(Dive):
             tree.branch(rule.choose(state))
             if tree.nodes >= due and self.diving_share:
                 effort, until = _CPSAT_EFFORT * math.sqrt(tree.nodes), _after(_HEURISTIC_SHARE, deadline)
-                solve_with_fixing(
-                    best, run.problem.rows, tree.pool.columns, last_duals(run), until, self.workers, effort
-                )
-                if tree.nodes > 1:
+                if not search_near(run, best, state.columns, state.solution, until):
+                    rows, columns = run.problem.rows, tree.pool.columns
+                    solve_with_fixing(best, rows, columns, last_duals(run), until, self.workers, effort)
+                if tree.nodes > 1 or dives_wait:
                     dives.deadline = until
                     dives.explore(self.dives)
                 due = _HEURISTIC_SPACING * tree.nodes

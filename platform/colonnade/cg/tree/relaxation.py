@@ -17,6 +17,7 @@ from colonnade.cg.problem import (
     HasInstanceFeatures,
     HasListedColumns,
     HasRowFeatures,
+    HasRowScales,
     HasWideFamilies,
     Pricing,
 )
@@ -99,6 +100,10 @@ class Relaxation:
     def row_features(self) -> dict[str, FloatArray]:
         padding = np.zeros(len(self.rows) - self._own_rows)
         return {name: np.append(values, padding) for name, values in self.root.row_features().items()}
+
+    @_if_root_offers(HasRowScales)
+    def row_scales(self) -> FloatArray:
+        return np.append(self.root.row_scales(), np.ones(len(self.rows) - self._own_rows))
 
     @_if_root_offers(HasColumnFeatures)
     def column_features(self, columns: Columns) -> Any:

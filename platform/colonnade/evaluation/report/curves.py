@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, RunRecord
+from colonnade.evaluation.report.results import LP_TOLERANCE, SOLVED, RunRecord, bound_of, sign_of
 from colonnade.evaluation.report.summary import Group
 
 _POINTS = 200
@@ -41,7 +41,7 @@ def seconds_at(run: RunRecord) -> FloatArray:
 
 
 def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[RunRecord], FloatArray]) -> FloatArray:
-    """Returns, by run and grid point, how far the master's value is above the LP optimum, as a share of it.
+    """Returns, by run and grid point, how far the master's value is from the LP optimum, as a share of it.
 
     The gap is infinite until the master is feasible, and never below the LP's tolerance. A run that has ended keeps
     its last gap. A run without a `_floor` is left out.
@@ -49,20 +49,19 @@ def gaps(group: Group, method: str, grid: FloatArray | IntArray, at: Callable[[R
     curves = []
     for instance, run in group.runs(method):
         if (floor := _floor(run, group.results.of(instance, group.baseline))) is not None:
-            values = np.r_[np.inf, run["objectives"]][np.searchsorted(at(run), grid, side="right")]
-            curves.append(
-                np.maximum((values - floor) / (abs(floor) if abs(floor) > LP_TOLERANCE else 1.0), LP_TOLERANCE)
-            )
+            distances = np.r_[np.inf, sign_of(run) * (np.array(run["objectives"]) - floor)]
+            shares = distances / (abs(floor) if abs(floor) > LP_TOLERANCE else 1.0)
+            curves.append(np.maximum(shares[np.searchsorted(at(run), grid, side="right")], LP_TOLERANCE))
     return np.array(curves)
 
 
 def _floor(run: RunRecord, baseline: list[RunRecord]) -> float | None:
-    """Returns the LP optimum if the run or the baseline found it, else the baseline's lower bound, else the run's.
+    """Returns the LP optimum if the run or the baseline found it, else the baseline's bound, else the run's.
 
     No other method's runs count, so that they cannot change this one's curve.
     """
     optima = [each["lp_objective"] for each in (run, *baseline) if each["status"] == "optimal"]
-    bounds = [each.get("lower_bound") for each in (*baseline, run)]
+    bounds = [bound_of(each) for each in (*baseline, run)]
     return next((value for value in (*optima, *bounds) if value is not None), None)
 
 

@@ -9,7 +9,7 @@ from colonnade.evaluation.report import comparisons, tables
 from colonnade.evaluation.report.escape import one_line
 from colonnade.evaluation.report.figures import figures, metrics, summary_csv
 from colonnade.evaluation.report.methods import MethodSettings, descriptions, settings_table
-from colonnade.evaluation.report.results import RunRecord
+from colonnade.evaluation.report.results import RunRecord, bound_of, sign_of
 from colonnade.evaluation.report.summary import Summary
 from colonnade.evaluation.report.tables import ReportTable
 from colonnade.output import write_atomically
@@ -118,7 +118,7 @@ def _disagreements(summary: Summary) -> ReportTable:
     def claim(run: RunRecord) -> str:
         if run["status"] == "optimal":
             return f"{run['lp_objective']:.10g}"
-        bounds = [run.get("lower_bound"), run.get("lp_objective")]
+        bounds = [bound_of(run), run.get("lp_objective")][:: sign_of(run)]
         known = " to ".join("?" if bound is None else f"{bound:.10g}" for bound in bounds)
         return run["status"] if bounds == [None, None] else f"{known} ({run['status']})"
 

@@ -24,7 +24,7 @@ PHASES = ("master_seconds", "pricing_seconds", "selection_seconds", "integer_sec
 COLUMNS = (
     *("instance", "method", "status", "lp_objective", "lower_bound", "iterations", "pricing_calls", "columns_added"),
     *("seconds", "integer_objective", "integer_proven", "integer_bound", "integer_gap", *PHASES),
-    *("note", "group", "lp_disagreement", "nodes", "seed", "read_as", "skipped"),
+    *("note", "group", "lp_disagreement", "nodes", "seed", "read_as", "skipped", "sense", "lp_bound"),
 )
 """The columns of results.csv."""
 
@@ -92,7 +92,7 @@ class Results:
             }
             for method in self.methods:
                 for seed, run in zip(self.seeds.get(method, (None,)), self.of(name, method), strict=True):
-                    fields = run | shared | {"method": method, "seed": seed}
+                    fields = {"lp_bound": bound_of(run)} | run | shared | {"method": method, "seed": seed}
                     rows.append({column: fields.get(column) for column in COLUMNS})
         return rows
 
@@ -101,12 +101,23 @@ def is_solved(run: RunRecord) -> bool:
     return run["status"] in SOLVED
 
 
+def sign_of(run: RunRecord) -> int:
+    """Returns the factor that turns the run's values into those of a minimisation."""
+    return -1 if run.get("sense") == "max" else 1
+
+
+def bound_of(run: RunRecord) -> float | None:
+    """Returns the valid bound on the LP."""
+    return run.get("lp_bound" if run.get("sense") == "max" else "lower_bound")
+
+
 def disagree(runs: Iterable[RunRecord]) -> bool:
     """Tells whether no LP value fits all the runs of an instance. An unfinished run counts with its two bounds."""
     lower, upper = -math.inf, math.inf
     for run in runs:
-        value = -sys.float_info.max if run["status"] == "unbounded" else run.get("lp_objective")
-        floor = {"optimal": value, "infeasible": math.inf}.get(run["status"], run.get("lower_bound"))
+        value, floor = (each and sign_of(run) * each for each in (run.get("lp_objective"), bound_of(run)))
+        value = -sys.float_info.max if run["status"] == "unbounded" else value
+        floor = {"optimal": value, "infeasible": math.inf}.get(run["status"], floor)
         lower = lower if floor is None else max(lower, floor)
         upper = upper if value is None else min(upper, value)
     return lower > upper + LP_TOLERANCE * max(1.0, abs(upper))

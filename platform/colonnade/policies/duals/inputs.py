@@ -89,7 +89,7 @@ def observe(moment: Moment, features: Features, with_master: bool) -> DualGraph:
     problem, columns, centre = moment.problem, moment.master.columns, moment.centre
     lagrangian, size = Lagrangian(problem.rows), len(centre)
     margins, blocks = lagrangian.margins(columns, centre)
-    floors = np.minimum(lagrangian.floors_of(margins, blocks), 0.0)
+    floors = np.append(np.minimum(lagrangian.floors_of(margins, blocks), 0.0), 0.0)  # the last is for block -1
     own = _row_graph(problem, centre)
     unit = (own and own.unit) or _unit(problem, columns, centre, lagrangian.linking)
     excesses = (margins - floors[blocks]) / unit

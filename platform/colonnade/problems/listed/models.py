@@ -9,12 +9,11 @@ from colonnade.cg.arrays import BoolArray
 from colonnade.cg.problem import Reading
 from colonnade.cg.rows import AT_LEAST, EXACTLY
 from colonnade.errors import notice
-from colonnade.problems.listed import highs, lp, mps
-from colonnade.problems.listed.highs import Format, Model
+from colonnade.problems.linear import reader
+from colonnade.problems.linear.model import Model
 from colonnade.problems.listed.instance import Instance, from_entries
 from colonnade.source import Source
 
-MAX_BYTES = 2**28
 CONSTANT = "objective constant"
 """The label of the column that costs the objective's constant, and of the row that only this column covers."""
 
@@ -25,14 +24,8 @@ _RELAXED = "the variables are continuous, so the model's own optimum is the LP's
 
 def first_sense(source: Source) -> int | None:
     """Returns EXACTLY for a model whose first row is an equation, AT_LEAST for any other, and None for no model."""
-    is_equation = mps.opens_with_equation(source)
-    if is_equation is None:
-        is_equation = lp.opens_with_equation(source)
+    is_equation = reader.opens_with_equation(source)
     return None if is_equation is None else EXACTLY if is_equation else AT_LEAST
-
-
-def is_model(source: Source) -> bool:
-    return first_sense(source) is not None
 
 
 def read(source: Source, sense: int) -> Instance:
@@ -41,16 +34,18 @@ def read(source: Source, sense: int) -> Instance:
     Raises:
         InputError: the file is malformed or past a limit, or a row or variable makes it another kind of model.
     """
-    if len(source.data) > MAX_BYTES:
-        raise source.error(f"the model is larger than the limit of {MAX_BYTES:,} bytes")
-    form: Format = "LP" if mps.opens_with_equation(source) is None else "MPS"
-    model, free_rows = _parse(source, form)
-    model, fixed = _without_fixed_variables(model)
-    summary = f"{_KINDS[sense]} from an {form} model: {len(model.row_names):,} rows, {len(model.names):,} columns"
+    file = reader.read(source)
+    model, fixed = _without_fixed_variables(file.model)
+    # The integer variables are declared last. If none is missing there, the rows before them are complete.
+    if not file.is_closed and not model.is_integer.all():
+        raise source.error(reader.UNCLOSED)
+    if file.model.sense == "max":
+        raise source.error("the model maximises: use problem=mip, or negate its costs and minimise them")
+    summary = f"{_KINDS[sense]} from an {file.form} model: {len(model.row_names):,} rows, {len(model.names):,} columns"
     if not model.is_integer.any():
         summary += f"; {_RELAXED}"
-    if free_rows:
-        summary += f"; skipped the rows of type N that are not the objective ({len(free_rows):,})"
+    if file.free_rows:
+        summary += f"; skipped the rows of type N that are not the objective ({len(file.free_rows):,})"
     if model.constant:
         summary += f"; the objective's constant {model.constant:.15g} is one more column with a row of its own"
     try:
@@ -64,33 +59,10 @@ def read(source: Source, sense: int) -> Instance:
     assert instance.reading is not None
     skipped = (
         *instance.reading.skipped,
-        *({"what": f"row {name}", "why": "it is not the objective, and limits nothing"} for name in free_rows),
+        *file.skipped,
         *({"what": f"column {name}", "why": "it is a constant"} for name in fixed),
     )
     return replace(instance, reading=Reading(instance.reading.summary, skipped))
-
-
-def _parse(source: Source, form: Format) -> tuple[Model, list[str]]:
-    """Returns the model, and the names of the free rows that it lacks."""
-    free_rows, is_closed = list[str](), True
-    if form == "MPS":
-        text, free_rows = mps.rewritten(source)
-    else:
-        text, is_closed = lp.rewritten(source)
-    unclosed = "the LP model has no End, so it may be cut short: add that line if it is whole"
-    try:
-        model = highs.parse(text, form)
-    except ValueError as fault:
-        raise source.error(str(fault) if is_closed else f"{fault}; {unclosed}") from None
-    if form == "LP":
-        names, row_names = ([name.removeprefix(lp.ESCAPE) for name in own] for own in (model.names, model.row_names))
-        model = replace(model, names=names, row_names=row_names)
-    # The integer variables are declared last. If none is missing there, the rows before them are complete.
-    if not is_closed and not _without_fixed_variables(model)[0].is_integer.all():
-        raise source.error(unclosed)
-    if len(set(model.row_names)) != len(model.row_names):
-        raise source.error("two rows have the same name")
-    return model, free_rows
 
 
 def _without_fixed_variables(model: Model) -> tuple[Model, list[str]]:

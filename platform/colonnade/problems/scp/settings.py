@@ -7,6 +7,7 @@ import numpy as np
 
 from colonnade.cg.rows import AT_LEAST
 from colonnade.errors import require
+from colonnade.problems.linear.reader import is_model
 from colonnade.problems.listed import models
 from colonnade.problems.listed.instance import Instance
 from colonnade.problems.listed.listing import Pool
@@ -28,7 +29,7 @@ class SetCoveringType(Settings, section="problem"):
 
     def load(self, source: Source) -> SetCovering:
         try:
-            if models.is_model(source):
+            if is_model(source):
                 return self.make(models.read(source, AT_LEAST))
             return SetCovering(reader.read(source, self.layout), pool=self.pool)
         except ValueError as fault:

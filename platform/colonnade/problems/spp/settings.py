@@ -7,6 +7,7 @@ import numpy as np
 
 from colonnade.cg.rows import EXACTLY
 from colonnade.errors import require
+from colonnade.problems.linear.reader import is_model
 from colonnade.problems.listed import by_columns, models
 from colonnade.problems.listed.fields import Fields
 from colonnade.problems.listed.instance import Instance
@@ -33,7 +34,7 @@ class SetPartitioningType(Settings, section="problem"):
         super().__post_init__()
 
     def load(self, source: Source) -> SetPartitioning:
-        if models.is_model(source):
+        if is_model(source):
             return self.make(models.read(source, EXACTLY))
         costs = None if self.costs == "auto" else int(self.costs)
         return SetPartitioning(by_columns.read(Fields(source), costs, "set partitioning"), pool=self.pool)

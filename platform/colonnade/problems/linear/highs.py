@@ -5,41 +5,21 @@ No public call serves: OR-Tools reads neither the CPLEX LP format nor OBJNAME, a
 
 import re
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.problems.linear.model import Model
 
 Format = Literal["MPS", "LP"]
-MAXIMISES = "the model maximises: negate its costs and minimise them"
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """A linear model that minimises `costs · x + constant`. Its matrix has `values` at `rows` and `columns`."""
-
-    costs: FloatArray
-    constant: float
-    lower: FloatArray
-    upper: FloatArray
-    is_integer: BoolArray
-    names: list[str]
-    row_lower: FloatArray
-    row_upper: FloatArray
-    row_names: list[str]
-    rows: IntArray
-    columns: IntArray
-    values: FloatArray
 
 
 def parse(text: str, form: Format) -> Model:
     """Parses the text of a model. Rows without a name are numbered from 1.
 
     Raises:
-        ValueError: the model is malformed or no linear minimisation, or HiGHS warns that it drops or merges a part.
+        ValueError: the model is malformed or not linear, or HiGHS warns that it drops or merges a part.
     """
     from scipy.optimize._highspy import _core
 
@@ -59,8 +39,6 @@ def parse(text: str, form: Format) -> Model:
     if highs.getHessianNumNz():
         raise ValueError("the objective is quadratic")
     lp = highs.getLp()
-    if lp.sense_.name != "kMinimize":
-        raise ValueError(MAXIMISES)
     kinds = np.array([kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_, dtype=str)
     for j in np.flatnonzero(~np.isin(kinds, ["kContinuous", "kInteger"]))[:1].tolist():
         raise ValueError(f"variable {lp.col_names_[j]} is semi-continuous")
@@ -77,4 +55,5 @@ def parse(text: str, form: Format) -> Model:
         rows=np.array(lp.a_matrix_.index_, dtype=np.int64),
         columns=np.repeat(np.arange(lp.num_col_), np.diff(lp.a_matrix_.start_).astype(np.int64)),
         values=np.array(lp.a_matrix_.value_, dtype=np.float64),
+        sense="min" if lp.sense_.name == "kMinimize" else "max",
     )

@@ -7,7 +7,7 @@ merges alternative sets of right-hand sides or bounds, and reads the number 1,5 
 import io
 import re
 
-from colonnade.problems.listed.highs import MAXIMISES
+from colonnade.cg.objective import Sense
 from colonnade.problems.text import is_number, lines, quoted
 from colonnade.source import Source
 
@@ -21,8 +21,6 @@ _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "UI", "LI", "SC")
 _BOUNDS_WITHOUT_VALUE = ("BV", "FR", "MI", "PL")
 _SET = "~~set"
 """The name for every set of right-hand sides or bounds. HiGHS misreads a set that has the name of a row or variable."""
-_LARGEST_INTEGER = 2**31 - 1
-"""HiGHS refuses a larger integer bound, such as Pyomo's 10E20. A cover uses no column twice, so it can be lowered."""
 
 
 def opens_with_equation(source: Source) -> bool | None:
@@ -31,13 +29,13 @@ def opens_with_equation(source: Source) -> bool | None:
     return None if first is None else first[1] == "E"
 
 
-def rewritten(source: Source) -> tuple[str, list[str]]:
-    """Returns the text for HiGHS, and the names of the free rows that are left out since they are not the objective.
+def rewritten(source: Source) -> "Rewriter":
+    """Returns the text for HiGHS, with what that text leaves out.
 
     Raises:
-        InputError: the file is malformed or cut short, maximises, or has a section that is not supported.
+        InputError: the file is malformed or cut short, or has a section that is not supported.
     """
-    writer = _Writer()
+    writer = Rewriter()
     for number, fields in lines(source):
         try:
             writer.add(fields)
@@ -45,15 +43,22 @@ def rewritten(source: Source) -> tuple[str, list[str]]:
             raise source.error(str(fault), number) from None
     if writer.section != "ENDATA":
         raise source.error("the MPS model has no ENDATA, so it may be cut short")
-    return writer.text.getvalue(), list(writer.other_objectives)
+    return writer
 
 
-class _Writer:
-    """Takes the lines of a file one by one, and raises ValueError for a faulty one."""
+class Rewriter:
+    """Takes the lines of a file one by one, and raises ValueError for a faulty one.
+
+    Attributes:
+        other_objectives: the free rows, which are left out since they are not the objective.
+        integers: the variables with a bound of type LI or UI. HiGHS refuses large ones, so it gets LO and UP.
+    """
 
     def __init__(self) -> None:
         self.text, self.section = io.StringIO(), ""
         self.other_objectives: dict[str, None] = {}
+        self.sense: Sense | None = None
+        self.integers: set[str] = set()
         self._objective: str | None = None
         self._has_objective = False
         self._awaited = ""  # OBJSENSE or OBJNAME, while its value has not come
@@ -63,7 +68,7 @@ class _Writer:
         word = fields[0].upper()
         if word.startswith("*"):
             if _PULP_MAXIMISES.match("".join(fields)):
-                raise ValueError(MAXIMISES)
+                self._set_sense("max")
         elif self.section == "ENDATA":
             raise ValueError("the file goes on after ENDATA")
         elif self._awaited:
@@ -89,11 +94,16 @@ class _Writer:
             if self.section:
                 raise ValueError("OBJNAME must come before ROWS")
             self._objective = value
-        elif value.upper().startswith("MAX"):
-            raise ValueError(MAXIMISES)
-        elif not value.upper().startswith("MIN"):
+        elif value.upper().startswith(("MIN", "MAX")):
+            self._set_sense("max" if value.upper().startswith("MAX") else "min")
+        else:
             raise ValueError(f"OBJSENSE must be MIN or MAX, not {quoted(value)}")
         self._awaited = ""
+
+    def _set_sense(self, sense: Sense) -> None:
+        if self.sense not in (None, sense):
+            raise ValueError("the file says both to minimise and to maximise")
+        self.sense = sense
 
     def _checked(self, fields: list[str]) -> list[str]:
         """Returns the fields of a data line that HiGHS should see."""
@@ -138,8 +148,9 @@ class _Writer:
         if has_value and not (is_number(fields[-1]) or _INFINITY.fullmatch(fields[-1])):
             raise ValueError(f"expected a number, not {quoted(fields[-1])}")
         has_set = len(fields) == 4 or (len(fields) == 3 and not is_number(fields[2]) and not has_value)
-        if fields[0] == "UI" and float(fields[-1]) > _LARGEST_INTEGER:
-            fields[-1] = str(_LARGEST_INTEGER)
+        if fields[0] in ("LI", "UI"):
+            fields[0] = "LO" if fields[0] == "LI" else "UP"
+            self.integers.add(fields[-2])
         return [fields[0], self._set(fields[1 : 1 + has_set]), *fields[1 + has_set :]]
 
     def _set(self, names: list[str]) -> str:

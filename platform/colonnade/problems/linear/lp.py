@@ -11,8 +11,8 @@ from colonnade.errors import InputError
 from colonnade.problems.text import quoted
 from colonnade.source import Source
 
-ESCAPE = "~~"
-"""Is put before the names that begin with inf or nan."""
+_ESCAPE = "~~"
+"""Is put before a name that begins with inf or nan, and marks the round brackets that stand for square ones."""
 
 _COMMENT = re.compile(r"\\.*")
 _OPENING = re.compile(r"\s*+(min|max)(imi[sz]e|imum)?:?\s", re.IGNORECASE)
@@ -26,9 +26,9 @@ _UNSUPPORTED = re.compile(
 )
 _SPELLINGS = {
     r"(?i)\A(\s*+(?:min|max))[a-z]*+:?(?:(\s++)[^\s:]++[ \t]*+:)?": r"\1\2 ",  # without the objective's name
-    r"(?i)(?<![^\s:+-])(?=nan|inf(?!(?:inity)?+(?![^\s<>=])))": ESCAPE,
+    r"(?i)(?<![^\s:+-])(?=nan|inf(?!(?:inity)?+(?![^\s<>=])))": _ESCAPE,
     r"(?im)^[ \t]*+(?:st\.|subject[ \t]+to:)[ \t]*$": "subject to",
-    r"(?<=\w)\[([^\[\]\s]{0,200})\]": r"(\1)",
+    r"(?<=[\w\]])\[([^\[\]\s]{0,200})\]": rf"{_ESCAPE}(\1){_ESCAPE}",
     r"=>|(?<!-)>(?!=)": ">=",
     r"=<|<(?!=)": "<=",
     r"==": "=",
@@ -55,6 +55,11 @@ def opens_with_equation(source: Source) -> bool | None:
     return relation is not None and relation[0] in ("=", "==")
 
 
+def unescaped(name: str) -> str:
+    """Returns a name of the rewritten text as the file had it."""
+    return name.replace(f"{_ESCAPE}(", "[").replace(f"){_ESCAPE}", "]").removeprefix(_ESCAPE)
+
+
 def rewritten(source: Source) -> tuple[str, bool]:
     """Returns the text for HiGHS, and whether the file closes with End.
 
@@ -77,7 +82,7 @@ def rewritten(source: Source) -> tuple[str, bool]:
             raise error(f"expected a number, not {quoted(grouped[0])}", grouped.start())
         for name, times in Counter(_VARIABLE.findall(text, 0, opening.start())).most_common(1):
             if times > 1 and "[" not in text[: opening.start()]:
-                raise source.error(f"the objective names {quoted(name.removeprefix(ESCAPE))} twice: add up its costs")
+                raise source.error(f"the objective names {quoted(unescaped(name))} twice: add up its costs")
         closing = _ROWS_END.search(text, opening.end())
         for match in _CONSTANT.finditer(text, opening.end(), closing.start() if closing else len(text)):
             if match[2]:

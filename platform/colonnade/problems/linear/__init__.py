@@ -1,0 +1,1 @@
+"""Linear models, and the one reader of their MPS and LP files."""

@@ -1,0 +1,1 @@
+"""The oracles, each of which finds the best points of one block."""

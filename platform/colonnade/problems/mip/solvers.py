@@ -1,0 +1,109 @@
+"""Handing a program to the LP and MIP solvers that OR-Tools bundles."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper as builder
+
+from colonnade.cg import clock
+from colonnade.cg.arrays import FloatArray
+from colonnade.cg.master import SolverError
+from colonnade.problems.mip.program import Bounds, Program
+
+_LARGEST_COST = 1024.0
+"""SCIP's tolerances are absolute, so its costs are scaled to this size."""
+_SCIP_SETTINGS = "misc/catchctrlc = FALSE\nlimits/gap = 0\nlimits/totalnodes = {nodes}\npresolving/maxrestarts = 0\nseparating/maxroundsroot = 5\n"
+
+
+class LpSolution(NamedTuple):
+    values: FloatArray
+    duals: FloatArray
+    reduced_costs: FloatArray
+
+
+def solve_lp(program: Program, deadline: float = math.inf) -> LpSolution | None:
+    """Solves the LP relaxation with GLOP. Returns None if it has no optimum, or if the deadline passes."""
+    model, solver = _model(program), builder.ModelSolverHelper("glop")
+    solver.set_solver_specific_parameters("use_dual_simplex:true")
+    if deadline < math.inf:
+        solver.set_time_limit_in_seconds(max(deadline - clock.now(), 1e-3))
+    clock.solve_in_thread(lambda: solver.solve(model), solver.interrupt_solve, deadline)
+    if solver.status() != builder.SolveStatus.OPTIMAL:
+        return None
+    return LpSolution(solver.variable_values(), solver.dual_values(), solver.reduced_costs())
+
+
+class Search(NamedTuple):
+    """The end of a search for the points of least cost.
+
+    Attributes:
+        points: one line for each, best first.
+        floor: no point costs less. It is infinite if there is none.
+        complete: the first point is the best, or there is none.
+    """
+
+    points: FloatArray
+    floor: float
+    complete: bool
+
+
+class Scip:
+    """One SCIP model of a program, whose costs and bounds can change between searches."""
+
+    def __init__(self, program: Program) -> None:
+        model = _model(program)
+        for j in np.flatnonzero(program.integer).tolist():
+            model.set_var_integrality(j, True)
+        self._solver = pywraplp.Solver.CreateSolver("SCIP")
+        if fault := self._solver.LoadModelFromProto(builder.to_mpmodel_proto(model)):
+            raise SolverError(f"SCIP refused the model: {fault}")
+        self._variables, self._costs, self._bounds = self._solver.variables(), program.costs, program.bounds
+
+    def hint(self, point: FloatArray) -> None:
+        self._solver.SetHint(self._variables, point.tolist())
+
+    def search(self, costs: FloatArray, bounds: Bounds, k: int, deadline: float, nodes: int = -1) -> Search:
+        """Returns at most k points from one search, which may have a limit on its nodes.
+
+        The costs must not fall without limit, since SCIP may call such a program infeasible.
+        """
+        nothing = np.empty((0, len(costs)))
+        if (seconds := deadline - clock.now()) <= 0:
+            return Search(nothing, -math.inf, False)
+        solver, unit = self._solver, 2.0 ** math.ceil(math.log2(np.abs(costs).max() or 1.0)) / _LARGEST_COST
+        self._load(costs / unit, bounds)
+        solver.SetSolverSpecificParametersAsString(_SCIP_SETTINGS.format(nodes=nodes))
+        solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)))
+        status = clock.solve_in_thread(solver.Solve, solver.InterruptSolve, deadline)
+        if status == solver.INFEASIBLE:
+            return Search(nothing, math.inf, True)
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
+            return Search(nothing, -math.inf, False)
+        floor, points = solver.Objective().BestBound(), [self._point()]
+        while len(points) < k and solver.NextSolution():
+            points.append(self._point())
+        return Search(np.array(points), unit * floor if floor > -1e19 else -math.inf, status == solver.OPTIMAL)
+
+    def _load(self, costs: FloatArray, bounds: Bounds) -> None:
+        objective, (lower, upper) = self._solver.Objective(), bounds
+        for j in np.flatnonzero(costs != self._costs).tolist():
+            objective.SetCoefficient(self._variables[j], costs[j])
+        for j in np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1])).tolist():
+            self._variables[j].SetBounds(lower[j], upper[j])
+        self._costs, self._bounds = costs, bounds
+
+    def _point(self) -> list[float]:
+        """Returns the values as SCIP has them. `solution_value` would round those of integer variables."""
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(response)
+        return list(response.variable_value)
+
+
+def _model(program: Program) -> builder.ModelBuilderHelper:
+    model = builder.ModelBuilderHelper()
+    model.fill_model_from_sparse_data(
+        *program.bounds, program.costs, program.row_lower, program.row_upper, program.matrix
+    )
+    return model
