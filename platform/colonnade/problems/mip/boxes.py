@@ -1,6 +1,6 @@
 """Branching among identical blocks, on the number of copies whose point lies in a box.
 
-The sums over identical blocks can be whole although no copy is. So this follows Vanderbeck, "Branching in
+The sums over identical blocks can be whole although no copy is. Then this follows Vanderbeck, "Branching in
 branch-and-price: a generic scheme". The boxes of a node form a binary tree, and pricing searches each leaf. Once every
 point has a box with a whole count to itself, the solution is integer. A counted box never holds the point 0, which may
 have no column.

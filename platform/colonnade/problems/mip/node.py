@@ -1,7 +1,7 @@
 """A decomposition under the decisions of one node of the tree.
 
-A decision on a block's variable is a bound in pricing. One on a master variable, or on a count among identical blocks,
-is an extra row.
+A decision on a block's variable is a bound in pricing. One on a master variable is an extra row. So is one on identical
+blocks, which limits a sum over them or, once the sums are whole, a count.
 """
 
 import math
@@ -49,9 +49,11 @@ def bounds_under(master: Reformulation, constraints: Sequence[Constraint]) -> Bo
             variables, least, most = np.frombuffer(key.table).reshape(-1, 3).T
             own = variables.astype(np.int64)
             lower[own], upper[own] = np.maximum(lower[own], least), np.minimum(upper[own], most)
-        elif isinstance(key, int) and constraint.sense == AT_LEAST:
+        elif not isinstance(key, int) or master.is_sum[key]:
+            continue
+        elif constraint.sense == AT_LEAST:
             lower[key] = max(lower[key], constraint.bound)
-        elif isinstance(key, int):
+        else:
             upper[key] = min(upper[key], constraint.bound)
     if (implied := master.program.implied((lower, upper))) is None:
         raise Infeasible("the rows contradict the bounds")
@@ -70,7 +72,7 @@ class Node:
         latest = {
             (each.key, each.sense): each
             for each in constraints
-            if isinstance(each.key, Count) or (isinstance(each.key, int) and master.owners[each.key] == MASTER)
+            if isinstance(each.key, Count) or (isinstance(each.key, int) and (master.owners[each.key] == MASTER or master.is_sum[each.key]))
         }
         self.row_constraints = list(latest.values())
         # A variable that cannot be 0 keeps its block from resting.
@@ -112,6 +114,9 @@ class Node:
         master, first = self._master, self._master.first_convexity
         units = replace(master.units, costs=np.zeros(len(master.units))) if effort.farkas else master.units
         objective = units.reduced_costs(duals)
+        for row, each in enumerate(self.row_constraints, len(master.rows)):
+            if isinstance(each.key, int):
+                objective[each.key] -= duals[row]
         share, exact = -(-k // max(len(master.blocks), 1)), True
         found: list[tuple[float, int, bool, FloatArray]] = []
         floors = np.full(len(self.rows), math.inf)
@@ -137,8 +142,7 @@ class Node:
         sums, candidates = master.sums(points, values), []
         distances = np.abs(sums - sums.round()) * master.program.integer
         for number, block in enumerate(master.blocks):
-            if block.copies > 1:
-                distances[block.variables] = 0.0
+            if block.copies > 1 and distances[block.variables[0]].max() <= INTEGRALITY:
                 own = points.is_point & (points.blocks == number)
                 whole = points.dense(block.variables[0])[own] * block.program.integer
                 groups = patterns(whole, values[own], block.copies)
@@ -147,7 +151,7 @@ class Node:
                 candidates += [Candidate(Count(number, path), count) for path, count in boxes]
         # Beside a huge coefficient, even a value that is nearly whole can matter.
         least = INTEGRALITY if candidates or distances.max() > INTEGRALITY else 1e-3 * INTEGRALITY
-        fractional = (distances > least) & (sums > self.bounds[0]) & (sums < self.bounds[1]) | (distances > INTEGRALITY)
+        fractional = (distances > least) & ~master.is_sum & (sums > self.bounds[0]) & (sums < self.bounds[1]) | (distances > INTEGRALITY)
         return candidates + [Candidate(j, float(sums[j])) for j in np.flatnonzero(fractional).tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:

@@ -97,10 +97,8 @@ class Decomposition(Configurable):
         known = point.round() if best is None else plans.values_of(self.model, best)
         fixed = program.integer & (len(columns) > 0) & (np.abs(point - known) < INTEGRALITY)
         bounds = np.where(fixed, known, program.lower), np.where(fixed, known, program.upper)
-        solver = Scip(program)
-        if best is not None:
-            solver.hint(known)
-        points = solver.search(program.costs, bounds, 1, clock.deadline(), _NEARBY_NODES).points
+        hint = None if best is None else known
+        points = Scip(program).search(program.costs, bounds, 1, clock.deadline(), _NEARBY_NODES, hint).points
         return self.master.solution(points[0]) if len(points) and not len(program.violated_rows(points[0])) else None
 
     def _ascend(

@@ -28,6 +28,7 @@ class Reformulation:
         owners: the block of each variable.
         originals: for each variable, the model's variable that it is or copies.
         bounds: those of `program`, with what each block implies for its integer variables.
+        is_sum: marks the variables of identical blocks, of which the master knows only the sums.
         origin: the point at which no column is in use.
         sources: for each of the first rows of the master, the row of `program` that it is one side of.
         units: for each variable, the column of one unit of it.
@@ -46,6 +47,8 @@ class Reformulation:
         for number, block in enumerate(self.blocks):
             self.owners[block.variables] = number
             self.bounds[0][block.variables], self.bounds[1][block.variables] = block.program.bounds
+
+        self.is_sum = np.array([block.copies > 1 for block in self.blocks] + [False])[self.owners]
 
         lower, upper, in_master = program.lower, program.upper, self.owners == MASTER
         nearest = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0.0))

@@ -53,18 +53,10 @@ class Scip:
     """One SCIP model of a program, whose costs and bounds can change between searches."""
 
     def __init__(self, program: Program) -> None:
-        model = _model(program)
-        for j in np.flatnonzero(program.integer).tolist():
-            model.set_var_integrality(j, True)
-        self._solver = pywraplp.Solver.CreateSolver("SCIP")
-        if fault := self._solver.LoadModelFromProto(builder.to_mpmodel_proto(model)):
-            raise SolverError(f"SCIP refused the model: {fault}")
-        self._variables, self._costs, self._bounds = self._solver.variables(), program.costs, program.bounds
+        self._program = program
+        self._build()
 
-    def hint(self, point: FloatArray) -> None:
-        self._solver.SetHint(self._variables, point.tolist())
-
-    def search(self, costs: FloatArray, bounds: Bounds, k: int, deadline: float, nodes: int = -1) -> Search:
+    def search(self, costs: FloatArray, bounds: Bounds, k: int, deadline: float, nodes: int = -1, hint: FloatArray | None = None) -> Search:
         """Returns at most k points from one search, which may have a limit on its nodes.
 
         The costs must not fall without limit, since SCIP may call such a program infeasible.
@@ -72,8 +64,11 @@ class Scip:
         nothing = np.empty((0, len(costs)))
         if (seconds := deadline - clock.now()) <= 0:
             return Search(nothing, -math.inf, False)
-        solver, unit = self._solver, 2.0 ** math.ceil(math.log2(np.abs(costs).max() or 1.0)) / _LARGEST_COST
+        unit = 2.0 ** math.ceil(math.log2(np.abs(costs).max() or 1.0)) / _LARGEST_COST
         self._load(costs / unit, bounds)
+        solver = self._solver
+        if hint is not None:
+            solver.SetHint(self._variables, hint.tolist())
         solver.SetSolverSpecificParametersAsString(_SCIP_SETTINGS.format(nodes=nodes))
         solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)))
         status = clock.solve_in_thread(solver.Solve, solver.InterruptSolve, deadline)
@@ -86,8 +81,23 @@ class Scip:
             points.append(self._point())
         return Search(np.array(points), unit * floor if floor > -1e19 else -math.inf, status == solver.OPTIMAL)
 
+    def _build(self) -> None:
+        program, model = self._program, _model(self._program)
+        for j in np.flatnonzero(program.integer).tolist():
+            model.set_var_integrality(j, True)
+        self._solver = pywraplp.Solver.CreateSolver("SCIP")
+        if fault := self._solver.LoadModelFromProto(builder.to_mpmodel_proto(model)):
+            raise SolverError(f"SCIP refused the model: {fault}")
+        self._variables, self._costs, self._bounds = self._solver.variables(), program.costs, program.bounds
+        self._binary = np.zeros(len(program.costs), np.bool_)
+
     def _load(self, costs: FloatArray, bounds: Bounds) -> None:
-        objective, (lower, upper) = self._solver.Objective(), bounds
+        """Changes the model. SCIP takes a variable that once lay from 0 to 1 for binary, so a wider one needs a new model."""
+        lower, upper = bounds
+        binary = self._program.integer & (lower >= 0) & (upper <= 1)
+        if (self._binary & ~binary).any():
+            self._build()
+        objective, self._binary = self._solver.Objective(), binary
         for j in np.flatnonzero(costs != self._costs).tolist():
             objective.SetCoefficient(self._variables[j], costs[j])
         for j in np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1])).tolist():

@@ -31,7 +31,11 @@ class General:
         if self.bounded:
             return self._points(objective, bounds, k, effort)
         ray, limited = self._steepest_ray(objective, bounds)
-        answer = self._points(limited, bounds, k, effort)
+        answer = self._points(limited, bounds, 1, effort)
+        for point in answer.points:  # SCIP may go far along a ray that costs nothing, which GLOP's vertex does not
+            fixed = replace(self.block, costs=limited / (np.abs(limited).max() or 1.0))
+            if vertex := solve_lp(fixed.within(fixed.integer_part((point, point)))):
+                point[:] = np.where(fixed.integer, point, vertex.values)
         if answer.floor == math.inf:  # which SCIP may also say if rounding errors have left a ray
             feasible = self._points(np.zeros(len(objective)), bounds, 1, effort)
             return answer if feasible.floor == math.inf else Answer(feasible.points, -math.inf, False)
