@@ -58,11 +58,13 @@ def main(arguments: Sequence[str]) -> int:
         print(_composition(source, overrides, options.config_dir).shown(), end="")
         return 0
 
-    solve_files.check_targets(options.plan, options.trace, Path(source.path), options.overwrite)
+    solve_files.check_targets(options.plan, options.trace, options.dec, Path(source.path), options.overwrite)
     interrupted = False
     with redirect_stdout(sys.stderr):  # whatever a user's problem or selector prints must not spoil --json
         solving = Solving.prepare(source, overrides, options.config_dir)
         _check_plans(options.plan, solving)
+        if options.dec:
+            solve_files.write(options.dec, solve_files.dec_text(solving.problem, options.dec), options.overwrite)
         try:
             outcome = _solve(solving)
         except Interrupted as interruption:
@@ -96,7 +98,8 @@ def _parser() -> argparse.ArgumentParser:
     plan_help = f"write the plan as {', '.join(solve_files.PLAN_FORMATS)}; may be repeated"
     add("--plan", action="append", default=[], type=user_path, metavar="PATH", help=plan_help)
     add("--trace", type=user_path, metavar="PATH", help="write each round's bounds and times as .csv")
-    add("--overwrite", action="store_true", help="let --plan and --trace replace existing files")
+    add("--dec", type=user_path, metavar="PATH", help="write the blocks of a model as a .dec file")
+    add("--overwrite", action="store_true", help="let --plan, --trace and --dec replace existing files")
     add("--config-dir", metavar="FOLDER", help="add your own config groups")
     add("--cfg", choices=["job"], metavar="job", help="print the settings and stop; FILE may be left out")
     return parser

@@ -1,4 +1,4 @@
-"""The files that `colonnade solve` can write: the plan as JSON, CSV or a picture, and the trace."""
+"""The files that `colonnade solve` can write: the plan as JSON, CSV or a picture, the trace, and a model's blocks."""
 
 import io
 import json
@@ -6,6 +6,7 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from colonnade.cg.problem import HasPicture, Plan
 from colonnade.cg.result import Round
@@ -16,9 +17,10 @@ PICTURES = (".png", ".svg", ".pdf")
 PLAN_FORMATS = (".json", ".csv", *PICTURES)
 
 
-def check_targets(plans: Sequence[Path], trace: Path | None, instance: Path, overwrite: bool) -> None:
+def check_targets(plans: Sequence[Path], trace: Path | None, dec: Path | None, instance: Path, overwrite: bool) -> None:
     """Raises ConfigError or OSError unless every file has a known ending, can be written, and would destroy nothing."""
-    targets = [("--plan", path, PLAN_FORMATS) for path in plans] + ([("--trace", trace, (".csv",))] if trace else [])
+    targets: list[tuple[str, Path, tuple[str, ...]]] = [("--plan", path, PLAN_FORMATS) for path in plans]
+    targets += [(option, path, (ending,)) for option, path, ending in (("--trace", trace, ".csv"), ("--dec", dec, ".dec")) if path]
     taken = set()
     for option, path, endings in targets:
         require(path.suffix.lower() in endings, f"{option} {path}: the name must end in {', '.join(endings)}")
@@ -58,6 +60,14 @@ def plan_csv(plan: Plan) -> bytes:
 
 def trace_csv(trace: Sequence[Round]) -> bytes:
     return _csv(("round", *Round._fields), ((number, *line) for number, line in enumerate(trace)))
+
+
+def dec_text(problem: Any, path: Path) -> str:
+    require(hasattr(problem, "as_dec"), f"--dec {path}: only problem=mip has blocks, and this is {problem.name}")
+    try:
+        return str(problem.as_dec())
+    except ValueError as fault:
+        raise ConfigError(f"--dec {path}: {fault}") from None
 
 
 def picture(problem: HasPicture, plan: Plan, title: str, ending: str) -> bytes:

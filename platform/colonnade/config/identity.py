@@ -20,6 +20,7 @@ from colonnade.problems.crew.problem import CrewScheduling
 from colonnade.problems.csp.problem import CuttingStock
 from colonnade.problems.gcp.problem import GraphColouring
 from colonnade.problems.listed.problem import ListedProblem
+from colonnade.problems.mip.problem import Decomposition
 from colonnade.problems.sscflp.problem import FacilityLocation
 from colonnade.problems.vrptw.problem import VehicleRouting
 
@@ -100,6 +101,16 @@ def _listed(problem: ListedProblem) -> str:
     costs = np.r_[columns.costs, np.full(len(problem.rows), -np.inf)]
     tails = np.repeat(np.arange(len(columns)), np.diff(columns.starts))
     return _graph_digest([costs], tails, len(columns) + columns.rows, 1)
+
+
+@identity.register
+def _mip(problem: Decomposition) -> str:
+    """Only the model counts, whatever its blocks."""
+    model, program = problem.model, problem.master.compact
+    nothing = np.full(len(model.row_names), -np.inf)
+    limits = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]
+    nodes = [np.r_[program.costs, nothing], np.r_[program.integer, nothing], *limits]
+    return _graph_digest(nodes, model.columns, len(model.names) + model.rows, model.values)
 
 
 @identity.register

@@ -16,6 +16,7 @@ from colonnade.policies.compiled import compact as compact_kernels
 from colonnade.policies.compiled.compact import CONTEXTS, MASTER_FEATURES, PICK_FEATURES
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.named import row_uses
+from colonnade.policies.features.units import in_row_units
 from colonnade.policies.folder import DESCRIPTION, Policy, WeightReader, parse_settings
 from colonnade.settings import Count, Natural, Settings
 
@@ -51,6 +52,7 @@ class PickInputs:
     """A round's pool, with everything that the compact policy's picks depend on.
 
     Attributes:
+        pool, duals, mean_duals: in the units of the rows.
         improving: the candidates that may be picked first: those that improve the master.
         features: [candidate, MASTER_FEATURES].
     """
@@ -67,16 +69,13 @@ class PickInputs:
 
     @classmethod
     def of(cls, state: State, guess: bool, lookahead: int = 0) -> "PickInputs":
-        pool, reduced_costs, duals, rows = (
-            state.pool,
-            state.pool_reduced_costs,
-            state.solution.duals,
-            state.problem.rows,
-        )
-        steadier = state.dual_averages, state.best_duals, _dual_guess(state) if guess else state.dual_averages[1]
-        unit, convexity = cost_unit(state), rows.is_convexity
+        scaled, rhs, scales = in_row_units(state)
+        pool, reduced_costs, duals = scaled.pool, state.pool_reduced_costs, scaled.solution.duals
+        guessed = _dual_guess(state) if guess else state.dual_averages[1]
+        steadier = scaled.dual_averages, scaled.best_duals, guessed if scales is None else guessed * scales
+        unit, convexity = cost_unit(state), state.problem.rows.is_convexity
         features = compact_kernels.master_features(
-            pool.arrays, reduced_costs, duals, *steadier, rows.rhs, convexity, row_uses(state), unit
+            pool.arrays, reduced_costs, duals, *steadier, rhs, convexity, row_uses(scaled), unit, scales is not None
         )
         if lookahead:
             features[:, _ESTIMATE] = _ESTIMATE_SCALE / unit * estimated_reduced_costs(state, lookahead)

@@ -25,7 +25,7 @@ Demonstration = tuple[Graph, BoolArray]
 """A round, and whether the expert took each of its candidates."""
 
 _PATTERNS = [f"{place}[0-9]*.safetensors" for place in (f"checkpoint/{FOLDER}/", f"{FOLDER}/", "")]
-_PARTS = ("rows", "columns", "edges", "pairs", "overall", "coefficients")
+_PARTS = ("rows", "columns", "edges", "pairs", "overall", "coefficients", "weights")
 """The names in a file of the arrays of a `Graph`, in the order of its arguments."""
 
 
@@ -47,7 +47,7 @@ def encode(demonstrations: Demonstrations) -> bytes:
     problem, features, decisions, seen = demonstrations
     arrays: dict[str, np.ndarray] = {}
     for number, (graph, labels) in enumerate(decisions):
-        tables = graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients
+        tables = graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients, graph.weights
         parts = {**dict(zip(_PARTS, tables, strict=True)), "labels": labels}
         arrays |= {f"{number}.{name}": np.ascontiguousarray(part) for name, part in parts.items() if part is not None}
     description = {"format": FORMAT, "problem": problem, "features": features.described(), "count": len(decisions)}
@@ -85,7 +85,7 @@ def _read_file(path: Path) -> Demonstrations:
     with open_tensors(path, FORMAT, "demonstrations") as (file, description):
         demonstrations, names = [], set(file.keys())
         for number in range(description["count"]):
-            parts = _PARTS if f"{number}.coefficients" in names else _PARTS[:-1]
+            parts = [*_PARTS[:-2], *(part for part in _PARTS[-2:] if f"{number}.{part}" in names)]
             graph = Graph(*(file.get_tensor(f"{number}.{part}") for part in parts))
             demonstrations.append((graph, file.get_tensor(f"{number}.labels")))
         features = Features.from_description(**description["features"])

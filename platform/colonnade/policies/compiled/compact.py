@@ -47,8 +47,9 @@ def master_features(
     convexity: BoolArray,
     uses: FloatArray,
     unit: float,
+    signed: bool,
 ) -> FloatArray:
-    """Returns the MASTER_FEATURES of each candidate, not yet standardised. `uses` comes from `kernels.row_uses`."""
+    """Returns the MASTER_FEATURES of each candidate, not yet standardised. See `kernels.shape_features` for the rest."""
     costs, starts, rows, values = pool
     count = len(costs)
     best = max(-reduced_costs.min(), _TINY)
@@ -76,7 +77,8 @@ def master_features(
             least_crowding = min(least_crowding, uses[row, 0])
             basic += uses[row, 1]
             contention += uses[row, 2]
-            room = min(room, abs(rhs[row] / value))
+            if not signed or rhs[row] * value > 0:
+                room = min(room, abs(rhs[row] / value))
             demand += abs(rhs[row])
             slack += abs(uses[row, 3] - rhs[row]) > 1e-6
         if length == 0:
@@ -93,7 +95,7 @@ def master_features(
         line[8], line[9], line[10] = math.log(length), math.log1p(total), costs[j] / unit
         line[11], line[12], line[13], line[14] = greatest / unit, greatest_mean / unit, swing / unit, zeros / length
         line[15], line[16], line[17] = math.log1p(crowding / length), math.log1p(least_crowding), basic / length
-        line[18], line[19], line[20] = contention / (length * count), math.log1p(room), math.log1p(demand / length)
+        line[18], line[19], line[20] = contention / (length * count), math.log1p(room) if room < math.inf else -1.0, math.log1p(demand / length)
         line[21] = slack / length
     return features
 

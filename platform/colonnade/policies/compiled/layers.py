@@ -48,7 +48,7 @@ def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix
 
 @njit(cache=True, fastmath=FAST)
 def convolve(
-    own: Matrix, others: Matrix, targets: IntArray, sources: IntArray, first: int, layer: tuple[Matrix, ...]
+    own: Matrix, others: Matrix, targets: IntArray, sources: IntArray, factors: Matrix | None, first: int, layer: tuple[Matrix, ...]
 ) -> Matrix:
     """Applies a residual GIN layer to the nodes from `first` on. Edge e sends `others[sources[e]]` to `targets[e]`."""
     weights, bias, scale, shift, last_weights, last_bias = layer
@@ -56,8 +56,9 @@ def convolve(
     for edge in range(len(targets)):
         target, source = targets[edge] - first, sources[edge]
         if target >= 0:
+            factor = np.float32(1) if factors is None else factors[edge]
             for o in range(width):
-                sums[target, o] += others[source, o]
+                sums[target, o] += factor * others[source, o]
     hidden = dense(sums, weights, bias, LINEAR)
     for n in range(len(hidden)):
         mean = variance = _ZERO

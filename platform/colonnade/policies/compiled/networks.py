@@ -50,15 +50,18 @@ class CompiledEncoder:
             (convolution(f"encoder.to_rows.{at}"), convolution(f"encoder.to_columns.{at}")) for at in range(depth)
         ]
 
-    def embed(self, rows: Matrix, columns: Matrix, edges: IntArray, count: int) -> tuple[Matrix, Matrix]:
-        """Returns the embeddings of the rows and of the last `count` columns, for which alone the last layer runs."""
-        rows = layers.dense(rows, *self._rows, layers.LINEAR)
-        columns = layers.dense(columns, *self._columns, layers.LINEAR)
-        of_column, of_row = edges[0], edges[1]
+    def embed(self, graph: Graph, count: int, columns: Matrix | None = None) -> tuple[Matrix, Matrix]:
+        """Returns the embeddings of the rows and of the last `count` columns, for which alone the last layer runs.
+
+        `columns` replaces the features of the graph's columns.
+        """
+        rows = layers.dense(graph.rows, *self._rows, layers.LINEAR)
+        columns = layers.dense(graph.columns if columns is None else columns, *self._columns, layers.LINEAR)
+        of_column, of_row = graph.edges[0], graph.edges[1]
         for left, (to_rows, to_columns) in enumerate(self._layers, 1 - len(self._layers)):
-            rows = layers.convolve(rows, columns, of_row, of_column, 0, to_rows)
+            rows = layers.convolve(rows, columns, of_row, of_column, graph.weights, 0, to_rows)
             first = 0 if left else len(columns) - count
-            columns = layers.convolve(columns, rows, of_column, of_row, first, to_columns)
+            columns = layers.convolve(columns, rows, of_column, of_row, graph.weights, first, to_columns)
         return rows, columns
 
 
@@ -101,12 +104,12 @@ class CompiledActor:
 
     def best(self, graph: Graph) -> IntArray:
         """Returns the members of the subset that scores highest."""
-        own = self._encoder.embed(graph.rows, graph.columns, graph.edges, graph.candidates)[1]
+        own = self._encoder.embed(graph, graph.candidates)[1]
         return self._subsets.members[self._scores(graph, own, self._of_round(graph)).argmax()]
 
     def outputs(self, graph: Graph) -> tuple[Matrix, float]:
         """Returns the logit of each subset, and the critic's value."""
-        rows, columns = self._encoder.embed(graph.rows, graph.columns, graph.edges, len(graph.columns))
+        rows, columns = self._encoder.embed(graph, len(graph.columns))
         own, of_round = columns[-graph.candidates :], self._of_round(graph)
         summary = layers.joined_means((columns[: -graph.candidates], own, rows, of_round))
         value = layers.dense(_through(self._critic, summary), *self._value, layers.LINEAR).item()
@@ -148,13 +151,13 @@ class CompiledScorer:
     def scoring(self, graph: Graph) -> Callable[[BoolArray], Matrix]:
         """Returns a function from the candidates picked so far to the gains."""
         graph = min_max_scaled(graph) if self._shape.min_max else graph
-        rows, features, count = graph.rows, graph.columns, graph.candidates
+        features, count = graph.columns, graph.candidates
         columns = np.concatenate((features, np.full((len(features), 1), -1, np.float32)), 1)
         fixed = [graph.globals[None].repeat(count, 0), layers.standardise(features[-count:].copy())]
 
         def gains(picked: BoolArray) -> Matrix:
             columns[-count:, -1] = ~picked
-            own = self._encoder.embed(rows, columns, graph.edges, count)[1]
+            own = self._encoder.embed(graph, count, columns)[1]
             if self._shape.context:
                 own = np.concatenate((own, *fixed, layers.pick_context(graph.pairs, picked)), 1)
             return _through(self._gain, own) @ self._readout
@@ -196,6 +199,6 @@ class CompiledPicker:
 
     def corrections(self, graph: Graph, inputs: PickInputs) -> Matrix:
         graph, count = standardised(graph) if self._standardise else graph, graph.candidates
-        own = self._encoder.embed(graph.rows, graph.columns, graph.edges, count)[1]
+        own = self._encoder.embed(graph, count)[1]
         parts = own, inputs.standard_features(), graph.globals[None].repeat(count, 0)
         return _through(self._head, np.concatenate(parts, 1)) @ self._readout

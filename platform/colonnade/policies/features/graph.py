@@ -19,9 +19,11 @@ class Graph:
         pairs: a square table over the candidates.
         globals: the features of the instance and the round as a whole.
         coefficients: one for each edge. Demonstrations from the first release lack them.
+        weights: the factor on each edge's messages in the built-in encoder; None for 1. A problem with `row_scales`
+            has its coefficients here, squashed by asinh.
     """
 
-    __slots__ = ("coefficients", "columns", "edges", "globals", "pairs", "rows")
+    __slots__ = ("coefficients", "columns", "edges", "globals", "pairs", "rows", "weights")
 
     def __init__(
         self,
@@ -31,9 +33,10 @@ class Graph:
         pairs: Matrix,
         globals: Matrix,
         coefficients: Matrix | None = None,
+        weights: Matrix | None = None,
     ) -> None:
         self.rows, self.columns, self.edges, self.pairs = rows, columns, edges, pairs
-        self.globals, self.coefficients = globals, coefficients
+        self.globals, self.coefficients, self.weights = globals, coefficients, weights
 
     @property
     def candidates(self) -> int:

@@ -131,11 +131,13 @@ def shape_features(
     convexity: BoolArray,
     uses: FloatArray,
     candidates: int,
+    signed: bool,
 ) -> Matrix:
     """Returns the SHAPE_FEATURES of each column. Only `connectivity` counts convexity rows.
 
     A column's room is the amount at which it fills one of its rows. A row's crowding is the number of master
-    columns in it, and its contention the share of the candidates.
+    columns in it, and its contention the share of the candidates. If `signed`, a coefficient fills a row only if it
+    has the sign of the right-hand side, and a column that fills none has the room -1.
     """
     features = np.empty((len(costs), len(SHAPE_FEATURES)), np.float32)
     for j in range(len(costs)):
@@ -147,7 +149,8 @@ def shape_features(
                 continue
             count += 1
             total += values[at]
-            room = min(room, abs(rhs[row] / values[at]))
+            if not signed or rhs[row] * values[at] > 0:
+                room = min(room, abs(rhs[row] / values[at]))
             crowding += uses[row, 0]
             least_crowding = min(least_crowding, uses[row, 0])
             contention += uses[row, 2] / candidates
@@ -157,7 +160,7 @@ def shape_features(
             _squash(1.0 * (starts[j + 1] - starts[j])),
             _squash(costs[j]),
             _squash(total),
-            _squash(room),
+            _squash(room if room < math.inf else -1.0),
             _squash(crowding / count),
             _squash(least_crowding),
             contention / count,
@@ -277,6 +280,7 @@ def common_features(
     uses: FloatArray,
     progress: tuple[float, ...],
     with_pairs: bool,
+    signed: bool,
 ) -> tuple[Matrix, Matrix, Matrix, Matrix, IntArray, Matrix]:
     """Returns the features of the rows, columns, pairs and round, the edges and their coefficients, in one call.
 
@@ -292,7 +296,7 @@ def common_features(
     by_column = np.hstack(
         (
             history_features(shown, reduced, amounts, *usage),
-            shape_features(costs / unit, starts, row_of, values, rhs, convexity, uses, candidates),
+            shape_features(costs / unit, starts, row_of, values, rhs, convexity, uses, candidates, signed),
             trend_features(costs, starts, row_of, values, duals[1], duals[2], unit),
         )
     )

@@ -15,6 +15,7 @@ from colonnade.policies.features import kernels
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.own import GREATEST, OWN, PROBLEM, NamedValues, OwnFeatures, ProblemFeatures
+from colonnade.policies.features.units import in_row_units
 from colonnade.policies.reference import Reference
 from colonnade.settings import Settings
 
@@ -86,22 +87,24 @@ class Features(Settings, section="features"):
 
     def observe(self, state: State) -> Graph:
         """Returns the graph of the round. Raises ConfigError if a feature is missing or is not finite."""
-        rows, solution, usage, pool = state.problem.rows, state.solution, state.usage, state.pool
+        scaled, rhs, scales = in_row_units(state)
+        rows, solution, usage = state.problem.rows, scaled.solution, state.usage
         shown = usage.basic.nonzero()[0] if self.graph == "basis" else np.arange(len(state.columns))
-        columns = state.columns.take(shown) + pool
+        columns = scaled.columns.take(shown) + scaled.pool
         by_row, by_column, by_pair, of_round, edges, coefficients = kernels.common_features(
             columns.arrays,
             shown,
             (solution.reduced_costs, state.pool_reduced_costs),
             solution.values,
             (usage.rounds, usage.basic_rounds, usage.basic, usage.was_basic),
-            (rows.rhs, rows.senses, rows.is_convexity),
-            (solution.duals, state.dual_averages, state.best_duals),
-            row_uses(state),
+            (rhs, rows.senses, rows.is_convexity),
+            (solution.duals, scaled.dual_averages, scaled.best_duals),
+            row_uses(scaled),
             (float(state.iteration), solution.objective, state.first_objective, float(state.lower_bound)),
             bool(self.pairs),
+            scales is not None,
         )
-        added = self._added(state, columns)
+        added = self._added(state, columns if scales is None else state.columns.take(shown) + state.pool)
         return Graph(
             rows=self._pick("rows", by_row, added["rows"]),
             columns=self._pick("columns", by_column, added["columns"]),
@@ -109,6 +112,7 @@ class Features(Settings, section="features"):
             pairs=self._pick("pairs", by_pair, []),
             globals=self._pick("globals", of_round, added["globals"]),
             coefficients=coefficients,
+            weights=None if scales is None else np.arcsinh(coefficients) / np.arcsinh(np.float32(1)),
         )
 
     def blank(self) -> Graph:

@@ -32,6 +32,7 @@ class Batch:
         columns, rows, edges, self.sizes = np.array(counts).T
         firsts = np.stack((columns.cumsum() - columns, rows.cumsum() - rows))
         self._edges = np.concatenate([graph.edges for graph in graphs], axis=1) + firsts.repeat(edges, axis=1)
+        self._weights = np.concatenate([*map(_weights, graphs)]) if any(g.weights is not None for g in graphs) else None
         self._row_graph, self._column_graph = (np.arange(len(graphs)).repeat(each) for each in (rows, columns))
         # A column's position in its pool is negative for the master's columns.
         self._position = np.arange(columns.sum()) - (columns.cumsum() - self.sizes).repeat(columns)
@@ -63,13 +64,14 @@ class Batch:
     @cached_property
     def to_rows(self) -> Sums:
         """Sums the columns of each row."""
-        return Sums.of(self._edges[1], self._edges[0], (len(self.rows), len(self.columns)), self.device)
+        return Sums.of(self._edges[1], self._edges[0], (len(self.rows), len(self.columns)), self.device, self._weights)
 
     @cached_property
     def rows_to_slots(self) -> Sums:
         """Sums the rows of each slot's candidate."""
-        column, row = self._edges[:, self._position[self._edges[0]] >= 0]
-        return Sums.of(self._slot[column], row, (self.offered.numel(), len(self.rows)), self.device)
+        offered = self._position[self._edges[0]] >= 0
+        (column, row), weights = self._edges[:, offered], None if self._weights is None else self._weights[offered]
+        return Sums.of(self._slot[column], row, (self.offered.numel(), len(self.rows)), self.device, weights)
 
     @cached_property
     def to_slots(self) -> Sums:
@@ -111,13 +113,24 @@ class Batch:
         graph["column"].update({"x": self.columns if columns is None else columns, **of_columns})
         graph[COLUMN_IN_ROW].update({"edge_index": edges, "edge_attr": coefficients})
         graph[ROW_HAS_COLUMN].update({"edge_index": edges.flip(0), "edge_attr": coefficients})
+        if self._weights is not None:
+            graph[COLUMN_IN_ROW].edge_weight = graph[ROW_HAS_COLUMN].edge_weight = self._edge_weights
         return graph
+
+    @cached_property
+    def _edge_weights(self) -> Tensor:
+        assert self._weights is not None
+        return self.tensor(self._weights)
 
     @cached_property
     def _structure(self) -> tuple[dict[str, Tensor], dict[str, Tensor], Tensor, Tensor]:
         of_columns = {"batch": self.tensor(self._column_graph), "is_candidate": self.tensor(self._position >= 0)}
         coefficients = self.tensor(np.concatenate([*map(_coefficients, self.graphs)])[:, None])
         return {"batch": self.tensor(self._row_graph)}, of_columns, self.tensor(self._edges), coefficients
+
+
+def _weights(graph: Graph) -> np.ndarray:
+    return np.ones(graph.edges.shape[1], np.float32) if graph.weights is None else graph.weights
 
 
 def _coefficients(graph: Graph) -> np.ndarray:

@@ -30,10 +30,20 @@ def zero_readout(inputs: int) -> nn.Linear:
     return layer
 
 
+class _Convolution(GINConv):
+    """A GIN layer whose messages are multiplied by the weights of their edges, if the graph has any."""
+
+    def along(self, edges: Any, sources: Tensor, targets: Tensor) -> Tensor:
+        if "edge_weight" not in edges:
+            return self((sources, targets), edges.edge_index)
+        messages = sources[edges.edge_index[0]] * edges.edge_weight[:, None]
+        return self.nn(targets.index_add(0, edges.edge_index[1], messages))
+
+
 def _convolution(width: int) -> GINConv:
     # A sum over neighbours grows with the master; the norm keeps it in range on instances larger than in training.
     layers = nn.Linear(width, width), nn.LayerNorm(width), nn.ReLU(inplace=True), nn.Linear(width, width)
-    return GINConv(nn.Sequential(*layers))
+    return _Convolution(nn.Sequential(*layers))
 
 
 class Pooled(NamedTuple):
@@ -62,8 +72,8 @@ class Encoder(nn.Module):
     def forward(self, graph: HeteroData) -> dict[str, Tensor]:
         rows, columns = self.rows(graph["row"].x), self.columns(graph["column"].x)
         for to_rows, to_columns in zip(self.to_rows, self.to_columns, strict=True):
-            rows = rows + to_rows((columns, rows), graph[COLUMN_IN_ROW].edge_index)
-            columns = columns + to_columns((rows, columns), graph[ROW_HAS_COLUMN].edge_index)
+            rows = rows + to_rows.along(graph[COLUMN_IN_ROW], columns, rows)
+            columns = columns + to_columns.along(graph[ROW_HAS_COLUMN], rows, columns)
         return {"row": rows, "column": columns}
 
     def pooled(self, batch: Batch, features: Tensor, master: bool) -> Pooled:

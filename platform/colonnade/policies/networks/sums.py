@@ -10,8 +10,8 @@ from torch.nn import functional
 
 from colonnade.cg.arrays import IntArray
 
-_Bags = tuple[Tensor, Tensor]
-"""The sources of all targets in a row, and the place at which each target's sources begin."""
+_Bags = tuple[Tensor, Tensor, Tensor | None]
+"""The sources of all targets in a row, the place at which each target's sources begin, and the weight of each."""
 
 
 class Sums:
@@ -21,11 +21,16 @@ class Sums:
         self._forward, self._backward = forward, backward
 
     @classmethod
-    def of(cls, targets: IntArray, sources: IntArray, shape: tuple[int, int], device: torch.device | None) -> "Sums":
-        """Builds the map between `shape[1]` sources and `shape[0]` targets, with one copy to the device."""
+    def of(cls, targets: IntArray, sources: IntArray, shape: tuple[int, int], device: torch.device | None, weights: np.ndarray | None = None) -> "Sums":
+        """Builds the map between `shape[1]` sources and `shape[0]` targets, with one copy to the device, and one more for any weights."""
         parts = *_grouped(targets, sources, shape[0]), *_grouped(sources, targets, shape[1])
         there = torch.as_tensor(np.concatenate(parts), device=device).split([*map(len, parts)])
-        return cls((there[0], there[1]), (there[2], there[3]))
+        if weights is None:
+            return cls((there[0], there[1], None), (there[2], there[3], None))
+        edges = np.arange(len(weights))
+        orders = _grouped(targets, edges, shape[0])[0], _grouped(sources, edges, shape[1])[0]
+        forward, backward = torch.as_tensor(weights[np.stack(orders)], device=device)
+        return cls((there[0], there[1], forward), (there[2], there[3], backward))
 
     def __call__(self, table: Tensor) -> Tensor:
         return _Sum.apply(table, self)
@@ -39,8 +44,8 @@ class Sums:
 class _Sum(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, table: Tensor, sums: Sums) -> Tensor:
-        context.sums, (members, starts) = sums, sums._forward
-        return functional.embedding_bag(members, table.detach().contiguous(), starts, mode="sum")
+        context.sums, (members, starts, weights) = sums, sums._forward
+        return functional.embedding_bag(members, table.detach().contiguous(), starts, mode="sum", per_sample_weights=weights)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:

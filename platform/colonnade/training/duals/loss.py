@@ -45,6 +45,8 @@ def lagrangian_gap(example: Example, duals: FloatArray, softness: float) -> tupl
     rows, (_, objective, usage, columns) = example.rows, example.solution
     lagrangian, convexity = Lagrangian(rows), rows.convexity
     margins, blocks = lagrangian.margins(columns, duals)
+    if (in_none := blocks < 0).any():
+        columns, margins, blocks = columns.take(~in_none), margins[~in_none], blocks[~in_none]
     limits = rows.rhs[convexity] if len(convexity) else np.array([np.inf])
     floors = lagrangian.floors_of(margins, blocks)
     forced = (rows.senses[convexity] == EXACTLY if len(convexity) else False) & np.isfinite(floors)

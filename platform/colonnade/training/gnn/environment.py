@@ -6,7 +6,9 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from colonnade.cg.abilities import offers
 from colonnade.cg.loop import ColumnGeneration
+from colonnade.cg.problem import HasRowScales
 from colonnade.policies.compact import PickInputs, Rule
 from colonnade.policies.features import Graph
 from colonnade.training.algorithm import Task
@@ -26,14 +28,15 @@ class RoundGraph(Graph):
     __slots__ = ("final_gains", "hindsight", "inputs")
 
     def __init__(self, graph: Graph, inputs: PickInputs) -> None:
-        super().__init__(graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients)
+        super().__init__(graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients, graph.weights)
         self.inputs, self.hindsight, self.final_gains = inputs, np.zeros(2), np.zeros(graph.candidates)
 
     def record_ending(self, objective: float, run: ColumnGeneration) -> None:
         assert run.solution is not None
         gap = abs(objective - run.solution.objective) / (abs(run.solution.objective) or 1.0)
         self.hindsight = np.array([math.log10(gap + 1e-6) / 2 + 1.5, gap < 1e-9])
-        final = self.inputs.pool.reduced_costs(run.solution.duals) / self.inputs.unit
+        scales = run.problem.row_scales() if offers(run.problem, HasRowScales) else 1.0
+        final = self.inputs.pool.reduced_costs(run.solution.duals * scales) / self.inputs.unit
         self.final_gains = (final.mean() - final) / (final.std() + 1e-6)
 
 
