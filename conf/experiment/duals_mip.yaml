@@ -8,10 +8,13 @@ defaults:
 data: [mip_normal, mip_hard, mip_hard]
 trainer:
   rounds: [0]
-  batch: 300
+  row_widths: 0
+  lagrangian: 2.0
+  softness: 0.3
+  batch: 600
 train:
-  steps: 900
+  steps: 1800
 validation:
   data: mip_hard
   count: 12
-  times: 1
+  times: 1 # the last weights are the best, and timing is too noisy to choose among others

@@ -20,7 +20,11 @@ PLAN_FORMATS = (".json", ".csv", *PICTURES)
 def check_targets(plans: Sequence[Path], trace: Path | None, dec: Path | None, instance: Path, overwrite: bool) -> None:
     """Raises ConfigError or OSError unless every file has a known ending, can be written, and would destroy nothing."""
     targets: list[tuple[str, Path, tuple[str, ...]]] = [("--plan", path, PLAN_FORMATS) for path in plans]
-    targets += [(option, path, (ending,)) for option, path, ending in (("--trace", trace, ".csv"), ("--dec", dec, ".dec")) if path]
+    targets += [
+        (option, path, (ending,))
+        for option, path, ending in (("--trace", trace, ".csv"), ("--dec", dec, ".dec"))
+        if path
+    ]
     taken = set()
     for option, path, endings in targets:
         require(path.suffix.lower() in endings, f"{option} {path}: the name must end in {', '.join(endings)}")

@@ -66,7 +66,12 @@ def _block(rng, kind):
         most = demands[::-1].cumsum()[::-1] + rng.choice([0, 1, 5, -1], periods, p=[0.5, 0.3, 0.15, 0.05])
         matrix = np.block([[one, np.eye(periods, k=-1) - one, 0 * one], [one, 0 * one, -one * np.maximum(most, 1)]])
         variables = np.repeat([[0, 0, 0], [INF, INF, 1], [0, 0, 1]], periods, axis=1)
-        return variables, matrix, (np.r_[demands, [-INF] * periods], np.r_[demands, 0 * demands]), np.r_[demands, 0 * demands, 1 + 0 * demands]
+        return (
+            variables,
+            matrix,
+            (np.r_[demands, [-INF] * periods], np.r_[demands, 0 * demands]),
+            np.r_[demands, 0 * demands, 1 + 0 * demands],
+        )
     kinds = ["binary"] * 3 + ["integer", "signed", "shifted"]
     if kind == "knapsacks":
         kinds = ["binary"]
@@ -94,9 +99,15 @@ def random_model(seed):
     links = [_matrix(rng, count, own[0].shape[1], 0.6) for own in blocks]
     costs = [rng.integers(-6, 9, own[0].shape[1]) * rng.choice([1, 1, 0.25, np.pi]) for own in blocks]
     copies = [rng.integers(2, 5) if kind == "identical" else 1 for _ in blocks[:-1]] + [1]
-    blocks, links, costs = ([each for each, n in zip(own, copies, strict=True) for _ in range(n)] for own in (blocks, links, costs))
+    blocks, links, costs = (
+        [each for each, n in zip(own, copies, strict=True) for _ in range(n)] for own in (blocks, links, costs)
+    )
     lower, upper, integer = np.hstack([own[0] for own in blocks])
-    point, inner, linking = np.hstack([own[3] for own in blocks]), block_diag(*(own[1] for own in blocks)), np.hstack(links)
+    point, inner, linking = (
+        np.hstack([own[3] for own in blocks]),
+        block_diag(*(own[1] for own in blocks)),
+        np.hstack(links),
+    )
     row_blocks = np.repeat(2 * np.arange(len(blocks)), [len(own[1]) for own in blocks])  # every second block is empty
     inner_lower, inner_upper = np.hstack([own[2] for own in blocks])
     if kind == "mixed" and rng.random() < 0.4:  # a linking variable
@@ -110,7 +121,13 @@ def random_model(seed):
     matrix, sense = np.vstack((inner, linking)), rng.choice(["min", "max"]).item()
     rows, columns = np.nonzero(matrix)
     model = Model(
-        *(np.hstack(costs) * (1.0 if sense == "min" else -1.0), rng.choice([0, 7.5, -100]).item(), lower, upper, integer > 0),
+        *(
+            np.hstack(costs) * (1.0 if sense == "min" else -1.0),
+            rng.choice([0, 7.5, -100]).item(),
+            lower,
+            upper,
+            integer > 0,
+        ),
         *([f"x{j}" for j in range(len(lower))], np.r_[inner_lower, row_lower], np.r_[inner_upper, row_upper]),
         *([f"r{i}" for i in range(len(matrix))], rows, columns, matrix[rows, columns], sense),
     )
@@ -125,7 +142,10 @@ def dense(model):
 
 def _highs(costs, matrix, row_lower, row_upper, lower, upper, integer=None):
     """Returns the least value, which is infinite for an infeasible or unbounded model; NaN if HiGHS gives up."""
-    rows, options = LinearConstraint(matrix, row_lower, row_upper), {"presolve": False, "mip_rel_gap": 0, "node_limit": 300}
+    rows, options = (
+        LinearConstraint(matrix, row_lower, row_upper),
+        {"presolve": False, "mip_rel_gap": 0, "node_limit": 300},
+    )
     found = milp(costs, constraints=rows, bounds=Bounds(lower, upper), integrality=integer, options=options)
     if found.status in (0, 2) or not costs.any():
         return found.fun if found.status == 0 else INF if found.status == 2 else np.nan
@@ -151,13 +171,19 @@ def dantzig_wolfe_bound(model, row_blocks):
     """
     matrix, size, master = dense(model), len(model.names), row_blocks < 0
     master |= ~matrix.any(axis=1)
-    lines = [({**dict(enumerate(line))}, *limits) for line, *limits in zip(matrix[master], model.row_lower[master], model.row_upper[master], strict=True)]
+    lines = [
+        ({**dict(enumerate(line))}, *limits)
+        for line, *limits in zip(matrix[master], model.row_lower[master], model.row_upper[master], strict=True)
+    ]
     lower, upper = [*model.lower], [*model.upper]
     for block in np.unique(row_blocks[~master]):
         own = (row_blocks == block) & ~master
         variables = np.flatnonzero(matrix[own].any(axis=0))
         whole, part = model.is_integer[variables], np.vstack((matrix[own][:, variables], np.eye(len(variables))))
-        least, most = np.r_[model.row_lower[own], model.lower[variables]], np.r_[model.row_upper[own], model.upper[variables]]
+        least, most = (
+            np.r_[model.row_lower[own], model.lower[variables]],
+            np.r_[model.row_upper[own], model.upper[variables]],
+        )
         if np.isinf(model.upper - model.lower)[variables[whole]].any():
             return None
         sums, weights = [{j: -1.0} for j in variables], {}
@@ -169,7 +195,11 @@ def dantzig_wolfe_bound(model, row_blocks):
             elif _highs(np.zeros(free.shape[1]), free, least - fixed, most - fixed, -INF, INF) != 0:
                 continue
             weight, shares = len(lower), len(lower) + 1 + np.arange(free.shape[1])
-            lower, upper, weights[weight] = [*lower, 0, *[-INF] * len(shares)], [*upper, *[INF] * (1 + len(shares))], 1.0
+            lower, upper, weights[weight] = (
+                [*lower, 0, *[-INF] * len(shares)],
+                [*upper, *[INF] * (1 + len(shares))],
+                1.0,
+            )
             for at, value in zip(np.flatnonzero(whole), values, strict=True):
                 sums[at][weight] = value
             for at, share in zip(np.flatnonzero(~whole), shares, strict=True):
@@ -183,7 +213,10 @@ def dantzig_wolfe_bound(model, row_blocks):
     for row, (entries, *_) in enumerate(lines):
         hull[row, list(entries)] = list(entries.values())
     costs[:size] = _signed(model) * model.costs
-    return _highs(costs, hull, *np.array([line[1:] for line in lines], float).T, lower, upper) + _signed(model) * model.constant
+    return (
+        _highs(costs, hull, *np.array([line[1:] for line in lines], float).T, lower, upper)
+        + _signed(model) * model.constant
+    )
 
 
 def check_seed(seed):
@@ -191,7 +224,9 @@ def check_seed(seed):
     model, row_blocks = random_model(seed)
     keys = SETTINGS[seed // len(KINDS) % len(SETTINGS)]
     if keys not in METHODS:
-        METHODS[keys] = colonnade.method("problem=mip", "integer=branch", "integer.diving_share=0", f"time_limit={SECONDS}", *keys)
+        METHODS[keys] = colonnade.method(
+            "problem=mip", "integer=branch", "integer.diving_share=0", f"time_limit={SECONDS}", *keys
+        )
     problem = Decomposition(model, row_blocks, lagrangian_search=seed % 3 > 0)
     fields, sign = METHODS[keys].solve(problem).fields(), _signed(model)
     bound, status = dantzig_wolfe_bound(model, row_blocks), fields["status"]
@@ -215,7 +250,9 @@ def check_seed(seed):
         point = np.array([values.get(name, 0) for name in model.names])
         activities = dense(model) @ point
         assert np.all((activities >= model.row_lower - 1e-6) & (activities <= model.row_upper + 1e-6))
-        assert np.all((point >= model.lower - 1e-6) & (point <= model.upper + 1e-6) & (~model.is_integer | (point % 1 == 0)))
+        assert np.all(
+            (point >= model.lower - 1e-6) & (point <= model.upper + 1e-6) & (~model.is_integer | (point % 1 == 0))
+        )
         assert fields["integer_objective"] == pytest.approx(model.costs @ point + model.constant)
     if fields["integer_proven"]:
         assert sign * fields["integer_objective"] == pytest.approx(best, abs=1e-4), (fields, best)

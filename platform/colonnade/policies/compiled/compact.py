@@ -95,7 +95,11 @@ def master_features(
         line[8], line[9], line[10] = math.log(length), math.log1p(total), costs[j] / unit
         line[11], line[12], line[13], line[14] = greatest / unit, greatest_mean / unit, swing / unit, zeros / length
         line[15], line[16], line[17] = math.log1p(crowding / length), math.log1p(least_crowding), basic / length
-        line[18], line[19], line[20] = contention / (length * count), math.log1p(room) if room < math.inf else -1.0, math.log1p(demand / length)
+        line[18], line[19], line[20] = (
+            contention / (length * count),
+            math.log1p(room) if room < math.inf else -1.0,
+            math.log1p(demand / length),
+        )
         line[21] = slack / length
     return features
 

@@ -48,7 +48,13 @@ def dense(inputs: Matrix, weights: Matrix, bias: Matrix, slope: float) -> Matrix
 
 @njit(cache=True, fastmath=FAST)
 def convolve(
-    own: Matrix, others: Matrix, targets: IntArray, sources: IntArray, factors: Matrix | None, first: int, layer: tuple[Matrix, ...]
+    own: Matrix,
+    others: Matrix,
+    targets: IntArray,
+    sources: IntArray,
+    factors: Matrix | None,
+    first: int,
+    layer: tuple[Matrix, ...],
 ) -> Matrix:
     """Applies a residual GIN layer to the nodes from `first` on. Edge e sends `others[sources[e]]` to `targets[e]`."""
     weights, bias, scale, shift, last_weights, last_bias = layer

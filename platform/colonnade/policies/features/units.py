@@ -30,7 +30,9 @@ def in_row_units(state: State) -> Scaled:
     problem = state.problem
     if "row scales" not in state.memo:
         scales = np.array(problem.row_scales(), np.float64) if offers(problem, HasRowScales) else None
-        usable = scales is None or (scales.shape == problem.rows.rhs.shape and (np.isfinite(scales) & (scales > 0)).all())
+        usable = scales is None or (
+            scales.shape == problem.rows.rhs.shape and (np.isfinite(scales) & (scales > 0)).all()
+        )
         require(usable, f"row_scales must give one finite, positive number for each of the {len(problem.rows)} rows")
         state.memo["row scales"] = scales
     if (scales := state.memo["row scales"]) is None:

@@ -21,7 +21,14 @@ class Sums:
         self._forward, self._backward = forward, backward
 
     @classmethod
-    def of(cls, targets: IntArray, sources: IntArray, shape: tuple[int, int], device: torch.device | None, weights: np.ndarray | None = None) -> "Sums":
+    def of(
+        cls,
+        targets: IntArray,
+        sources: IntArray,
+        shape: tuple[int, int],
+        device: torch.device | None,
+        weights: np.ndarray | None = None,
+    ) -> "Sums":
         """Builds the map between `shape[1]` sources and `shape[0]` targets, with one copy to the device, and one more for any weights."""
         parts = *_grouped(targets, sources, shape[0]), *_grouped(sources, targets, shape[1])
         there = torch.as_tensor(np.concatenate(parts), device=device).split([*map(len, parts)])
@@ -45,7 +52,9 @@ class _Sum(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, table: Tensor, sums: Sums) -> Tensor:
         context.sums, (members, starts, weights) = sums, sums._forward
-        return functional.embedding_bag(members, table.detach().contiguous(), starts, mode="sum", per_sample_weights=weights)
+        return functional.embedding_bag(
+            members, table.detach().contiguous(), starts, mode="sum", per_sample_weights=weights
+        )
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:

@@ -77,13 +77,21 @@ def _make(
     for key, function in oracles.items():
         require(callable(function), f"oracles[{key!r}] must be a function")
         number = numbers.get(key, MASTER) if isinstance(key, str) else key if key in positions else MASTER
-        homes = ((at, copy) for at, own in enumerate(master.blocks) for copy in np.flatnonzero(row_blocks[own.rows[:, 0]] == number))
+        homes = (
+            (at, copy)
+            for at, own in enumerate(master.blocks)
+            for copy in np.flatnonzero(row_blocks[own.rows[:, 0]] == number)
+        )
         at, copy = next(homes, (MASTER, 0))
-        require(at != MASTER, f"oracles: {key!r} is neither the position of a block nor the name of a constraint in one")
+        require(
+            at != MASTER, f"oracles: {key!r} is neither the position of a block nor the name of a constraint in one"
+        )
         block = master.blocks[at]
         names = [model.names[j] for j in master.originals[block.variables[copy]]]
         if not isinstance(block.oracle, Own):  # identical blocks are priced once, by the first function for any of them
-            own = Own(function, exact, block.oracle, block.program, names, [model.row_names[i] for i in block.rows[copy]])
+            own = Own(
+                function, exact, block.oracle, block.program, names, [model.row_names[i] for i in block.rows[copy]]
+            )
             master.blocks[at] = replace(block, oracle=own)
     return problem
 

@@ -55,7 +55,9 @@ def separated(program: Program, row_blocks: IntArray) -> tuple[Program, IntArray
     entries, size = program.matrix.tocoo(), len(program.costs)
     inside = row_blocks[entries.row] != MASTER
     count = int(row_blocks.max()) + 1
-    pairs, pair_of = np.unique(entries.col[inside] * np.int64(count) + row_blocks[entries.row[inside]], return_inverse=True)
+    pairs, pair_of = np.unique(
+        entries.col[inside] * np.int64(count) + row_blocks[entries.row[inside]], return_inverse=True
+    )
     variables, blocks = np.divmod(pairs, max(count, 1))
     is_copy = np.diff(variables, prepend=-1) == 0
     numbers = np.where(is_copy, size + is_copy.cumsum() - 1, variables)
@@ -65,7 +67,9 @@ def separated(program: Program, row_blocks: IntArray) -> tuple[Program, IntArray
 
     ends = np.tile(np.arange(copies), 2), np.r_[variables[is_copy], numbers[is_copy]]
     links = csr_matrix((np.repeat([1.0, -1.0], copies), ends), (copies, size + copies))
-    matrix = vstack((csr_matrix((entries.data, (entries.row, columns)), (len(row_blocks), size + copies)), links), "csr")
+    matrix = vstack(
+        (csr_matrix((entries.data, (entries.row, columns)), (len(row_blocks), size + copies)), links), "csr"
+    )
     costs, row_lower, row_upper = (
         np.r_[each, np.zeros(copies)] for each in (program.costs, program.row_lower, program.row_upper)
     )

@@ -68,7 +68,9 @@ class Boxes:
             splits = [self._splits[path]]
         else:
             least = points[unsettled].min(axis=0, initial=np.inf)
-            splits = sorted({(int(j), int(line[j])) for line in points[unsettled] for j in np.flatnonzero(line > least)})
+            splits = sorted(
+                {(int(j), int(line[j])) for line in points[unsettled] for j in np.flatnonzero(line > least)}
+            )
         if not splits or not unsettled.any():
             return
         sides = [(split, split[1] > 0) for split in splits]

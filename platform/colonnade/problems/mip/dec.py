@@ -102,7 +102,9 @@ def _completed(model: Model, row_blocks: IntArray, variable_blocks: IntArray) ->
     rows, columns = model.rows, model.columns
     listed = row_blocks[rows] >= 0
     owners = variable_blocks.copy()
-    owners[columns[listed]] = np.where(owners[columns[listed]] == _UNLISTED, row_blocks[rows[listed]], owners[columns[listed]])
+    owners[columns[listed]] = np.where(
+        owners[columns[listed]] == _UNLISTED, row_blocks[rows[listed]], owners[columns[listed]]
+    )
 
     def touched(groups: IntArray) -> tuple[IntArray, IntArray]:
         """Returns the least and the greatest block among the variables of each row's group."""

@@ -73,7 +73,12 @@ def _classes(model: Model, lengths: IntArray) -> Iterator[IntArray]:
     stems = [re.sub(r"[(\[].*|\d+", "", name) for name in model.row_names]
     yield np.unique(stems, return_inverse=True)[1]
     yield np.unique([stem.partition("_")[0] for stem in stems], return_inverse=True)[1]
-    marks = model.values != 1, np.abs(model.values) != 1, model.is_integer[model.columns], ~model.is_integer[model.columns]
+    marks = (
+        model.values != 1,
+        np.abs(model.values) != 1,
+        model.is_integer[model.columns],
+        ~model.is_integer[model.columns],
+    )
     lower, upper = model.row_lower, model.row_upper
     shape = [np.isfinite(lower), np.isfinite(upper), *(_any_in_row(model, mark) for mark in marks)]
     for table in (shape, [*shape, (lower == 1) | (upper == 1)], [*shape, lengths]):

@@ -59,7 +59,9 @@ def row_graph(master: Reformulation, lp: LpSolution | None) -> RowGraph:
     }
     edges = np.stack((rows, master.first_convexity + master.owners[variables]))
     by_row = {"least_reduced_cost": least / unit}
-    return RowGraph(np.hstack((edges, edges[::-1])), {name: np.tile(each, 2) for name, each in by_edge.items()}, by_row, unit)
+    return RowGraph(
+        np.hstack((edges, edges[::-1])), {name: np.tile(each, 2) for name, each in by_edge.items()}, by_row, unit
+    )
 
 
 def _loads(master: Reformulation, values: FloatArray) -> FloatArray:

@@ -47,7 +47,9 @@ def lot_sizing(rng: np.random.Generator, items: Sizes = 6, periods: Sizes = 10, 
     demands[:, :4] *= rng.random((n, min(t, 4))) > 0.25
     holding, setups, times = rng.integers(1, 6, n), rng.integers(200, 1001, n), rng.integers(10, 51, n)
     capacity = int((demands.sum() + (demands > 0).sum(axis=1) @ times) / t / utilisation)
-    make, stock, on = (np.array([[f"{v}_{i}_{p}" for p in range(t)] for i in range(n)]) for v in ("make", "stock", "on"))
+    make, stock, on = (
+        np.array([[f"{v}_{i}_{p}" for p in range(t)] for i in range(n)]) for v in ("make", "stock", "on")
+    )
     overtime, rows = [f"overtime_{p}" for p in range(t)], []
     for i, p in np.ndindex(n, t):
         inflow = f"{make[i, p]} + {stock[i, p - 1]}" if p else make[i, p]

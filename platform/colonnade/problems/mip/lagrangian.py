@@ -144,14 +144,18 @@ def relax(
 
 
 @njit(cache=True)
-def penalties(model: Knapsacks, rest: Rest, prices: FloatArray, forward: FloatArray, backward: FloatArray) -> FloatArray:
+def penalties(
+    model: Knapsacks, rest: Rest, prices: FloatArray, forward: FloatArray, backward: FloatArray
+) -> FloatArray:
     """Returns, for each free variable, how far the bound rises if it is 0, and if it is 1.
 
     A variable that is 1 makes the others of a choice row 0. They are in other blocks, so their penalties add up.
     """
     free, own = rest.free, np.zeros((len(rest.free), 2))
     for block, room in enumerate(rest.rooms):
-        _probe_block(model.weights, free, rest.firsts[block], rest.firsts[block + 1], room, prices, forward, backward, own)
+        _probe_block(
+            model.weights, free, rest.firsts[block], rest.firsts[block + 1], room, prices, forward, backward, own
+        )
     totals, least = np.zeros(len(model.rhs)), np.full((len(model.rhs), 2), np.inf)
     for place, j in enumerate(free):
         for row in model.rows[model.starts[j] : model.starts[j + 1]]:
@@ -164,7 +168,9 @@ def penalties(model: Knapsacks, rest: Rest, prices: FloatArray, forward: FloatAr
             if model.is_choice[row]:
                 extra = own[place, 1] - own[place, 0]
                 other = least[row, 1] if extra == least[row, 0] else least[row, 0]
-                joint[place, 0] = max(joint[place, 0], totals[row] + (other if model.senses[row] == 0 else min(other, 0)))
+                joint[place, 0] = max(
+                    joint[place, 0], totals[row] + (other if model.senses[row] == 0 else min(other, 0))
+                )
                 joint[place, 1] = max(joint[place, 1], totals[row] + extra)
     return joint
 

@@ -72,7 +72,8 @@ class Node:
         latest = {
             (each.key, each.sense): each
             for each in constraints
-            if isinstance(each.key, Count) or (isinstance(each.key, int) and (master.owners[each.key] == MASTER or master.is_sum[each.key]))
+            if isinstance(each.key, Count)
+            or (isinstance(each.key, int) and (master.owners[each.key] == MASTER or master.is_sum[each.key]))
         }
         self.row_constraints = list(latest.values())
         # A variable that cannot be 0 keeps its block from resting.
@@ -84,7 +85,9 @@ class Node:
         senses = own.senses.copy()
         senses[master.first_convexity :][self._busy_counts > 0] = EXACTLY
         self.rows = Rows(
-            np.r_[own.rhs, [each.bound - (master.origin[each.key] if isinstance(each.key, int) else 0) for each in extra]],
+            np.r_[
+                own.rhs, [each.bound - (master.origin[each.key] if isinstance(each.key, int) else 0) for each in extra]
+            ],
             np.r_[senses, [each.sense for each in extra]],
             [*own.names, *(f"{each.key} {'≤' if each.sense == AT_MOST else '≥'}" for each in extra)],
             own.convexity,
@@ -106,7 +109,10 @@ class Node:
                 lines.append(points.dense(np.array([key]))[:, 0])
         extra = Columns.from_dense(columns.costs, np.transpose(lines))
         places = np.repeat(columns.starts[1:], np.diff(extra.starts))
-        rows, values = np.insert(columns.rows, places, size + extra.rows), np.insert(columns.values, places, extra.values)
+        rows, values = (
+            np.insert(columns.rows, places, size + extra.rows),
+            np.insert(columns.values, places, extra.values),
+        )
         return Columns(columns.costs, columns.starts + extra.starts, rows, values, columns.tags)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
@@ -126,14 +132,19 @@ class Node:
                 points, floor, complete, ray = block.oracle.solve(own, bounds, share, effort)
                 earned = duals[row] + sum(duals[extra] for extra in extra_rows)
                 floors[row], exact = min(floors[row], floor - earned), exact and complete
-                found += [(value - earned, number, True, point) for value, point in zip((points @ own).tolist(), points, strict=True)]
+                found += [
+                    (value - earned, number, True, point)
+                    for value, point in zip((points @ own).tolist(), points, strict=True)
+                ]
                 found += [] if ray is None else [(float(ray @ own), number, False, ray)]
             if floors[row] == math.inf:
                 raise Infeasible(f"{self.rows.names[row]} has no solution")
         found.sort(key=lambda each: each[0])
         columns = master.columns([(n, is_point, master.blocks[n].variables[0], x) for _, n, is_point, x in found[:k]])
         columns = self.extend(columns) + self._variable_columns
-        distinct = np.array([*dict(zip(columns.keys()[::-1], range(len(columns) - 1, -1, -1), strict=True)).values()], np.int64)
+        distinct = np.array(
+            [*dict(zip(columns.keys()[::-1], range(len(columns) - 1, -1, -1), strict=True)).values()], np.int64
+        )
         best = distinct[np.lexsort((distinct, columns.reduced_costs(duals)[distinct]))[:k]]
         return Pricing(columns.take(best), exact, -math.inf if effort.farkas else self._bound(duals, floors))
 
@@ -151,7 +162,9 @@ class Node:
                 candidates += [Candidate(Count(number, path), count) for path, count in boxes]
         # Beside a huge coefficient, even a value that is nearly whole can matter.
         least = INTEGRALITY if candidates or distances.max() > INTEGRALITY else 1e-3 * INTEGRALITY
-        fractional = (distances > least) & ~master.is_sum & (sums > self.bounds[0]) & (sums < self.bounds[1]) | (distances > INTEGRALITY)
+        fractional = (distances > least) & ~master.is_sum & (sums > self.bounds[0]) & (sums < self.bounds[1]) | (
+            distances > INTEGRALITY
+        )
         return candidates + [Candidate(j, float(sums[j])) for j in np.flatnonzero(fractional).tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
@@ -172,7 +185,9 @@ class Node:
         for number, bounds in enumerate(self._master.block_bounds(self.bounds)):
             counts = self._counts(number)
             boxes = self._boxes(number).leaves(bounds) if (bounds[0] <= bounds[1]).all() else ()
-            leaves.append([(own, [row for row, box in counts.items() if path[: len(box)] == box]) for path, own in boxes])
+            leaves.append(
+                [(own, [row for row, box in counts.items() if path[: len(box)] == box]) for path, own in boxes]
+            )
         return leaves
 
     @cached_property

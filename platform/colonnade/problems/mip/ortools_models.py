@@ -34,14 +34,21 @@ def converted(model: Any) -> Model:
 def _from_linear_solver(proto: Any) -> Model:
     _require_linear(proto, ("name", "maximize", "objective_offset", "variable", "constraint", "solution_hint"))
     variables = [(each.name, each.lower_bound, each.upper_bound, each.is_integer) for each in proto.variable]
-    rows = [(each.name, each.lower_bound, each.upper_bound, each.var_index, each.coefficient) for each in proto.constraint]
+    rows = [
+        (each.name, each.lower_bound, each.upper_bound, each.var_index, each.coefficient) for each in proto.constraint
+    ]
     costs = enumerate(each.objective_coefficient for each in proto.variable)
     return _model(variables, rows, costs, proto.objective_offset, proto.maximize)
 
 
 def _from_mathopt(proto: Any) -> Model:
     _require_linear(proto, ("name", "variables", "objective", "linear_constraints", "linear_constraint_matrix"))
-    own, limits, matrix, objective = proto.variables, proto.linear_constraints, proto.linear_constraint_matrix, proto.objective
+    own, limits, matrix, objective = (
+        proto.variables,
+        proto.linear_constraints,
+        proto.linear_constraint_matrix,
+        proto.objective,
+    )
     if objective.quadratic_coefficients.coefficients:
         raise ValueError("the objective is quadratic")
     places = {number: place for place, number in enumerate(own.ids)}
@@ -51,8 +58,16 @@ def _from_mathopt(proto: Any) -> Model:
         entries[row][1].append(value)
     sides = zip(limits.names, limits.lower_bounds, limits.upper_bounds, entries.values(), strict=True)
     variables = [*zip(own.names, own.lower_bounds, own.upper_bounds, own.integers, strict=True)]
-    costs = zip(map(places.__getitem__, objective.linear_coefficients.ids), objective.linear_coefficients.values, strict=True)
-    return _model(variables, [(name, lower, upper, *own) for name, lower, upper, own in sides], costs, objective.offset, objective.maximize)
+    costs = zip(
+        map(places.__getitem__, objective.linear_coefficients.ids), objective.linear_coefficients.values, strict=True
+    )
+    return _model(
+        variables,
+        [(name, lower, upper, *own) for name, lower, upper, own in sides],
+        costs,
+        objective.offset,
+        objective.maximize,
+    )
 
 
 def _from_cpsat(proto: Any) -> Model:
@@ -70,11 +85,15 @@ def _from_cpsat(proto: Any) -> Model:
         if kind is None or len(each.enforcement_literal):
             raise ValueError(f"the constraint {each.name or number} is not linear")
         if kind == "linear":
-            rows.append((each.name, *interval(each.linear.domain, each.name), [*each.linear.vars], [*each.linear.coeffs]))
+            rows.append(
+                (each.name, *interval(each.linear.domain, each.name), [*each.linear.vars], [*each.linear.coeffs])
+            )
         else:  # the literal -j - 1 stands for 1 - x[j]
             literals = [*getattr(each, kind).literals]
             lower, upper = (limit - sum(j < 0 for j in literals) for limit in sums[kind])
-            rows.append((each.name, lower, upper, [max(j, -j - 1) for j in literals], [-1 if j < 0 else 1 for j in literals]))
+            rows.append(
+                (each.name, lower, upper, [max(j, -j - 1) for j in literals], [-1 if j < 0 else 1 for j in literals])
+            )
     variables = [(each.name, *interval(each.domain, each.name), True) for each in proto.variables]
     if proto.has_floating_point_objective():
         own, factor = proto.floating_point_objective, 1.0
@@ -96,7 +115,9 @@ def _model(
     variables: list[_Variable], rows: list[_Row], costs: Iterable[tuple[int, float]], constant: float, maximises: bool
 ) -> Model:
     """Rows and variables without a name are numbered from 1."""
-    names, row_names = ([each[0] or f"{prefix}{at}" for at, each in enumerate(own, 1)] for own, prefix in ((variables, "#"), (rows, "")))
+    names, row_names = (
+        [each[0] or f"{prefix}{at}" for at, each in enumerate(own, 1)] for own, prefix in ((variables, "#"), (rows, ""))
+    )
     for kind, own in (("variables", names), ("constraints", row_names)):
         for name, times in Counter(own).most_common(1):
             if times > 1:

@@ -78,7 +78,13 @@ class Program:
     def arrays(self) -> tuple[Any, ...]:
         """The rows, for a numba kernel."""
         matrix = self.matrix
-        return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data, self.row_lower, self.row_upper
+        return (
+            matrix.indptr.astype(np.int64),
+            matrix.indices.astype(np.int64),
+            matrix.data,
+            self.row_lower,
+            self.row_upper,
+        )
 
     @cached_property
     def _sizes(self) -> Any:

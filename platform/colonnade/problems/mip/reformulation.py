@@ -110,7 +110,9 @@ class Reformulation:
                 vectors, weights, is_point = points.dense(block.variables[0])[own], amounts[own], points.is_point[own]
                 copies = [
                     weights[is_point][members] @ vectors[is_point][members] / weight
-                    for members, weight in patterns(vectors[is_point][:, block.program.integer], weights[is_point], block.copies)
+                    for members, weight in patterns(
+                        vectors[is_point][:, block.program.integer], weights[is_point], block.copies
+                    )
                     for _ in range(math.floor(weight + 10 * INTEGRALITY))
                 ][: block.copies]
                 values[block.variables] = np.nan
@@ -153,4 +155,6 @@ def _sides(program: Program, rows: IntArray) -> Iterator[tuple[int, int, float]]
         if lower == upper:
             yield row, EXACTLY, lower
         else:
-            yield from ((row, sense, side) for sense, side in ((AT_LEAST, lower), (AT_MOST, upper)) if math.isfinite(side))
+            yield from (
+                (row, sense, side) for sense, side in ((AT_LEAST, lower), (AT_MOST, upper)) if math.isfinite(side)
+            )

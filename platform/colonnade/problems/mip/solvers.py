@@ -56,7 +56,15 @@ class Scip:
         self._program = program
         self._build()
 
-    def search(self, costs: FloatArray, bounds: Bounds, k: int, deadline: float, nodes: int = -1, hint: FloatArray | None = None) -> Search:
+    def search(
+        self,
+        costs: FloatArray,
+        bounds: Bounds,
+        k: int,
+        deadline: float,
+        nodes: int = -1,
+        hint: FloatArray | None = None,
+    ) -> Search:
         """Returns at most k points from one search, which may have a limit on its nodes.
 
         The costs must not fall without limit, since SCIP may call such a program infeasible.

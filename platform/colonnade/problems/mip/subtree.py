@@ -90,7 +90,9 @@ class Subtree:
         rise, last_nodes = max(step, 1e-5 * abs(bound), noise), 0
         while bound <= cutoff and nodes > 0 and point is None:
             target = min(cutoff, step * (math.ceil(bound / step) + rise // step - 1) if step else bound + rise)
-            best, cost, used = _search(model, states, duals, target + noise, max(step - 2 * noise, noise), nodes, deadline)
+            best, cost, used = _search(
+                model, states, duals, target + noise, max(step - 2 * noise, noise), nodes, deadline
+            )
             if cost < math.inf:
                 point = np.empty(len(best))
                 point[self._order] = best
@@ -144,7 +146,13 @@ def _ascend(
         The best bound, the reduced costs at it, a mean of the points, and a solution within the cutoff if it met one.
     """
     free, size = rest.free, len(rest.free)
-    prices, best_prices, point, mean, solution = np.empty(size), np.empty(size), np.empty(size), np.zeros(size), np.empty(0)
+    prices, best_prices, point, mean, solution = (
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.zeros(size),
+        np.empty(0),
+    )
     best, now, direction, length, lacks = -np.inf, duals.copy(), np.zeros(len(duals)), 1.0, np.empty(len(duals))
     for turn in range(_STEPS):
         bound = relax(model, rest, now, table, prices, point)

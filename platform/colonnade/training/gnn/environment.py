@@ -28,7 +28,9 @@ class RoundGraph(Graph):
     __slots__ = ("final_gains", "hindsight", "inputs")
 
     def __init__(self, graph: Graph, inputs: PickInputs) -> None:
-        super().__init__(graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients, graph.weights)
+        super().__init__(
+            graph.rows, graph.columns, graph.edges, graph.pairs, graph.globals, graph.coefficients, graph.weights
+        )
         self.inputs, self.hindsight, self.final_gains = inputs, np.zeros(2), np.zeros(graph.candidates)
 
     def record_ending(self, objective: float, run: ColumnGeneration) -> None:

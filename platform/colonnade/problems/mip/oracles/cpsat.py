@@ -33,7 +33,9 @@ class CpSat:
         """Returns None unless the rows can be scaled to whole numbers that CP-SAT can hold."""
         rows, matrix, sizes = [], block.matrix, np.abs(block.bounds).max(axis=0)
         for row in range(matrix.shape[0]):
-            variables, values = (each[matrix.indptr[row] : matrix.indptr[row + 1]] for each in (matrix.indices, matrix.data))
+            variables, values = (
+                each[matrix.indptr[row] : matrix.indptr[row + 1]] for each in (matrix.indices, matrix.data)
+            )
             scaled = values * (scale := common_denominator(values))
             if not are_whole(scaled) or np.abs(scaled) @ (1 + sizes[variables]) > _LARGEST_SUM:
                 return None

@@ -53,7 +53,10 @@ class Knapsack:
         for row in range(len(block.row_lower)):
             coefficients = block.matrix[row].toarray()[0]
             for sign, least in ((1, block.row_lower[row]), (-1, -block.row_upper[row])):
-                if least > -math.inf and self.solve(sign * coefficients, block.bounds, 1, Effort()).floor < least - 1e-9:
+                if (
+                    least > -math.inf
+                    and self.solve(sign * coefficients, block.bounds, 1, Effort()).floor < least - 1e-9
+                ):
                     return False
         return True
 
@@ -78,7 +81,9 @@ def best_points(
         return lightest.reshape(1, -1), value
     items = items[:count]
     limits = (upper[items] - lower[items]).astype(np.int64)
-    moves, gain, _ = k_best(np.abs(weights[items]), np.abs(objective[items]), limits, min(room, total), k, np.inf, 2**62)
+    moves, gain, _ = k_best(
+        np.abs(weights[items]), np.abs(objective[items]), limits, min(room, total), k, np.inf, 2**62
+    )
     points = np.empty((len(moves), len(weights)))
     for place in range(len(moves)):
         points[place] = lightest

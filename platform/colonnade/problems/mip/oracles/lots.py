@@ -43,8 +43,12 @@ class Lots:
         for entries, lower, upper in zip(rows, block.row_lower, block.row_upper, strict=True):
             if lower != upper:
                 sign = 1 if upper == 0 else -1
-                ends = sorted(entries, key=lambda j: (sign * entries[j]))
-                if len(ends) != 2 or sorted((sign * lower, sign * upper)) != [-np.inf, 0] or sign * entries[ends[1]] <= 0:
+                ends = sorted(entries, key=lambda j: sign * entries[j])
+                if (
+                    len(ends) != 2
+                    or sorted((sign * lower, sign * upper)) != [-np.inf, 0]
+                    or sign * entries[ends[1]] <= 0
+                ):
                     return None
                 switches[ends[1]] = ends[0], -entries[ends[0]] / entries[ends[1]]
         for entries, lower, upper in zip(rows, block.row_lower, block.row_upper, strict=True):

@@ -79,7 +79,9 @@ class General:
         block, unit = self.block, np.abs(objective).max() or 1.0
         lower, upper = -1.0 * np.isinf(bounds[0]), 1.0 * np.isinf(bounds[1])
         row_lower, row_upper = (np.where(np.isinf(each), each, 0.0) for each in (block.row_lower, block.row_upper))
-        cone = replace(block, costs=objective / unit, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+        cone = replace(
+            block, costs=objective / unit, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper
+        )
         if (solution := solve_lp(cone)) is None:
             raise SolverError("GLOP could not find the rays of a block")
         gains = solution.reduced_costs
