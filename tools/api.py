@@ -17,7 +17,7 @@ Each name links to its full docstring. `python -m tools.api` writes this page.
 """
 SECTIONS = {
     "Running things": "solve train evaluate sweep study reproduce load method Solution",
-    "Problems from arrays": "cutting_stock colouring routing facility_location set_partitioning set_covering",
+    "Problems from arrays": "cutting_stock colouring routing facility_location set_partitioning set_covering mip",
     "The loop": "ColumnGeneration Result Columns Rows",
     "Parts of your own problem": (
         "Source Effort Pricing Plan Reading RowGraph lagrangian_bound farley_bound block_bound Infeasible InvalidPlan"

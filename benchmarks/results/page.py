@@ -15,6 +15,7 @@ FILE = Path(__file__).parents[2] / "docs" / "results.md"
 TEMPLATE = Path(__file__).with_name("page.md.jinja")
 ROWS = Path(__file__).with_name("rows")
 SPEED = ROWS / "training.json"
+DECOMPOSITION = ROWS / "decomposition.json"
 
 
 def keep(folder: Path, rows: Path = ROWS) -> None:

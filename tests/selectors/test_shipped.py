@@ -44,6 +44,7 @@ INSTANCES = {
     "gnn_scp": 3,
     "branching_spp": 1,
     "duals_vrptw": 0,
+    "duals_mip": 0,
 }
 """How many instances each policy is tested on. The smaller its gain, the more it takes to show it."""
 UNSEEN = 5000
@@ -95,7 +96,7 @@ def test_its_experiment_is_its_recipe_and_uses_only_generated_instances(name):
     assert not policy.seen.files and set(names_in(config["data"])) <= policy.seen.sets
 
 
-@pytest.mark.parametrize("name", [name for name in INSTANCES if name not in ("branching_spp", "duals_vrptw")])
+@pytest.mark.parametrize("name", [name for name in INSTANCES if not name.startswith(("branching", "duals"))])
 def test_a_selector_reaches_the_optimum_at_less_cost_than_its_untrained_self(name):
     (method, problems), config = loop(name), recipe(name)
     ours, theirs = (
@@ -116,12 +117,13 @@ def test_a_selector_reaches_the_optimum_at_less_cost_than_its_untrained_self(nam
         assert iterations < 0.995
 
 
-def test_the_learned_duals_reach_the_optimum_in_fewer_pricing_calls_than_their_untrained_self():
-    (method, _), config = loop("duals_vrptw"), recipe("duals_vrptw")
+@pytest.mark.parametrize(("name", "data"), [("duals_vrptw", "vrptw_loose"), ("duals_mip", "mip_normal")])
+def test_the_learned_duals_reach_the_optimum_in_fewer_pricing_calls_than_their_untrained_self(name, data):
+    (method, _), config = loop(name), recipe(name)
     kind, method = build_problem_type(config), replace(method, time_limit=None)
-    loose = generated_set("vrptw_loose", config["datasets"], kind)
+    fresh = generated_set(data, config["datasets"], kind)
     ours, theirs = (
-        [replace(method, stabilizer=box).run(kind.load(loose.source("validation", UNSEEN + at))) for at in range(12)]
+        [replace(method, stabilizer=box).run(kind.load(fresh.source("validation", UNSEEN + at))) for at in range(12)]
         for box in (method.stabilizer, method.stabilizer.untrained())
     )
     assert [run.upper_bound for run in ours] == pytest.approx([run.upper_bound for run in theirs], rel=1e-6)

@@ -102,6 +102,14 @@ routing_proofs:
   source: Nine files of Solomon's series 2, and Fisher's F-n45-k4 from CVRPLIB, go into vrptw/.
   groups:
     long_routes: {generated: vrptw_l, count: 10, files: ["vrptw/solomon/*20[147].txt", vrptw/long_routes/F-n45-k4.vrp]}
+assignment:
+  problem: mip
+  source: >-
+    The assignment files of Chu and Beasley, and of Yagiura, Ibaraki and Glover, go into dec/ as compact models with a
+    block for each agent.
+  groups:
+    assignment: {generated: mip_hard, count: 20, files: [dec/gap_*.lp.gz]}
+    generated: {generated: mip_hard, count: 30}
 covering:
   problem: scp
   source: They are the set scp_xl.

@@ -18,6 +18,8 @@ SETTINGS = (
     ("preset=paper",),
     ("preset=paper", "selector=greedy_s", "pool_size=1", "branching=fractional"),
     ("preset=paper", "stabilizer=smoothing", "elimination=age", "pricer=cpsat"),
+    ("preset=tuned", "size=large"),
+    ("preset=paper", "stabilizer=family"),
 )
 SECONDS = 2
 METHODS = {}
@@ -144,7 +146,7 @@ def _highs(costs, matrix, row_lower, row_upper, lower, upper, integer=None):
     """Returns the least value, which is infinite for an infeasible or unbounded model; NaN if HiGHS gives up."""
     rows, options = (
         LinearConstraint(matrix, row_lower, row_upper),
-        {"presolve": False, "mip_rel_gap": 0, "node_limit": 300},
+        {"presolve": False, "mip_rel_gap": 0, "node_limit": 5000},
     )
     found = milp(costs, constraints=rows, bounds=Bounds(lower, upper), integrality=integer, options=options)
     if found.status in (0, 2) or not costs.any():

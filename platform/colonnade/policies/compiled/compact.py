@@ -49,7 +49,7 @@ def master_features(
     unit: float,
     signed: bool,
 ) -> FloatArray:
-    """Returns the MASTER_FEATURES of each candidate, not yet standardised. See `kernels.shape_features` for the rest."""
+    """Returns the MASTER_FEATURES of each candidate, not yet standardised. See also `kernels.shape_features`."""
     costs, starts, rows, values = pool
     count = len(costs)
     best = max(-reduced_costs.min(), _TINY)

@@ -20,7 +20,7 @@ class Graph:
         globals: the features of the instance and the round as a whole.
         coefficients: one for each edge. Demonstrations from the first release lack them.
         weights: the factor on each edge's messages in the built-in encoder; None for 1. A problem with `row_scales`
-            has its coefficients here, squashed by asinh.
+            has its coefficients here, squashed.
     """
 
     __slots__ = ("coefficients", "columns", "edges", "globals", "pairs", "rows", "weights")

@@ -15,7 +15,7 @@ from colonnade.policies.features import kernels
 from colonnade.policies.features.graph import Graph
 from colonnade.policies.features.kernels import Matrix
 from colonnade.policies.features.own import GREATEST, OWN, PROBLEM, NamedValues, OwnFeatures, ProblemFeatures
-from colonnade.policies.features.units import in_row_units
+from colonnade.policies.features.units import edge_weights, in_row_units
 from colonnade.policies.reference import Reference
 from colonnade.settings import Settings
 
@@ -112,7 +112,7 @@ class Features(Settings, section="features"):
             pairs=self._pick("pairs", by_pair, []),
             globals=self._pick("globals", of_round, added["globals"]),
             coefficients=coefficients,
-            weights=None if scales is None else np.arcsinh(coefficients) / np.arcsinh(np.float32(1)),
+            weights=None if scales is None else edge_weights(coefficients),
         )
 
     def blank(self) -> Graph:

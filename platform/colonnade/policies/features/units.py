@@ -10,6 +10,7 @@ from colonnade.cg.arrays import FloatArray
 from colonnade.cg.problem import HasRowScales
 from colonnade.cg.state import State
 from colonnade.errors import require
+from colonnade.policies.features.kernels import Matrix
 
 
 class Scaled(NamedTuple):
@@ -46,3 +47,8 @@ def in_row_units(state: State) -> Scaled:
         best_duals=state.best_duals * scales,
     )
     return Scaled(scaled, problem.rows.rhs / scales, scales)
+
+
+def edge_weights(coefficients: Matrix) -> Matrix:
+    """Squashes scaled coefficients. A 1 stays 1, and the sign of a tiny one still shows."""
+    return (np.sign(coefficients) + np.arcsinh(coefficients) / np.arcsinh(np.float32(1))) / np.float32(2)

@@ -29,7 +29,7 @@ class Sums:
         device: torch.device | None,
         weights: np.ndarray | None = None,
     ) -> "Sums":
-        """Builds the map between `shape[1]` sources and `shape[0]` targets, with one copy to the device, and one more for any weights."""
+        """Builds the map from `shape[1]` sources to `shape[0]` targets, with one copy to the device, or two."""
         parts = *_grouped(targets, sources, shape[0]), *_grouped(sources, targets, shape[1])
         there = torch.as_tensor(np.concatenate(parts), device=device).split([*map(len, parts)])
         if weights is None:

@@ -40,6 +40,9 @@ _CONSTANT = re.compile(
     r"([<>=]\s*+[+-]?\s*+[\d.]++(?:e[+-]?\d+)?)|(?<![^\s:+-])([\d.]++(?:e[+-]?\d++)?+)\s*+[-+<>=]", re.IGNORECASE
 )
 """Matches a right-hand side in its first group, or else a number that no variable follows in its second."""
+_RESERVED = re.compile(
+    r"[:+-][ \t]*+[\d.]*+[ \t]*+(free|bounds?|bin|binary|binaries|gen|generals?|integers?|semis?|sos)(?!\S)", re.I
+)
 _DECIMAL_COMMA = re.compile(r"(?<![^\s:+<>=-])[\d.]++,\d+")
 _GROUPED_DIGITS = re.compile(r"(?<![^\s:+-])[\d.]++\s++[\d.]++")
 
@@ -75,6 +78,8 @@ def rewritten(source: Source) -> tuple[str, bool]:
 
     if section := _UNSUPPORTED.search(text):
         raise error(f"the section {quoted(section[1] or section[2])} is not supported", section.start())
+    if word := _RESERVED.search(text):
+        raise error(f"{quoted(word[1])} is a keyword of the LP format: give the variable another name", word.start())
     if comma := _DECIMAL_COMMA.search(text):
         raise error(f"expected a number, not {quoted(comma[0])}", comma.start())
     if opening := _ROWS.search(text):

@@ -38,7 +38,7 @@ def detect(model: Model) -> IntArray:
                 best, best_score = row_blocks, score
     if best is None:
         raise ValueError(
-            "the model has no useful block structure: no class of constraints splits the others into two blocks or more. "
+            "the model has no useful block structure: no class of constraints splits the others into blocks. "
             "If you know of blocks, give them with problem.blocks=FILE.dec"
         )
     return best
@@ -97,7 +97,8 @@ def _tightening_rows(model: Model) -> BoolArray:
 def _scored(model: Model, master: BoolArray, tightens: BoolArray) -> tuple[float, IntArray]:
     """Returns a score, which is 0 for a useless decomposition, and the block of each row.
 
-    The score grows with the variables in blocks that can raise the bound, and falls with large blocks and a large master.
+    The score grows with the variables in blocks that can raise the bound, and falls with large blocks and
+    a large master.
     """
     inside, size = ~master[model.rows], len(model.names)
     blocks = components(model.rows[inside], model.columns[inside], len(master), size)
@@ -111,4 +112,4 @@ def _scored(model: Model, master: BoolArray, tightens: BoolArray) -> tuple[float
     strong = np.bincount(blocks, tightens, len(master)) > 0
     several = np.bincount(blocks, minlength=len(master)) > 1
     worth = shares @ np.where(strong, 1.0, np.where(several, 2 * _WEAK, _WEAK))
-    return float(worth * np.sqrt(1 - shares @ shares) * (1 - (row_blocks == MASTER).mean() / 2)), row_blocks
+    return float(worth * np.sqrt(1 - shares @ shares) * (1 - 0.75 * (row_blocks == MASTER).mean())), row_blocks

@@ -27,7 +27,7 @@ def row_graph(master: Reformulation, lp: LpSolution | None) -> RowGraph:
     compact LP are from the optimal ones.
     """
     program, units, size = master.program, master.units, len(master.rows)
-    values, row_duals, reduced_costs = lp or (0 * program.costs, 0 * program.row_lower, program.costs)
+    values, row_duals, reduced_costs = lp or (np.zeros(len(units)), np.zeros(len(program.row_lower)), program.costs)
     own_duals = row_duals.copy()
     own_duals[master.sources] = 0.0
     rents = -(program.matrix.T @ own_duals)

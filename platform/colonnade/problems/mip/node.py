@@ -168,7 +168,7 @@ class Node:
         return candidates + [Candidate(j, float(sums[j])) for j in np.flatnonzero(fractional).tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
-        return self._master.solution(np.nan_to_num(self._master.values(columns, values)))
+        return self._master.solution(self._master.values(columns, values))
 
     def _counts(self, block: int) -> dict[int, Path]:
         """Returns the extra rows that count copies of this block, each with its box."""

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from colonnade.cg import clock
-from colonnade.cg.arrays import FloatArray, IntArray
+from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
 from colonnade.cg.objective import Objective
 from colonnade.cg.problem import Effort, Infeasible, Plan, Pricing, Reading, RowGraph
@@ -19,13 +19,14 @@ from colonnade.problems.linear.model import Model
 from colonnade.problems.mip import dec, features, plans
 from colonnade.problems.mip.blocks import general_oracle
 from colonnade.problems.mip.node import Fixed, Node, bounds_under
+from colonnade.problems.mip.points import Points
 from colonnade.problems.mip.reformulation import Reformulation
 from colonnade.problems.mip.solvers import LpSolution, Scip, solve_lp
 from colonnade.problems.mip.subtree import Subtree, is_searchable
 
 _STARTING_COLUMNS_PER_BLOCK = 3
 _NEARBY_NODES = 200
-_SUBTREE_NODES, _SUBTREE_SHARE = 1000.0, 0.8
+_SUBTREE_NODES, _SUBTREE_SHARE = 100.0, 0.3
 """The limits of the search without an LP: its nodes, except at the root, and its share of the time that is left."""
 
 
@@ -71,6 +72,14 @@ class Decomposition(Configurable):
     def dual_guess(self) -> FloatArray:
         return self._start[0]
 
+    def project(self, columns: Columns, duals: FloatArray) -> Columns:
+        """A point's family holds the points that leave out some variables which no row of the block needs."""
+        master, points = self.master, Points.of(columns)
+        dropped = self._optional[points.variables] & (master.units.reduced_costs(duals)[points.variables] > 0)
+        kept = np.flatnonzero(~(dropped & points.is_point[points.owners]))
+        smaller = Points(*points[:2], np.searchsorted(kept, points.starts), points.variables[kept], points.values[kept])
+        return smaller.columns(master.units, master.first_convexity)
+
     def row_scales(self) -> FloatArray:
         return features.row_scales(self.master)
 
@@ -86,12 +95,17 @@ class Decomposition(Configurable):
         return None if self._subtree is None else partial(self._ascend, self._subtree)
 
     def plan(self, columns: Columns, counts: IntArray) -> Plan:
-        return plans.make_plan(self.model, self.master.compact, np.nan_to_num(self.master.values(columns, counts)))
+        return plans.make_plan(self.model, self.master.compact, self.master.values(columns, counts))
 
     def check(self, plan: Plan) -> float:
         return plans.check_plan(self.model, self.master.compact, plan)
 
-    def search_near(self, columns: Columns, values: FloatArray, best: Plan | None) -> tuple[Columns, IntArray] | None:
+    @property
+    def search_near(self) -> Callable[[Columns, FloatArray, Plan | None], tuple[Columns, IntArray] | None] | None:
+        """The search by SCIP. Identical blocks make that slow, and dives serve them better."""
+        return None if self.master.is_sum.any() else self._search_near
+
+    def _search_near(self, columns: Columns, values: FloatArray, best: Plan | None) -> tuple[Columns, IntArray] | None:
         """Fixes the integer variables that are whole in the LP and equal in the best plan, and gives SCIP the rest."""
         program, point = self.master.compact, self.master.values(columns, values)
         known = point.round() if best is None else plans.values_of(self.model, best)
@@ -112,6 +126,16 @@ class Decomposition(Configurable):
         found = subtree.search(bounds, duals, cutoff, nodes, now + _SUBTREE_SHARE * (deadline - now))
         solution = None if found.point is None else self.master.solution(found.point)
         return Ascent(found.bound, Fixed.between(bounds, found.bounds), Columns.empty(), duals, {}, solution)
+
+    @cached_property
+    def _optional(self) -> BoolArray:
+        """Marks the variables that can fall to 0 without breaking a row of their block."""
+        marks = np.zeros(len(self.master.units), np.bool_)
+        for block in self.master.blocks:
+            own = block.program
+            needed = (own.matrix > 0).T @ np.isfinite(own.row_lower) | (own.matrix < 0).T @ np.isfinite(own.row_upper)
+            marks[block.variables[0]] = (own.lower == 0) & ~needed
+        return marks
 
     @cached_property
     def _subtree(self) -> Subtree | None:

@@ -100,7 +100,6 @@ class Reformulation:
         """Returns the values of the model's variables at a solution of the master.
 
         Among identical blocks, the points with the same integer values fill as many copies as their amounts allow.
-        The copies that are left get NaN.
         """
         points = Points.of(columns)
         values = self.sums(points, amounts)
@@ -115,7 +114,7 @@ class Reformulation:
                     )
                     for _ in range(math.floor(weight + 10 * INTEGRALITY))
                 ][: block.copies]
-                values[block.variables] = np.nan
+                values[block.variables] = 0.0
                 values[block.variables[: len(copies)]] = np.reshape(copies, (-1, vectors.shape[1]))
                 values[block.variables[0]] += weights[~is_point] @ vectors[~is_point]
         return values[: len(self.compact.costs)]

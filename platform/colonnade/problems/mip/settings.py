@@ -55,9 +55,9 @@ class MipType(Settings, section="problem"):
         _require_within_limits(model)
         origin, file = "as listed", None if self.blocks == AUTO else self._named_file or beside
         if row_blocks is None and file is not None:
-            origin, row_blocks = f"from {file.name}", dec.read(file, model)
+            origin, row_blocks = f"from {file.name}", _renumbered(dec.read(file, model))
         elif row_blocks is None:
-            origin, row_blocks = "detected", detection.detect(model)
+            origin, row_blocks = "detected", _renumbered(detection.detect(model))
         _require_at_most(len(np.unique(row_blocks[row_blocks != MASTER])), dec.MAX_BLOCKS, "blocks")
         _require_at_most(np.count_nonzero(row_blocks == MASTER), MAX_MASTER_ROWS, "master rows")
         problem = Decomposition(model, row_blocks, self.lagrangian_search)
@@ -94,6 +94,11 @@ def _require_within_limits(model: Model) -> None:
     numbers = np.r_[model.costs, model.values, model.constant, lower[lower != -np.inf], upper[upper != np.inf]]
     for number in numbers[~(np.abs(numbers) <= LARGEST_NUMBER)][:1]:
         raise ValueError(f"the model has the number {number:g}, past the limit of ±{LARGEST_NUMBER:g}")
+
+
+def _renumbered(row_blocks: IntArray) -> IntArray:
+    """Numbers the blocks from 0, in their order."""
+    return np.unique(np.append(row_blocks, MASTER), return_inverse=True)[1][:-1] + MASTER
 
 
 def _require_at_most(count: int, most: int, what: str) -> None:

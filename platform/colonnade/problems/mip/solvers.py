@@ -14,7 +14,13 @@ from colonnade.problems.mip.program import Bounds, Program
 
 _LARGEST_COST = 1024.0
 """SCIP's tolerances are absolute, so its costs are scaled to this size."""
-_SCIP_SETTINGS = "misc/catchctrlc = FALSE\nlimits/gap = 0\nlimits/totalnodes = {nodes}\npresolving/maxrestarts = 0\nseparating/maxroundsroot = 5\n"
+_SCIP_SETTINGS = """
+misc/catchctrlc = FALSE
+limits/gap = 0
+limits/totalnodes = {nodes}
+presolving/maxrestarts = 0
+separating/maxroundsroot = 5
+"""
 
 
 class LpSolution(NamedTuple):
@@ -100,7 +106,7 @@ class Scip:
         self._binary = np.zeros(len(program.costs), np.bool_)
 
     def _load(self, costs: FloatArray, bounds: Bounds) -> None:
-        """Changes the model. SCIP takes a variable that once lay from 0 to 1 for binary, so a wider one needs a new model."""
+        """Changes the model. A variable that once lay from 0 to 1 stays binary in SCIP, so it may need a new one."""
         lower, upper = bounds
         binary = self._program.integer & (lower >= 0) & (upper <= 1)
         if (self._binary & ~binary).any():

@@ -224,7 +224,9 @@ def _search(
         if fixed > _REPEAT * len(rest.free):
             stack.append((states, duals))
         elif fixed >= 0:
-            place = np.where(states[rest.free] == FREE, mean * (1 - mean) * np.abs(prices), -1.0).argmax()
+            # A switch, whose weight is negative, decides more than the items that it makes room for.
+            scores = mean * (1 - mean) * np.where(model.weights[rest.free] < 0, np.abs(prices).sum(), np.abs(prices))
+            place = np.where(states[rest.free] == FREE, scores, -1.0).argmax()
             for value in (0, 1) if mean[place] >= 0.5 else (1, 0):
                 child = states.copy()
                 child[rest.free[place]] = value

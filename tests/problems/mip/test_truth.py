@@ -1,0 +1,100 @@
+"""Bounds and proofs against listing each block's points, and against HiGHS on the compact model."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import colonnade
+from colonnade.problems.mip import Decomposition, MipType
+from colonnade.source import Source
+from tests.problems.mip import truth
+
+TREE = colonnade.method("problem=mip", "preset=tuned", "integer=branch", "integer.diving_share=0")
+
+
+def generated(seed, search=False, **parameters):
+    content = MipType().generate(np.random.default_rng(seed), **parameters)
+    return MipType(lagrangian_search=search).load(Source("generated.lp", content))
+
+
+def test_random_models_of_every_kind():
+    # 361 once failed: SCIP's spare points of an unbounded block were too large for GLOP.
+    met = Counter(word for seed in (*range(160), 228, 361) for word in truth.check_seed(seed))
+    assert met["proved"] > 120
+    assert min(met["branched"], met["unbounded"], met["infeasible"], met["bound between LP and optimum"]) >= 5
+
+
+@pytest.mark.parametrize("finish", ["auto", "dive", "restricted"])
+def test_the_heuristics_give_checked_plans_and_valid_bounds(finish):
+    method, plans = colonnade.method("problem=mip", "preset=tuned", f"integer={finish}", "time_limit=2"), 0
+    for seed in (seed for seed in range(40) if truth.KINDS[seed % len(truth.KINDS)] != "endless"):
+        model, row_blocks = truth.random_model(seed)
+        solution, sign = method.solve(Decomposition(model, row_blocks)).solution, 1 if model.sense == "min" else -1
+        if solution is not None:
+            assert sign * solution.bound - 1e-4 <= truth.optimum(model) <= sign * solution.objective + 1e-4
+            plans += 1
+    assert plans >= 15
+
+
+@pytest.mark.parametrize("factor", [1, 0.25, np.pi, 1e6, 1e-4])
+@pytest.mark.parametrize("kind", "CDE")
+def test_the_search_without_an_lp_proves_the_optimum_at_any_scale_of_costs(kind, factor):
+    for seed in range(3):
+        plain = generated(seed, agents=4, jobs=16, kinds=kind)
+        problem = Decomposition(replace(plain.model, costs=factor * plain.model.costs), plain.row_blocks, True)
+        outcome = TREE.solve(problem)
+        assert outcome.solution.proven
+        assert outcome.tree.nodes == 1
+        assert outcome.solution.objective == pytest.approx(factor * truth.optimum(plain.model))
+
+
+def test_a_search_that_meets_its_limit_leaves_a_valid_bound_and_the_optimum_unfixed():
+    cut_short = 0
+    for seed in range(6):
+        problem = generated(seed, True, agents=5, jobs=30, kinds="D")
+        best = TREE.solve(problem).solution
+        point = colonnade.problems.mip.plans.values_of(problem.model, best.plan)
+        found = problem._subtree.search(problem.master.bounds, problem.dual_guess(), best.objective, 3, np.inf)
+        assert found.bound <= best.objective
+        assert np.all((found.bounds[0] <= point) & (point <= found.bounds[1]))
+        cut_short += found.bound < best.objective - 1
+    assert cut_short
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lot_sizing_by_the_recursion_and_by_scip_agree_with_highs(seed):
+    problem = generated(seed, model="lot_sizing", items=3, periods=5)
+    assert "3 of lot sizing" in problem.reading.summary
+    bound = truth.dantzig_wolfe_bound(problem.model, problem.row_blocks)
+    assert replace(TREE, pricer="cpsat", integer=None).solve(problem).result.lp_objective == pytest.approx(bound)
+    outcome = TREE.solve(problem)
+    assert outcome.result.lp_objective == pytest.approx(bound)
+    assert outcome.solution.proven
+    assert outcome.solution.objective == pytest.approx(truth.optimum(problem.model))
+
+
+def test_a_huge_coefficient_does_not_let_a_switch_stay_off():
+    rows = "".join(f" open_{i}: x{i} - 1000000000 y{i} <= 0\n least_{i}: x{i} + z{i} >= 1\n" for i in range(2))
+    text = f"min\n 100 y0 + 90 y1 + 200 z0 + 200 z1 + x0 + x1\nst\n{rows} both: x0 + x1 <= 50\nbinary\n y0 y1\nend\n"
+    solution = TREE.solve(MipType().load(Source("big.lp", text.encode()))).solution
+    assert (solution.objective, solution.proven) == (192, True)
+
+
+def test_identical_blocks_whose_sums_are_whole_too_early():
+    """Any two of three items fit a bin, so three half bins hold them all. The sums cannot tell that apart."""
+    bins = range(3)
+    rows = [f"item_{i}: " + " + ".join(f"x{i}_{b}" for b in bins) + " = 1" for i in range(6)]
+    for b in bins:
+        rows.append(f"bin_{b}: " + " + ".join(f"2 x{i}_{b}" for i in range(6)) + " <= 5")
+        rows += [f"apart_{i}_{j}_{b}: x{i}_{b} + x{j}_{b} <= 1" for i in range(3) for j in range(3, 6)]
+    names = " ".join(f"x{i}_{b}" for i in range(6) for b in bins)
+    text = "\n".join(["min", "0 x0_0", "st", *rows, "binary", names, "end"])
+    problem = MipType().load(Source("triangles.lp", text.encode()))
+    outcome = TREE.solve(problem)
+    assert [block.copies for block in problem.master.blocks] == [3]
+    assert (outcome.result.status, outcome.solution) == ("optimal", None)
+    assert outcome.reason
+    assert outcome.tree.nodes > 1
+    assert truth.optimum(problem.model) == np.inf
