@@ -64,7 +64,7 @@ class Bounding:
     def bound(self, node: Node) -> tuple[Node, SolvedLp | None]:
         """Returns the node with its new bound, cuts and fixings, and its last LP.
 
-        There is no LP if the node is cut off or infeasible, if time has run out, or if GLOP has failed.
+        There is no LP if the node is cut off or infeasible, if time has run out, or if a solver has failed.
         """
         node, lp = self._solve(node)
         fixed_at, stage, idle_rounds = math.inf, 0, 0
@@ -144,6 +144,8 @@ class Bounding:
             first_pricing = relaxation.node_problem.price(relaxation.dual_guess(), method.pool_size, effort)
         except Infeasible:
             return replace(node, bound=math.inf), None
+        except SolverError:
+            return node, None
         first_bound = first_pricing.lower_bound - rounding_error(relaxation.rows, relaxation.dual_guess())
         node = replace(node, bound=max(node.bound, best.rounded(first_bound)))
         if not best.could_improve(node.bound) or (seconds := self._deadline - clock.now()) <= 0:

@@ -11,6 +11,7 @@ import numpy as np
 from colonnade.cg import clock
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.columns import Columns
+from colonnade.cg.master import SolverError
 from colonnade.cg.objective import Objective
 from colonnade.cg.problem import Effort, Infeasible, Plan, Pricing, Reading, RowGraph
 from colonnade.cg.tree.protocol import INTEGRALITY, Ascent, Constraint
@@ -112,7 +113,10 @@ class Decomposition(Configurable):
         fixed = program.integer & (len(columns) > 0) & (np.abs(point - known) < INTEGRALITY)
         bounds = np.where(fixed, known, program.lower), np.where(fixed, known, program.upper)
         hint = None if best is None else known
-        points = Scip(program).search(program.costs, bounds, 1, clock.deadline(), _NEARBY_NODES, hint).points
+        try:
+            points = Scip(program).search(program.costs, bounds, 1, clock.deadline(), _NEARBY_NODES, hint).points
+        except SolverError:
+            return None
         return self.master.solution(points[0]) if len(points) and not len(program.violated_rows(points[0])) else None
 
     def _ascend(

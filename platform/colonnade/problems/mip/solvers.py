@@ -19,8 +19,10 @@ misc/catchctrlc = FALSE
 limits/gap = 0
 limits/totalnodes = {nodes}
 presolving/maxrestarts = 0
+propagating/genvbounds/freq = -1
 separating/maxroundsroot = 5
 """
+"""The propagator genvbounds fails in a model that is solved again and again."""
 
 
 class LpSolution(NamedTuple):
@@ -86,6 +88,8 @@ class Scip:
         solver.SetSolverSpecificParametersAsString(_SCIP_SETTINGS.format(nodes=nodes))
         solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)))
         status = clock.solve_in_thread(solver.Solve, solver.InterruptSolve, deadline)
+        if status in (solver.ABNORMAL, solver.MODEL_INVALID):
+            raise SolverError("SCIP has failed: the model's numbers may differ too much in size")
         if status == solver.INFEASIBLE:
             return Search(nothing, math.inf, True)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
