@@ -60,7 +60,8 @@ def _field(name: str, added: float = 0.0) -> Callable[[Group, str, str], FloatAr
 def _excess(group: Group, method: str, _: str) -> FloatArray:
     """Returns the share by which the plan costs more than the optimum, on the instances whose optimum is proven."""
     proven, optima = group.used(OPTIMUM, "integer_proven")[0] > 0, group.used(OPTIMUM, "integer_objective")
-    excess: FloatArray = np.round(np.abs(group.used(method, "integer_objective") / optima - 1), 9)
+    ratios: FloatArray = group.used(method, "integer_objective") / optima
+    excess = np.abs(ratios - 1).round(9)
     return excess[:, proven]
 
 

@@ -193,7 +193,7 @@ def test_a_mangled_dec_file_is_refused_with_a_line_or_solves_to_the_same_optimum
         try:
             read.add(tuple(blocks_of(" ".join(tokens), model)))
         except colonnade.InputError as error:
-            assert error.line is not None  # noqa: PT017
+            assert error.line is not None
     assert len(read) > 5
     for row_blocks in read:
         assert colonnade.solve(MipType().make(model, np.array(row_blocks), None, ())).integer_objective == 18

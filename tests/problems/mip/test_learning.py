@@ -22,7 +22,7 @@ from tests.policies.samples import rounds
 from tests.policies.test_compiled import shaken
 from tests.problems.mip import truth
 
-RULES = "greedy_s random_s steady_s greedy_m diverse_m spread_m lookahead milp_s milp_m".split()
+RULES = ["greedy_s", "random_s", "steady_s", "greedy_m", "diverse_m", "spread_m", "lookahead", "milp_s", "milp_m"]
 TRAINERS = {
     **dict.fromkeys(("ppo", "dqn", "ffcg", "imitation", "gnn"), "train.steps=64 trainer.batch=64 trainer.minibatch=32"),
     "compact": "train.steps=64 trainer.instances=2",

@@ -71,7 +71,8 @@ class Encoder(nn.Module):
 
     def forward(self, graph: HeteroData) -> dict[str, Tensor]:
         rows, columns = self.rows(graph["row"].x), self.columns(graph["column"].x)
-        for to_rows, to_columns in zip(self.to_rows, self.to_columns, strict=True):
+        layers: list[tuple[Any, Any]] = [*zip(self.to_rows, self.to_columns, strict=True)]
+        for to_rows, to_columns in layers:
             rows = rows + to_rows.along(graph[COLUMN_IN_ROW], columns, rows)
             columns = columns + to_columns.along(graph[ROW_HAS_COLUMN], rows, columns)
         return {"row": rows, "column": columns}

@@ -1,7 +1,7 @@
 """A decomposition from a file or from a model in memory."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -96,7 +96,7 @@ def _make(
     return problem
 
 
-def _row_blocks(model: Model, lists: Sequence[Sequence[str]]) -> IntArray:
+def _row_blocks(model: Model, lists: Iterable[Iterable[str]]) -> IntArray:
     rows, row_blocks = {name: row for row, name in enumerate(model.row_names)}, np.full(len(model.row_names), MASTER)
     for number, names in enumerate(lists):
         for name in names:

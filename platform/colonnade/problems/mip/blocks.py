@@ -87,10 +87,12 @@ def find_blocks(program: Program, row_blocks: IntArray, owners: IntArray) -> lis
     for rows, variables in zip(_members(row_blocks), _members(owners), strict=True):
         own = program.part(rows, variables)
         implied = own.implied(own.bounds) or own.bounds
-        own, limited = own.within(own.integer_part(implied)), np.isfinite(implied).all(axis=0)
+        own, limited = own.within(own.integer_part(implied)), np.isfinite(implied[0]) & np.isfinite(implied[1])
         shape, row_order, order = _canonical(own, _lines(linking, variables))
         key = shape if limited[own.integer].all() else len(found)
-        found.setdefault(key, []).append((own.part(row_order, order), variables[order], rows[row_order], limited.all()))
+        found.setdefault(key, []).append(
+            (own.part(row_order, order), variables[order], rows[row_order], bool(limited.all()))
+        )
     blocks = []
     for alike in found.values():
         programs, variables_of, rows_of, bounded = zip(*alike, strict=True)

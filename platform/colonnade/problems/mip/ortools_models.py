@@ -128,7 +128,15 @@ def _model(
     lower, upper, is_integer = np.array([each[1:] for each in variables], np.float64).reshape(-1, 3).T.copy()
     row_lower, row_upper = np.array([each[1:3] for each in rows], np.float64).reshape(-1, 2).T.copy()
     return Model(
-        *(dense, float(constant), lower, upper, is_integer > 0, names, row_lower, row_upper, row_names),
+        costs=dense,
+        constant=float(constant),
+        lower=lower,
+        upper=upper,
+        is_integer=is_integer > 0,
+        names=names,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        row_names=row_names,
         rows=np.repeat(np.arange(len(rows)), np.array([len(each[3]) for each in rows], np.int64)),
         columns=np.array([j for each in rows for j in each[3]], np.int64),
         values=np.array([value for each in rows for value in each[4]], np.float64),

@@ -50,10 +50,9 @@ class Program:
         return replace(self, lower=bounds[0], upper=bounds[1])
 
     def part(self, rows: IntArray, variables: IntArray) -> "Program":
-        by_variable = (each[variables] for each in (self.costs, self.lower, self.upper, self.integer))
-        costs, lower, upper, integer = by_variable
+        costs, lower, upper = self.costs[variables], self.lower[variables], self.upper[variables]
         matrix = self.matrix[rows][:, variables].sorted_indices()
-        return Program(costs, lower, upper, integer, matrix, self.row_lower[rows], self.row_upper[rows])
+        return Program(costs, lower, upper, self.integer[variables], matrix, self.row_lower[rows], self.row_upper[rows])
 
     def violated_rows(self, point: FloatArray) -> IntArray:
         activities, slack = self.matrix @ point, FEASIBILITY + 1e-9 * (self._sizes @ np.abs(point))

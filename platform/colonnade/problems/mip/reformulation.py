@@ -142,10 +142,10 @@ def patterns(whole: FloatArray, weights: FloatArray | IntArray, copies: int) -> 
     groups: dict[bytes, list[int]] = {bytes(8 * whole.shape[1]): []}
     for at, line in enumerate(whole + 0.0):
         groups.setdefault(line.tobytes(), []).append(at)
-    members = [np.array(own, np.int64) for own in groups.values()]
+    members: list[IntArray] = [np.array(own, np.int64) for own in groups.values()]
     totals = [float(weights[own].sum()) for own in members]
     totals[0] += max(copies - sum(totals), 0.0)
-    return [*zip(members, totals, strict=True)][::-1]
+    return list(zip(members[::-1], totals[::-1], strict=True))
 
 
 def _sides(program: Program, rows: IntArray) -> Iterator[tuple[int, int, float]]:

@@ -59,7 +59,7 @@ class MipType(Settings, section="problem"):
         elif row_blocks is None:
             origin, row_blocks = "detected", _renumbered(detection.detect(model))
         _require_at_most(len(np.unique(row_blocks[row_blocks != MASTER])), dec.MAX_BLOCKS, "blocks")
-        _require_at_most(np.count_nonzero(row_blocks == MASTER), MAX_MASTER_ROWS, "master rows")
+        _require_at_most(int((row_blocks == MASTER).sum()), MAX_MASTER_ROWS, "master rows")
         problem = Decomposition(model, row_blocks, self.lagrangian_search)
         problem.reading = Reading(_summary(problem, origin), skipped)
         return problem

@@ -87,6 +87,6 @@ def best_points(
     points = np.empty((len(moves), len(weights)))
     for place in range(len(moves)):
         points[place] = lightest
-        for item, j in enumerate(items):
-            points[place, j] += moves[place, item] if weights[j] > 0 else -moves[place, item]
+        for item, moved in enumerate(items):
+            points[place, moved] += moves[place, item] * np.sign(weights[moved])
     return points, value - gain

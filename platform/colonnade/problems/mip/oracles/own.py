@@ -44,7 +44,7 @@ class Own:
             require(isinstance(given, Iterable), self._fault(f"a {type(given).__name__}, not a dict of values"))
             points = np.array([self._checked(point) for point in given]).reshape(-1, len(objective))
             points = points[np.argsort(points @ objective, kind="stable")]
-            inside = (~self.block.integer | ((points >= bounds[0]) & (points <= bounds[1]))).all(axis=1)
+            inside = np.all(~self.block.integer | ((points >= bounds[0]) & (points <= bounds[1])), axis=1)
             if self.exact and inside[:1].any():
                 return Answer(points[inside][:k], float(points[0] @ objective))
             if inside.any() and not effort.exact:
