@@ -4,8 +4,8 @@ python -m venv peer && peer/bin/pip install PyGCGOpt==0.4.0 PySCIPOpt==5.2.1
 python -m benchmarks.decomposition peer/bin/python              all models, which is kept for the results page
 python -m benchmarks.decomposition peer/bin/python 'lot_*'      only some
 
-The solvers take turns on each model. Each run has a process and one core to itself. Its time includes reading the model,
-but neither imports nor compilation.
+The solvers take turns on each model. Each run has a process and one core to itself. Its time includes reading the
+model, but neither imports nor compilation.
 """
 
 import argparse

@@ -1,1 +1,1 @@
-"""docs/results.md from the job files in jobs/results: measuring, the stored rows, and the page."""
+"""The stored figures of the reproductions and benchmarks, and docs/results.md from them."""

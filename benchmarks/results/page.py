@@ -3,9 +3,11 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import geometric_mean
 
 import jinja2
 
+from benchmarks.decomposition import SECONDS
 from colonnade.errors import require
 from colonnade.output import write_atomically
 from colonnade.papers.figures import Figure
@@ -16,6 +18,13 @@ TEMPLATE = Path(__file__).with_name("page.md.jinja")
 ROWS = Path(__file__).with_name("rows")
 SPEED = ROWS / "training.json"
 DECOMPOSITION = ROWS / "decomposition.json"
+_FAMILIES = {
+    "assignment": ("gap",),
+    "lot sizing": ("lot",),
+    "packing": ("N1", "TEST", "strong"),
+    "p-median": ("p",),
+    "noswot": ("noswot",),
+}
 
 
 def keep(folder: Path, rows: Path = ROWS) -> None:
@@ -68,14 +77,27 @@ def _verdicts(figures: Sequence[Figure]) -> str:
     return verdicts[0] if len(set(verdicts)) == 1 else ", ".join(verdicts)
 
 
+def _families() -> dict[str, list[dict]]:
+    """Returns the runs of benchmarks.decomposition on each model, by family."""
+    runs = json.loads(DECOMPOSITION.read_bytes())
+    families = {name: [own for model, own in runs.items() if model.startswith(starts)] for name, starts in _FAMILIES.items()}
+    return families | {"all": list(runs.values())}
+
+
+def _shifted_mean(runs: Sequence[dict], solver: str) -> float:
+    """A run without a proof is charged the limit."""
+    return geometric_mean(1 + (each[solver]["seconds"] if each[solver]["proved"] else SECONDS) for each in runs) - 1
+
+
 def render() -> str:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters |= {
         "plain": _plain,
         "interval": _with_interval,
+        "shifted_mean": _shifted_mean,
         "verdicts": _verdicts,
         "of": lambda count: f"{count.here:.0f} of {count.instances}",
     }
     jobs = {path.stem: Reproduction(path) for path in ROWS.glob("*.jsonl")}
     template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
-    return template.render(jobs)
+    return template.render(jobs, speed=json.loads(SPEED.read_bytes()), decomposition=_families())
