@@ -1,6 +1,6 @@
 """`problem=mip` beside GCG, and beside HiGHS on the compact model, on the public models with blocks.
 
-python -m venv peer && peer/bin/pip install PyGCGOpt==0.4.0 PySCIPOpt==5.2.1
+python -m venv peer && peer/bin/pip install PyGCGOpt==0.4.0 PySCIPOpt==5.2.1       which holds GCG 3.6
 python -m benchmarks.decomposition peer/bin/python              all models, which is kept for the results page
 python -m benchmarks.decomposition peer/bin/python 'lot_*'      only some
 

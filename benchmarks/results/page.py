@@ -80,7 +80,9 @@ def _verdicts(figures: Sequence[Figure]) -> str:
 def _families() -> dict[str, list[dict]]:
     """Returns the runs of benchmarks.decomposition on each model, by family."""
     runs = json.loads(DECOMPOSITION.read_bytes())
-    families = {name: [own for model, own in runs.items() if model.startswith(starts)] for name, starts in _FAMILIES.items()}
+    families = {
+        name: [own for model, own in runs.items() if model.startswith(starts)] for name, starts in _FAMILIES.items()
+    }
     return families | {"all": list(runs.values())}
 
 

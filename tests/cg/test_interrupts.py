@@ -53,7 +53,7 @@ def test_solve_returns_the_bounds_and_a_plan_after_ctrl_c_in_pricing(monkeypatch
     TEXTBOOK.incumbent()  # compiles it
     solution = colonnade.solve(TEXTBOOK, "preset=paper", "selector=greedy_s")
     assert (solution.status, solution.iterations) == ("interrupted", 1) and solution.seconds < 1e6
-    assert solution.bound < 452.25 < solution.lp_objective
+    assert solution.lower_bound < 452.25 < solution.lp_objective
     assert TEXTBOOK.check(solution.plan) == solution.integer_objective >= 453
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 

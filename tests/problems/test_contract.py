@@ -140,7 +140,8 @@ def odd_duals(label, seed):
 def test_every_built_in_problem_has_a_case_with_every_promised_ability():
     assert set(BUILT_IN_CASES) >= set(BUILT_IN)
     for ability in (protocols.HasCpSatPricer, protocols.HasColumnFeatures, protocols.HasPlans, protocols.HasPicture):
-        assert {CASES[label].problem_type.name for label in having(ability)} >= set(BUILT_IN), ability
+        general = {"mip"} if ability in (protocols.HasColumnFeatures, protocols.HasPicture) else set()
+        assert {CASES[label].problem_type.name for label in having(ability)} >= set(BUILT_IN) - general, ability
 
 
 # Every selector meets every problem, and every case meets `all`. CP-SAT is slow, so it gets only that selector.

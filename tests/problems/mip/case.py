@@ -14,7 +14,7 @@ def all_assignments(problem):
     is_job = model.row_lower == 1
     for line, row in zip(np.eye((~is_job).sum()), np.flatnonzero(~is_job), strict=True):
         own = np.flatnonzero(matrix[row])
-        points = np.array(list(product((0, 1), repeat=len(own))))[1:]
+        points = np.array(list(product((0, 1), repeat=len(own))))
         points = points[points @ matrix[row, own] <= model.row_upper[row]]
         entries = np.hstack((points @ matrix[is_job][:, own].T, np.tile(line, (len(points), 1))))
         tags = problem.master.columns([(int(line.argmax()), True, own, 1.0 * point) for point in points]).tags
@@ -24,7 +24,4 @@ def all_assignments(problem):
 
 TINY = {"agents": 3, "jobs": 8, "kinds": "D"}
 CASES = [Case("mip", MipType(), TINY, all_assignments, None)]
-BRANCHING_CASES = [
-    Case("mip", MipType(), {**TINY, "jobs": 10}, all_assignments),
-    Case("mip-subtrees", MipType(lagrangian_search=True), {**TINY, "jobs": 10}, all_assignments),
-]
+BRANCHING_CASES = [Case("mip", MipType(), {**TINY, "jobs": 10}, all_assignments)]

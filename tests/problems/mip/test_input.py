@@ -109,6 +109,16 @@ def test_an_mps_file_keeps_its_sense_ranges_and_integer_bounds(opening):
     assert model.is_integer.all()
 
 
+def test_names_keep_their_indices_and_may_be_numbers():
+    assert model_of(MODEL.replace("c[1]", "c[A-B,-1][é]")).names == ["a", "b", "c[A-B,-1][é]", "d"]
+    assert model_of(PULP.replace(" c ", " 7 ").replace(" c\n", " 7\n")).upper.tolist() == [1, np.inf, 1, np.inf]
+
+
+def test_a_name_that_only_a_declaration_has_is_pointed_out(caplog):
+    model_of(MODEL.replace("a b c[1] d", "a B c[1] d"))
+    assert "such as B, are in no row" in caplog.text
+
+
 def test_the_dec_file_beside_a_model_is_used_and_is_no_instance(path):
     path.with_suffix(".lp.gz").write_bytes(gzip.compress(path.read_bytes()))
     path.unlink()
@@ -226,6 +236,9 @@ def test_detection_finds_the_textbook_master_by_name_or_by_shape(parameters, mas
         (MODEL.replace("Binary", "semi-continuous\n a\nBinary"), "semi-continuous"),
         (MODEL.replace("End", "SOS\n s1: S1:: a:1 b:2\nEnd"), "malformed"),
         (MODEL.replace("5 d", "5 bin"), "'bin' is a keyword"),
+        (MODEL.replace("2 a + 2 b", "2 (a + b)"), "no brackets"),
+        (MODEL.replace("a b c[1] d", "a, b, c[1], d"), "no brackets or commas"),
+        (MODEL.replace("2 b <= 3", "2 b <= 3 d"), "goes on after the number"),
         ("3 4\n1 2 3", "no model"),
     ],
 )

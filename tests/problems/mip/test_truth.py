@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade.problems.mip import Decomposition, MipType
+from colonnade.problems.mip import Decomposition, MipType, plans, settings
 from colonnade.source import Source
 from tests.problems.mip import truth
 
@@ -55,7 +55,7 @@ def test_a_search_that_meets_its_limit_leaves_a_valid_bound_and_the_optimum_unfi
     for seed in range(6):
         problem = generated(seed, True, agents=5, jobs=30, kinds="D")
         best = TREE.solve(problem).solution
-        point = colonnade.problems.mip.plans.values_of(problem.model, best.plan)
+        point = plans.values_of(problem.model, best.plan)
         found = problem._subtree.search(problem.master.bounds, problem.dual_guess(), best.objective, 3, np.inf)
         assert found.bound <= best.objective
         assert np.all((found.bounds[0] <= point) & (point <= found.bounds[1]))
@@ -98,3 +98,67 @@ def test_identical_blocks_whose_sums_are_whole_too_early():
     assert outcome.reason
     assert outcome.tree.nodes > 1
     assert truth.optimum(problem.model) == np.inf
+
+
+def solved(text, *blocks):
+    model = settings.read_model(Source("model.lp", text.encode()))[0]
+    row_blocks = [next((at for at, own in enumerate(blocks) if name in own), -1) for name in model.row_names]
+    return TREE.solve(Decomposition(model, np.array(row_blocks), lagrangian_search=True)).fields()
+
+
+@pytest.mark.parametrize("sense", ["=", "<="])
+def test_a_budget_with_cents_loses_no_cent(sense):
+    rows = f"b: 1234566.88 x + 0.25 y + 0.01 z {sense} 1234567.13\n c: z + x <= 1\n m: x + u <= 2"
+    assert solved(f"max\n x + y + u\nst\n {rows}\nbinary\n x y z u\nend", ["b", "c"])["integer_objective"] == 3
+
+
+def test_a_ray_through_a_huge_coefficient_is_found():
+    assert solved("min\n - y + u\nst\n b: 1e7 y - x <= 0\n m: y + u <= 100\nend", ["b"])[
+        "lp_objective"
+    ] == pytest.approx(-100)
+
+
+def with_variables(model, costs, lower, upper, rows, values):
+    """Adds continuous variables, each of which is in one row."""
+    count, size = len(rows), len(model.names)
+    longer = {"costs": costs, "lower": lower, "upper": upper, "is_integer": False, "values": values, "rows": rows}
+    changes = {key: np.r_[getattr(model, key), np.broadcast_to(own, count)] for key, own in longer.items()}
+    names, columns = [*model.names, *(f"s{i}" for i in range(count))], np.r_[model.columns, size + np.arange(count)]
+    return replace(model, names=names, columns=columns, **changes)
+
+
+@pytest.mark.parametrize("bounds", [(-1e9, 1e9), (-1e11, 1e11), (-1e12, np.inf)])
+def test_far_bounds_of_a_master_variable_cost_no_precision(bounds):
+    for seed in range(4):
+        plain = generated(seed, agents=4, jobs=16, kinds="D")
+        wide, free = (
+            TREE.solve(Decomposition(with_variables(plain.model, 300.0, *own, [0], 1.0), plain.row_blocks))
+            for own in (bounds, (-np.inf, np.inf))
+        )
+        assert wide.result.lp_objective == pytest.approx(free.result.lp_objective, abs=1e-6)
+        assert wide.solution.objective == pytest.approx(free.solution.objective, abs=1e-6)
+
+
+@pytest.mark.parametrize(("penalty", "most"), [(1e9, np.inf), (1e11, 10)])
+def test_an_unused_penalty_does_not_hide_the_ordinary_costs(penalty, most):
+    compared = 0
+    for seed in (0, 1, 2, 8, 9, 10, 16, 17, 18, 56):
+        model, row_blocks = truth.random_model(seed)
+        if np.isfinite(bound := truth.dantzig_wolfe_bound(model, row_blocks)):
+            rows, sign = np.unique(row_blocks, return_index=True)[1][1:], 1 if model.sense == "min" else -1
+            slack = with_variables(
+                model, sign * penalty, 0, most, rows, np.where(model.row_upper[rows] < np.inf, -1, 1)
+            )
+            result = replace(TREE, integer=None).solve(Decomposition(slack, row_blocks)).result
+            assert sign * result.lp_objective == pytest.approx(bound, abs=1e-5)
+            compared += 1
+    assert compared > 4
+
+
+def test_forbidding_costs_do_not_blunt_the_search_without_an_lp():
+    for seed in range(8):
+        plain = generated(seed, agents=4, jobs=16, kinds="C")
+        forbidden = np.arange(64) % 5 == 0
+        costly = replace(plain.model, costs=np.where(forbidden, 1e12, plain.model.costs))
+        best = truth.optimum(replace(plain.model, upper=1.0 - forbidden))
+        assert TREE.solve(Decomposition(costly, plain.row_blocks, True)).solution.objective == round(best)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from colonnade.errors import InputError
 from colonnade.problems import scp, spp
-from colonnade.problems.listed import models
+from colonnade.problems.linear import reader
 from colonnade.source import Source
 from tests.truth import optimum
 
@@ -133,7 +133,7 @@ def test_a_file_cut_anywhere_is_refused_or_whole(text):
 
 def test_indices_in_square_brackets_are_read():
     problem = scp.SetCoveringType().load(source(LP.replace(" c", " c[1,2]")))
-    assert records(problem)[2] == {"column": "c(1,2)", "cost": 4, "rows": ["south"]}
+    assert records(problem)[2] == {"column": "c[1,2]", "cost": 4, "rows": ["south"]}
 
 
 def test_a_table_whose_first_word_is_max_is_no_model():
@@ -168,9 +168,9 @@ def test_a_variable_in_no_row_is_skipped_and_a_relaxation_is_pointed_out(caplog)
         (LP.replace("End", "Semi\n a\nEnd"), "variable a is semi-continuous"),
         (LP + "Bounds\n b = 0\n", "line 10: the file goes on after End"),
         (LP[: LP.index(" c\nEnd")], "no End"),
-        ("*SENSE:Maximize\n" + MPS, "line 1: the model maximises"),
-        (MPS.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS"), "line 3: the model maximises"),
-        (MPS.replace("ROWS", "objsense\n* why\n    max\nROWS"), "line 5: the model maximises"),
+        ("*SENSE:Maximize\n" + MPS, "the model maximises"),
+        (MPS.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS"), "the model maximises"),
+        (MPS.replace("ROWS", "objsense\n* why\n    max\nROWS"), "the model maximises"),
         (MPS.replace("ENDATA", "OBJSENSE\n MAX\nENDATA"), "maximises"),
         (MPS.replace("ROWS", "OBJSENSE -1\nROWS"), "OBJSENSE must be MIN or MAX"),
         (MPS.replace("ROWS", "OBJNAME north\nROWS"), "OBJNAME names 'north', which is no row of type N"),
@@ -201,7 +201,7 @@ def test_any_other_model_is_refused_with_its_first_cause(content, message):
 
 
 def test_a_model_past_the_size_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(models, "MAX_BYTES", 10)
+    monkeypatch.setattr(reader, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="limit of 10 bytes"):
         scp.SetCoveringType().load(source(LP))
 

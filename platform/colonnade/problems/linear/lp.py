@@ -12,7 +12,7 @@ from colonnade.problems.text import quoted
 from colonnade.source import Source
 
 _ESCAPE = "~~"
-"""Is put before a name that begins with inf or nan, and marks the round brackets that stand for square ones."""
+"""Is put before a name that begins with inf or nan, and before an index such as Gurobi's [1], in hexadecimal."""
 
 _COMMENT = re.compile(r"\\.*")
 _OPENING = re.compile(r"\s*+(min|max)(imi[sz]e|imum)?:?\s", re.IGNORECASE)
@@ -28,12 +28,14 @@ _SPELLINGS = {
     r"(?i)\A(\s*+(?:min|max))[a-z]*+:?(?:(\s++)[^\s:]++[ \t]*+:)?": r"\1\2 ",  # without the objective's name
     r"(?i)(?<![^\s:+-])(?=nan|inf(?!(?:inity)?+(?![^\s<>=])))": _ESCAPE,
     r"(?im)^[ \t]*+(?:st\.|subject[ \t]+to:)[ \t]*$": "subject to",
-    r"(?<=[\w\]])\[([^\[\]\s]{0,200})\]": rf"{_ESCAPE}(\1){_ESCAPE}",
+    r"(?im)^[ \t]*+int[ \t]*$": "general",
     r"=>|(?<!-)>(?!=)": ">=",
     r"=<|<(?!=)": "<=",
     r"==": "=",
 }
-"""Maps what other solvers accept, such as Gurobi's x[1], to what HiGHS accepts."""
+"""Maps what other solvers accept to what HiGHS accepts."""
+_INDEX = re.compile(r"(?<=[\w\]])\[[^\[\]\s]{0,200}\]")
+_ESCAPED_INDEX = re.compile(r"~~\(([0-9a-f]*)\)")
 _VARIABLE = re.compile(r"(?<![^\s:+-])(?:[\d.]++(?:e[+-]?\d++)?+)?+([^\s\d.:+-][^\s:+-]*+)(?!\s*:)", re.IGNORECASE)
 _RELATION = re.compile(r"[<>=]+")
 _CONSTANT = re.compile(
@@ -43,6 +45,7 @@ _CONSTANT = re.compile(
 _RESERVED = re.compile(
     r"[:+-][ \t]*+[\d.]*+[ \t]*+(free|bounds?|bin|binary|binaries|gen|generals?|integers?|semis?|sos)(?!\S)", re.I
 )
+_RIGHT_TERM = re.compile(r"[<>=][ \t]*+[+-]?[ \t]*+[\d.]++(?:e[+-]?\d+)?+[ \t]*+(?!end(?!\S))[^\s:]++(?![ \t]*:)", re.I)
 _DECIMAL_COMMA = re.compile(r"(?<![^\s:+<>=-])[\d.]++,\d+")
 _GROUPED_DIGITS = re.compile(r"(?<![^\s:+-])[\d.]++\s++[\d.]++")
 
@@ -60,7 +63,7 @@ def opens_with_equation(source: Source) -> bool | None:
 
 def unescaped(name: str) -> str:
     """Returns a name of the rewritten text as the file had it."""
-    return name.replace(f"{_ESCAPE}(", "[").replace(f"){_ESCAPE}", "]").removeprefix(_ESCAPE)
+    return _ESCAPED_INDEX.sub(lambda index: bytes.fromhex(index[1]).decode(), name).removeprefix(_ESCAPE)
 
 
 def rewritten(source: Source) -> tuple[str, bool]:
@@ -69,7 +72,7 @@ def rewritten(source: Source) -> tuple[str, bool]:
     Raises:
         InputError: the file has something that HiGHS would misread.
     """
-    text = _COMMENT.sub("", source.text())
+    text = _INDEX.sub(lambda index: f"{_ESCAPE}({index[0].encode().hex()})", _COMMENT.sub("", source.text()))
     for spelling, usual in _SPELLINGS.items():
         text = re.sub(spelling, usual, text)
 
@@ -92,6 +95,8 @@ def rewritten(source: Source) -> tuple[str, bool]:
         for match in _CONSTANT.finditer(text, opening.end(), closing.start() if closing else len(text)):
             if match[2]:
                 raise error(f"the row has the constant {quoted(match[2])} on its left-hand side", match.start())
+        if term := _RIGHT_TERM.search(text, opening.end(), closing.start() if closing else len(text)):
+            raise error("the row goes on after the number on its right-hand side", term.start())
     end = _END.search(text)
     if end and text[end.end() :].strip():
         raise error("the file goes on after End", end.start())

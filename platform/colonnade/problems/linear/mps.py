@@ -59,6 +59,7 @@ class Rewriter:
         self.other_objectives: dict[str, None] = {}
         self.sense: Sense | None = None
         self.integers: set[str] = set()
+        self._variables: set[str] = set()
         self._objective: str | None = None
         self._has_objective = False
         self._awaited = ""  # OBJSENSE or OBJNAME, while its value has not come
@@ -132,6 +133,7 @@ class Rewriter:
         if len(fields) > 5 or (self.section == "COLUMNS" and not first):
             raise ValueError(f"expected a name and one or two pairs of a row and a number: {quoted(' '.join(fields))}")
         name = fields[0] if self.section == "COLUMNS" else self._set(fields[:first])
+        self._variables.add(name)
         kept = []
         for at in range(first, len(fields), 2):
             if not is_number(fields[at + 1]):
@@ -147,7 +149,9 @@ class Rewriter:
             raise ValueError(f"expected a bound, not {quoted(' '.join(fields))}")
         if has_value and not (is_number(fields[-1]) or _INFINITY.fullmatch(fields[-1])):
             raise ValueError(f"expected a number, not {quoted(fields[-1])}")
-        has_set = len(fields) == 4 or (len(fields) == 3 and not is_number(fields[2]) and not has_value)
+        has_set = len(fields) == 4 or (
+            len(fields) == 3 and not has_value and (fields[1] not in self._variables or not is_number(fields[2]))
+        )
         if fields[0] in ("LI", "UI"):
             fields[0] = "LO" if fields[0] == "LI" else "UP"
             self.integers.add(fields[-2])

@@ -8,6 +8,7 @@ import numpy as np
 from colonnade.problems.linear import highs, lp, mps
 from colonnade.problems.linear.highs import Format
 from colonnade.problems.linear.model import Model
+from colonnade.problems.text import quoted
 from colonnade.source import Source
 
 MAX_BYTES = 2**28
@@ -60,6 +61,11 @@ def _read_lp(source: Source) -> ModelFile:
     except ValueError as fault:
         raise source.error(str(fault) if is_closed else f"{fault}; {UNCLOSED}") from None
     names, row_names = ([*map(lp.unescaped, own)] for own in (model.names, model.row_names))
+    for name in names:
+        if name.count("(") != name.count(")") or name.endswith(","):
+            raise source.error(
+                f"{quoted(name)} cannot be a variable: the LP format has no brackets or commas between terms"
+            )
     return ModelFile(replace(model, names=names, row_names=row_names), "LP", [], is_closed)
 
 

@@ -131,7 +131,8 @@ def _canonical(block: Program, master_columns: list[tuple[bytes, bytes]]) -> tup
 
 def general_oracle(block: Program, bounded: bool) -> Oracle:
     """Returns CP-SAT where it can take the block, and else SCIP."""
-    return (_is_whole(block, bounded) and CpSat.of(block)) or General(block, bounded)
+    scip = General(block, bounded)
+    return (_is_whole(block, bounded) and CpSat.of(block, scip)) or scip
 
 
 def _oracle(block: Program, bounded: bool) -> Oracle:

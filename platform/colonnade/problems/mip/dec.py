@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from colonnade.cg.arrays import IntArray
-from colonnade.errors import did_you_mean
+from colonnade.errors import did_you_mean, notice
 from colonnade.problems.linear.model import Model
 from colonnade.problems.mip.blocks import MASTER
 from colonnade.problems.mip.detection import components
@@ -76,6 +76,9 @@ def read(source: Source, model: Model) -> IntArray:
     if len(numbered) < count:
         cause = f"NBLOCKS is {count}, but the file lists {len(numbered)} blocks, so it may be cut short"
         raise source.error(cause, max(block_lines.values(), default=1))
+    homes, wanted = blocks["constraint"][model.rows], blocks["variable"][model.columns]
+    for j in model.columns[(homes >= 0) & (wanted >= MASTER) & (wanted != homes)][:1]:
+        notice(f"{source.path}: {model.names[j]} is in a row of a block for which it is not listed. The rows decide")
     return np.maximum(blocks["constraint"], MASTER)
 
 

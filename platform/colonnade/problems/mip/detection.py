@@ -112,4 +112,4 @@ def _scored(model: Model, master: BoolArray, tightens: BoolArray) -> tuple[float
     strong = np.bincount(blocks, tightens, len(master)) > 0
     several = np.bincount(blocks, minlength=len(master)) > 1
     worth = shares @ np.where(strong, 1.0, np.where(several, 2 * _WEAK, _WEAK))
-    return float(worth * np.sqrt(1 - shares @ shares) * (1 - 0.75 * (row_blocks == MASTER).mean())), row_blocks
+    return float(worth * np.sqrt(1 - shares.max()) * (1 - 0.75 * (row_blocks == MASTER).mean())), row_blocks

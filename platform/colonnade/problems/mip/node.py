@@ -16,7 +16,7 @@ from numba import njit
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
-from colonnade.cg.problem import Effort, Infeasible, Pricing
+from colonnade.cg.problem import TOLERANCE, Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
 from colonnade.problems.mip.blocks import MASTER
@@ -117,8 +117,11 @@ class Node:
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
         """Asks each block's oracle for its share of the k columns. Raises Infeasible if a block has no point."""
-        master, first = self._master, self._master.first_convexity
-        units = replace(master.units, costs=np.zeros(len(master.units))) if effort.farkas else master.units
+        master, first, given = self._master, self._master.first_convexity, duals
+        units = master.units
+        if effort.farkas:
+            units, duals = replace(units, costs=np.zeros(len(units))), duals / (np.abs(duals).max() or 1.0)
+            effort = replace(effort, tolerance=TOLERANCE)
         objective = units.reduced_costs(duals)
         for row, each in enumerate(self.row_constraints, len(master.rows)):
             if isinstance(each.key, int):
@@ -136,7 +139,9 @@ class Node:
                     (value - earned, number, True, point)
                     for value, point in zip((points @ own).tolist(), points, strict=True)
                 ]
-                found += [] if ray is None else [(float(ray @ own), number, False, ray)]
+                if ray is not None:
+                    ray = master.scaled(number, ray)
+                    found.append((float(ray @ own), number, False, ray))
             if floors[row] == math.inf:
                 raise Infeasible(f"{self.rows.names[row]} has no solution")
         found.sort(key=lambda each: each[0])
@@ -145,7 +150,7 @@ class Node:
         distinct = np.array(
             [*dict(zip(columns.keys()[::-1], range(len(columns) - 1, -1, -1), strict=True)).values()], np.int64
         )
-        best = distinct[np.lexsort((distinct, columns.reduced_costs(duals)[distinct]))[:k]]
+        best = distinct[np.lexsort((distinct, columns.reduced_costs(given)[distinct]))[:k]]
         return Pricing(columns.take(best), exact, -math.inf if effort.farkas else self._bound(duals, floors))
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> list[Candidate]:

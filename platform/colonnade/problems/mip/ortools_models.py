@@ -116,7 +116,8 @@ def _model(
 ) -> Model:
     """Rows and variables without a name are numbered from 1."""
     names, row_names = (
-        [str(each[0]) or f"{prefix}{at}" for at, each in enumerate(own, 1)] for own, prefix in ((variables, "#"), (rows, ""))
+        [str(each[0]) or f"{prefix}{at}" for at, each in enumerate(own, 1)]
+        for own, prefix in ((variables, "#"), (rows, ""))
     )
     for kind, own in (("variables", names), ("constraints", row_names)):
         for name, times in Counter(own).most_common(1):

@@ -1,5 +1,6 @@
 """A mixed-integer program that minimises: the whole model, or one block of it."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -88,6 +89,11 @@ class Program:
     @cached_property
     def _sizes(self) -> Any:
         return abs(self.matrix)
+
+
+def rounded_down(limit: float) -> int:
+    """Returns the greatest whole number within a limit that scaling has left a rounding error short."""
+    return math.floor(limit + 1e-9 + 1e-15 * abs(limit))
 
 
 @njit(cache=True)

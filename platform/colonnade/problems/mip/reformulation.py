@@ -1,11 +1,13 @@
 """The Dantzig-Wolfe master of a model, and the way between its columns and the model's variables.
 
-The master's rows are the model's own, the links of copied variables, a row for each master variable with two bounds,
-and a convexity row for each block. A master variable is measured from one of its bounds, or from 0 if it has none.
+The master's rows are the model's own, the links of copied variables, the bounds of the master variables, and a
+convexity row for each block. A master variable is measured from its value nearest to 0, and has a column for each way
+in which it can move. If there is only one, the row of its bound is a convexity row too.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
@@ -51,9 +53,9 @@ class Reformulation:
         self.is_sum = np.array([block.copies > 1 for block in self.blocks] + [False])[self.owners]
 
         lower, upper, in_master = program.lower, program.upper, self.owners == MASTER
-        nearest = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0.0))
-        self.origin = np.where(in_master, nearest, 0.0)
-        boxed = np.flatnonzero(in_master & (lower != upper) & np.isfinite(upper - lower))
+        self.origin = np.where(in_master, np.zeros(len(owners)).clip(lower, upper), 0.0)
+        reaches = np.where(in_master, [upper - self.origin, self.origin - lower], 0.0)  # upwards and downwards
+        ways, boxed = np.nonzero((reaches > 0) & np.isfinite(reaches))
         links = (f"copy {n + 1} of {model.names[j]}" for n, j in enumerate(self.originals[size:].tolist()))
         names = [*model.row_names, *links]
         sides = [*_sides(program, np.flatnonzero(row_blocks == MASTER))]
@@ -63,7 +65,7 @@ class Reformulation:
         self.rows = Rows(
             np.r_[
                 np.array([side for _, _, side in sides]) - linking @ self.origin,
-                (upper - lower)[boxed],
+                reaches[ways, boxed],
                 [block.copies for block in self.blocks],
             ],
             np.r_[
@@ -73,21 +75,30 @@ class Reformulation:
             ],
             [
                 *(names[row] for row, _, _ in sides),
-                *(f"the bounds of {model.names[j]}" for j in boxed.tolist()),
+                *(
+                    f"the {('upper', 'lower')[way]} bound of {model.names[j]}"
+                    for way, j in zip(ways, boxed, strict=True)
+                ),
                 *(f"the block of {names[block.rows[0].min()]}" for block in self.blocks),
             ],
-            np.arange(len(sides), self.first_convexity + len(self.blocks)),
+            len(sides) + np.flatnonzero(np.r_[reaches[1 - ways, boxed] <= 0, np.ones(len(self.blocks))]),
         )
-        limits = csr_matrix((np.ones(len(boxed)), (np.arange(len(boxed)), boxed)), (len(boxed), len(owners)))
+        limits = csr_matrix((1.0 - 2 * ways, (np.arange(len(boxed)), boxed)), (len(boxed), len(owners)))
         units = vstack((linking, limits), "csc").sorted_indices()
         self.units = Columns(program.costs, units.indptr.astype(np.int64), units.indices.astype(np.int32), units.data)
-        moves = [(j, 1.0) for j in np.flatnonzero(in_master & (upper > self.origin))]
-        moves += [(j, -1.0) for j in np.flatnonzero(in_master & (lower < self.origin))]
-        self.variable_columns = self.columns([(MASTER, False, np.array([j]), np.array([step])) for j, step in moves])
+        self.variable_columns = self.columns(
+            [(MASTER, False, j, 1.0 - 2 * way) for way, j in np.argwhere(reaches > 0)[..., None]]
+        )
 
     def columns(self, vectors: list[tuple[int, bool, IntArray, FloatArray]]) -> Columns:
         """Returns the master's columns for what `Points.gather` takes."""
         return Points.gather(vectors).columns(self.units, self.first_convexity)
+
+    def scaled(self, block: int, ray: FloatArray) -> FloatArray:
+        """Returns a multiple of a ray whose column is not tiny, so that the loop's tolerance cannot hide its gain."""
+        units = self.units.take(self.blocks[block].variables[0])
+        sizes = replace(units, values=np.abs(units.values)).activities(np.abs(ray), self.first_convexity)
+        return ray * math.ceil(1 / (sizes.max(initial=np.abs(units.costs) @ np.abs(ray)) or 1.0))
 
     def block_bounds(self, bounds: Bounds) -> list[Bounds]:
         return [(bounds[0][block.variables[0]], bounds[1][block.variables[0]]) for block in self.blocks]

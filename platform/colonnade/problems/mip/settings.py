@@ -9,6 +9,7 @@ import numpy as np
 
 from colonnade.cg.arrays import IntArray
 from colonnade.cg.problem import Reading
+from colonnade.errors import notice
 from colonnade.problems.linear import reader
 from colonnade.problems.linear.model import Model
 from colonnade.problems.mip import dec, detection, generator
@@ -81,7 +82,11 @@ def read_model(source: Source) -> tuple[Model, tuple[dict[str, str], ...]]:
     file = reader.read(source)
     if not file.is_closed:
         raise source.error(reader.UNCLOSED)
-    return file.model, file.skipped
+    model = file.model
+    used = (np.bincount(model.columns, minlength=len(model.names)) > 0) | (model.costs != 0)
+    if idle := [model.names[j] for j in np.flatnonzero(~used & (model.lower != model.upper))]:
+        notice(f"{source.path}: some variables, such as {idle[0]}, are in no row and cost nothing. Is one misspelt?")
+    return model, file.skipped
 
 
 def _require_within_limits(model: Model) -> None:

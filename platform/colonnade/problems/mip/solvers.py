@@ -12,8 +12,7 @@ from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import SolverError
 from colonnade.problems.mip.program import Bounds, Program
 
-_LARGEST_COST = 1024.0
-"""SCIP's tolerances are absolute, so its costs are scaled to this size."""
+_LARGEST_COSTS = (2.0**10, 2.0**44)
 _SCIP_SETTINGS = """
 misc/catchctrlc = FALSE
 limits/gap = 0
@@ -23,6 +22,15 @@ propagating/genvbounds/freq = -1
 separating/maxroundsroot = 5
 """
 """The propagator genvbounds fails in a model that is solved again and again."""
+
+
+def cost_unit(costs: FloatArray) -> float:
+    """Returns the power of two by which to divide costs for a solver, whose tolerances are absolute.
+
+    Small costs are scaled up. Large ones are left as long as possible, or a penalty would hide the ordinary costs.
+    """
+    largest = 2.0 ** math.ceil(math.log2(np.abs(costs).max() or 1.0))
+    return largest / min(max(largest, _LARGEST_COSTS[0]), _LARGEST_COSTS[1])
 
 
 class LpSolution(NamedTuple):
@@ -80,7 +88,7 @@ class Scip:
         nothing = np.empty((0, len(costs)))
         if (seconds := deadline - clock.now()) <= 0:
             return Search(nothing, -math.inf, False)
-        unit = 2.0 ** math.ceil(math.log2(np.abs(costs).max() or 1.0)) / _LARGEST_COST
+        unit = cost_unit(costs)
         self._load(costs / unit, bounds)
         solver = self._solver
         if hint is not None:

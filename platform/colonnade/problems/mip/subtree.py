@@ -84,8 +84,13 @@ class Subtree:
         """Searches the solutions within the bounds that cost at most `cutoff`, with so many nodes at most."""
         model, step, (lower, upper) = self._model, self._step, (each[self._order] for each in bounds)
         states = np.where(lower == upper, lower, FREE).astype(np.int8)
-        duals, noise = duals[: len(model.rhs)] * self._scales, 1e-12 * float(np.abs(model.costs).sum()) + 1e-9
-        cutoff = min(cutoff, float(np.maximum(model.costs, 0).sum()) + 2 * noise)
+        duals = duals[: len(model.rhs)] * self._scales
+        # Rounding errors grow with the terms of the bound, and not with costs so high that nothing takes them.
+        size = abs(_probe(model, states.copy(), duals, math.inf)) + np.abs(duals) @ np.abs(model.rhs)
+        noise = 1e-12 * float(size + np.abs(model.costs[model.costs != 0]).min(initial=1.0))
+        if noise == math.inf:
+            return Found(math.inf, bounds, None)
+        cutoff = min(cutoff, (1 + 1e-9) * float(np.maximum(model.costs, 0).sum()) + 2 * noise)
         bound, point = _probe(model, states, duals, cutoff + noise) - noise, None
         rise, last_nodes = max(step, 1e-5 * abs(bound), noise), 0
         while bound <= cutoff and nodes > 0 and point is None:
@@ -98,7 +103,7 @@ class Subtree:
                 point[self._order] = best
             if used < 0:
                 break
-            bound = cost if point is not None else math.inf if target == cutoff else target + step / 2
+            bound = cost - 2 * noise if point is not None else math.inf if target == cutoff else target + step / 2
             if used < 2 * last_nodes + 20:  # each search should take a few times as long as the last
                 rise *= 2
             nodes, last_nodes = nodes - used, used

@@ -12,24 +12,28 @@ from colonnade.cg.arrays import FloatArray, IntArray
 from colonnade.cg.integer.cpsat import are_whole, common_denominator
 from colonnade.cg.master import SolverError
 from colonnade.cg.problem import Effort
-from colonnade.problems.mip.oracles.protocol import Answer
-from colonnade.problems.mip.program import Bounds, Program
+from colonnade.problems.mip.oracles.protocol import Answer, Oracle
+from colonnade.problems.mip.program import Bounds, Program, rounded_down
 
 _LARGEST_SUM = 2.0**50
-_WIDEST_RANGES = 1e5
-"""The most that the variables' sizes may add up to. Beyond it, rounding the objective would cost too much precision."""
 _HEURISTIC_EFFORT = 0.02
 """In CP-SAT's deterministic seconds."""
 
 
 @dataclass(frozen=True, eq=False)
 class CpSat:
-    """A block's rows with whole coefficients: for each, its variables, their coefficients and its two limits."""
+    """A block with whole coefficients.
+
+    Attributes:
+        rows: for each, its variables, their coefficients and its two limits.
+        fallback: for an objective that rounding would change too much.
+    """
 
     rows: list[tuple[IntArray, IntArray, int, int]]
+    fallback: Oracle
 
     @classmethod
-    def of(cls, block: Program) -> "CpSat | None":
+    def of(cls, block: Program, fallback: Oracle) -> "CpSat | None":
         """Returns None unless the rows can be scaled to whole numbers that CP-SAT can hold."""
         rows, matrix, sizes = [], block.matrix, np.abs(block.bounds).max(axis=0)
         for row in range(matrix.shape[0]):
@@ -41,8 +45,8 @@ class CpSat:
                 return None
             limits = scale * np.array([block.row_lower[row], block.row_upper[row]])
             least, most = limits.clip(-2 * _LARGEST_SUM, 2 * _LARGEST_SUM)
-            rows.append((variables, scaled.round().astype(np.int64), math.ceil(least - 1e-9), math.floor(most + 1e-9)))
-        return cls(rows) if sizes.sum() <= _WIDEST_RANGES else None
+            rows.append((variables, scaled.round().astype(np.int64), -rounded_down(-least), rounded_down(most)))
+        return cls(rows, fallback)
 
     def solve(self, objective: FloatArray, bounds: Bounds, k: int, effort: Effort) -> Answer:
         nothing, sizes = np.empty((0, len(objective))), np.abs(bounds).max(axis=0)
@@ -57,6 +61,8 @@ class CpSat:
             variable.domain[0], variable.domain[1] = least, most
         unit = 2.0 ** math.ceil(math.log2(np.abs(objective) @ (1 + sizes) or 1.0)) / _LARGEST_SUM
         weights = (objective / unit).round()
+        if (error := float(np.abs(unit * weights - objective) @ sizes)) > effort.tolerance:
+            return self.fallback.solve(objective, bounds, k, effort)
         model.objective.coeffs.clear()
         model.objective.coeffs.extend(weights.astype(np.int64).tolist())
 
@@ -70,7 +76,7 @@ class CpSat:
             return Answer(nothing, -math.inf, False)
         found = [list(response.solution), *(list(each.values) for each in response.additional_solutions)]
         points = np.unique(np.array(found, np.float64), axis=0)
-        floor = unit * response.inner_objective_lower_bound - float(np.abs(unit * weights - objective) @ sizes)
+        floor = unit * response.inner_objective_lower_bound - error
         return Answer(points[np.argsort(points @ objective)[:k]], floor, response.status == statuses.OPTIMAL)
 
     def _model(self, size: int) -> Any:

@@ -14,7 +14,7 @@ from colonnade.cg.integer.cpsat import are_whole, common_denominator
 from colonnade.cg.problem import Effort
 from colonnade.problems.knapsack import TABLE_CELLS, k_best
 from colonnade.problems.mip.oracles.protocol import Answer
-from colonnade.problems.mip.program import Bounds, Program
+from colonnade.problems.mip.program import Bounds, Program, rounded_down
 
 _LARGEST_WEIGHT = 2.0**50
 
@@ -40,7 +40,7 @@ class Knapsack:
             if limit < math.inf:
                 own = sign * weights // divisor
                 least, most = (pick(own * block.lower, own * block.upper).sum() for pick in (np.minimum, np.maximum))
-                capacity = min(math.floor(limit * scale / divisor + 1e-9), int(most))
+                capacity = min(rounded_down(limit * scale / divisor), int(most))
                 knapsack = cls(own, max(capacity, int(least) - 1))
                 if len(own) * (capacity - least) < TABLE_CELLS and knapsack._implies(block):
                     return knapsack
