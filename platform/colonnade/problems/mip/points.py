@@ -93,17 +93,18 @@ def _combined(
     sums, sizes = np.zeros(first_convexity), np.zeros(first_convexity)
     for i in range(count):
         pairs[points.starts[i] + i, 0], pairs[points.starts[i] + i, 1] = points.blocks[i], points.is_point[i]
-        end = first = starts[i]
+        end, first, spent = starts[i], starts[i], 0.0
         for at in range(points.starts[i], points.starts[i + 1]):
             j, amount = points.variables[at], points.values[at]
             pairs[at + i + 1, 0], pairs[at + i + 1, 1] = j, amount
-            costs[i] += unit_costs[j] * amount
+            costs[i], spent = costs[i] + unit_costs[j] * amount, spent + abs(unit_costs[j] * amount)
             for entry in range(unit_starts[j], unit_starts[j + 1]):
                 row = unit_rows[entry]
                 if sizes[row] == 0:
                     rows[end], end = row, end + 1
                 sums[row] += unit_values[entry] * amount
                 sizes[row] += 1e-300 + abs(unit_values[entry] * amount)
+        costs[i] = costs[i] if abs(costs[i]) > 1e-14 * spent else 0.0
         touched, end = np.sort(rows[first:end]), first
         for row in touched:
             if abs(sums[row]) > 1e-12 * max(sizes[row], 1.0):
