@@ -3,7 +3,6 @@
 defaults:
   - override /problem: mip
   - override /preset: tuned
-  - override /size: large
   - override /trainer: duals
 
 data: [mip_normal, mip_hard, mip_hard]

@@ -5,3 +5,4 @@ dives: 2 # the most descents before the tree, and each time the heuristics run i
 diving_share: 0.2 # the most of the time for the descents before the tree
 open_nodes: 20000 # beyond this many waiting nodes the search goes depth first
 lp_seconds: null # the tree takes over from an LP that is not solved by then; null waits for the LP
+stabilized: true # the LPs of the tree's nodes use the stabiliser

@@ -1,5 +1,6 @@
 """A paper's job file: the trainings, the evaluations, and the tables with the published figures."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -98,7 +99,9 @@ class Recipe:
             recipe = cls(**node | _parts(node))
             recipe._check()
         except (TypeError, AttributeError, KeyError, ConfigError) as error:
-            raise InputError(str(path), f"this is no job file of colonnade reproduce: {error}") from None
+            cause = f"it lacks or does not define {error}" if isinstance(error, KeyError) else str(error)
+            cause = re.sub(r"\.__init__\(\)|positional |keyword ", "", cause).replace("argument", "key")
+            raise InputError(str(path), f"this is no job file of colonnade reproduce: {cause}") from None
         return recipe
 
     def groups_of(self, table: Table) -> list[str]:

@@ -18,7 +18,7 @@ SETTINGS = (
     ("preset=paper",),
     ("preset=paper", "selector=greedy_s", "pool_size=1", "branching=fractional"),
     ("preset=paper", "stabilizer=smoothing", "elimination=age", "pricer=cpsat"),
-    ("preset=tuned", "size=large"),
+    ("preset=tuned", "integer.stabilized=true"),
     ("preset=paper", "stabilizer=family"),
 )
 SECONDS = 2

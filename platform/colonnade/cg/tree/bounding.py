@@ -56,7 +56,10 @@ class SolvedLp:
 class Bounding:
     """Solves nodes with the parts of a method. Every solution that it comes across goes to `best`."""
 
-    def __init__(self, run: Run, best: Incumbent, cuts: Separator | None, deadline: float) -> None:
+    def __init__(
+        self, run: Run, best: Incumbent, cuts: Separator | None, deadline: float, stabilized: bool = True
+    ) -> None:
+        self._stabilizer = run.method.stabilizer if stabilized else None
         self._run, self._best, self._cuts, self._deadline = run, best, cuts, deadline
         self._checked = self._tails_off = False
         self.pool = SharedPool(_POOL_COLUMNS + _POOL_COLUMNS_PER_ROW * len(run.problem.rows))
@@ -131,7 +134,7 @@ class Bounding:
     def _solve(self, node: Node, stabilized: bool = True, patience: int | None = None) -> tuple[Node, SolvedLp | None]:
         """Solves the node's LP. If it is not `stabilized`, the stabiliser takes over after `patience` rounds."""
         method, best = self._run.method, self._best
-        stabilizer = method.stabilizer if stabilized else None
+        stabilizer = self._stabilizer if stabilized else None
         if not best.could_improve((node := self._ascend(node)).bound):
             return node, None
         try:
@@ -151,7 +154,7 @@ class Bounding:
         if not best.could_improve(node.bound) or (seconds := self._deadline - clock.now()) <= 0:
             return node, None
         try:
-            rounds = patience if stabilizer is not method.stabilizer else None
+            rounds = patience if stabilizer is not self._stabilizer else None
             run = self._generate(relaxation, stabilizer, node.bound, seconds, rounds)
         except SolverError:
             return node, None

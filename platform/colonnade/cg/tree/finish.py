@@ -37,12 +37,14 @@ class Branch(Dive):
             no dives at all, and no CP-SAT.
         open_nodes: beyond this many waiting nodes the search goes depth first, which bounds its memory.
         lp_seconds: the tree takes over from an LP that is not solved by then; None to wait for the LP.
+        stabilized: the nodes' LPs use the method's stabiliser.
     """
 
     dives: Count = 2
     diving_share: Share = 0.2
     open_nodes: Count = 20_000
     lp_seconds: Positive | None = None
+    stabilized: bool = True
 
     def accept(self, problem: Problem) -> None:
         super().accept(problem)
@@ -63,7 +65,8 @@ class Branch(Dive):
             dives.explore(self.dives)
         if best.proven:
             return
-        tree, rule, due = Tree(run, best, deadline, self.open_nodes), run.method.branching or Strong(), 1
+        tree = Tree(run, best, deadline, self.open_nodes, self.stabilized)
+        rule, due = run.method.branching or Strong(), 1
         tree.pool.add(dives.pool.columns + best.columns)
         while (state := tree.advance()) is not None:
             tree.branch(rule.choose(state))
@@ -87,6 +90,8 @@ class Branch(Dive):
 class Auto(Dive):
     """Solves exactly where the columns are listed; else dives, and branches if that leaves a gap."""
 
+    stabilized: bool = True
+
     def accept(self, problem: Problem) -> None:
         """Accepts every problem. One without plans gets no finish."""
 
@@ -99,9 +104,7 @@ class Auto(Dive):
             return Exact(default_seconds=seconds, workers=workers).finish(run, deadline)
         if not offers(problem, HasBranching):
             return super().finish(run, deadline)
-        return Branch(default_seconds=seconds, workers=workers, dives=self.dives, diving_share=0.5).finish(
-            run, deadline
-        )
+        return Branch(**vars(self), diving_share=0.5).finish(run, deadline)
 
 
 def _after(share: float, deadline: float) -> float:

@@ -36,11 +36,13 @@ class Tree:
         fault: why a node could be neither closed nor branched on, if the problem is to blame.
     """
 
-    def __init__(self, run: Run, best: Incumbent, deadline: float = math.inf, open_nodes: int = 20_000) -> None:
+    def __init__(
+        self, run: Run, best: Incumbent, deadline: float = math.inf, open_nodes: int = 20_000, stabilized: bool = True
+    ) -> None:
         self.nodes = 0
         self.fault: str | None = None
         self._run, self._best, self._deadline = run, best, deadline
-        self._bounding = Bounding(run, best, run.method.cuts, deadline)
+        self._bounding = Bounding(run, best, run.method.cuts, deadline, stabilized)
         self.pool = self._bounding.pool
         self._pseudocosts = Pseudocosts()
         self._state: BranchingState | None = None
