@@ -63,6 +63,7 @@ def offers(part: object, ability: Callable[..., _Protocol]) -> TypeGuard[_Protoc
 
 
 def objective_of(problem: object) -> Objective:
+    """Returns the problem's `stated_objective`. Without one, its values are the master's costs."""
     return problem.stated_objective if offers(problem, root.HasStatedObjective) else Objective()
 
 

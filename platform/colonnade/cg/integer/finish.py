@@ -99,9 +99,9 @@ def search_near(
     """Offers `best` what the problem's `search_near` finds from an LP solution. Returns whether it has that method."""
     if not offers(run.problem, HasNearbySearch):
         return False
-    values = (
-        solution.values if solution is not None and len(solution.values) == len(columns) else np.zeros(len(columns))
-    )
+    values = np.zeros(len(columns))
+    if solution is not None and len(solution.values) == len(columns):
+        values = solution.values
     with clock.until(deadline):
         if found := run.problem.search_near(columns.take(values > ZERO), values[values > ZERO], best.plan):
             best.offer(*found)

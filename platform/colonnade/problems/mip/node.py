@@ -19,6 +19,7 @@ from colonnade.cg.columns import Columns
 from colonnade.cg.problem import TOLERANCE, Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
+from colonnade.problems.knapsack import best_distinct
 from colonnade.problems.mip.blocks import MASTER
 from colonnade.problems.mip.boxes import Boxes, Count, Path, inside
 from colonnade.problems.mip.points import Points
@@ -109,10 +110,8 @@ class Node:
                 lines.append(points.dense(np.array([key]))[:, 0])
         extra = Columns.from_dense(columns.costs, np.transpose(lines))
         places = np.repeat(columns.starts[1:], np.diff(extra.starts))
-        rows, values = (
-            np.insert(columns.rows, places, size + extra.rows),
-            np.insert(columns.values, places, extra.values),
-        )
+        rows = np.insert(columns.rows, places, size + extra.rows)
+        values = np.insert(columns.values, places, extra.values)
         return Columns(columns.costs, columns.starts + extra.starts, rows, values, columns.tags)
 
     def price(self, duals: FloatArray, k: int, effort: Effort) -> Pricing:
@@ -146,12 +145,8 @@ class Node:
                 raise Infeasible(f"{self.rows.names[row]} has no solution")
         found.sort(key=lambda each: each[0])
         columns = master.columns([(n, is_point, master.blocks[n].variables[0], x) for _, n, is_point, x in found[:k]])
-        columns = self.extend(columns) + self._variable_columns
-        distinct = np.array(
-            [*dict(zip(columns.keys()[::-1], range(len(columns) - 1, -1, -1), strict=True)).values()], np.int64
-        )
-        best = distinct[np.lexsort((distinct, columns.reduced_costs(given)[distinct]))[:k]]
-        return Pricing(columns.take(best), exact, -math.inf if effort.farkas else self._bound(duals, floors))
+        best = best_distinct(self.extend(columns) + self._variable_columns, given, k)
+        return Pricing(best, exact, -math.inf if effort.farkas else self._bound(duals, floors))
 
     def branching_candidates(self, columns: Columns, values: FloatArray) -> list[Candidate]:
         master, points = self._master, Points.of(columns)
@@ -165,11 +160,10 @@ class Node:
                 lines = np.array([whole[members[:1]].sum(axis=0) for members, _ in groups])
                 boxes = self._boxes(number).fractional(lines, np.array([weight for _, weight in groups]))
                 candidates += [Candidate(Count(number, path), count) for path, count in boxes]
-        # Beside a huge coefficient, even a value that is nearly whole can matter.
-        least = INTEGRALITY if candidates or distances.max() > INTEGRALITY else 1e-3 * INTEGRALITY
-        fractional = (distances > least) & ~master.is_sum & (sums > self.bounds[0]) & (sums < self.bounds[1]) | (
-            distances > INTEGRALITY
-        )
+        fractional = distances > INTEGRALITY
+        if not candidates and not fractional.any():  # beside a huge coefficient, even a nearly whole value matters
+            within = (sums > self.bounds[0]) & (sums < self.bounds[1])
+            fractional = (distances > 1e-3 * INTEGRALITY) & within & ~master.is_sum
         return candidates + [Candidate(j, float(sums[j])) for j in np.flatnonzero(fractional).tolist()]
 
     def integer_solution(self, columns: Columns, values: FloatArray) -> tuple[Columns, IntArray]:
