@@ -1,4 +1,4 @@
-# Compact models of generalised assignment. The three usual sizes serve as the default data of mip.
+# Compact models: generalised assignment in three sizes, and lot sizing with set-up times.
 mip_easy:
   problem: mip
   count: 200

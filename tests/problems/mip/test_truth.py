@@ -20,8 +20,8 @@ def generated(seed, search=False, **parameters):
 
 
 def test_random_models_of_every_kind():
-    # 361 once failed: SCIP's spare points of an unbounded block were too large for GLOP.
-    met = Counter(word for seed in (*range(160), 228, 361) for word in truth.check_seed(seed))
+    # In 361, SCIP has spare points that are too large for GLOP. In 12115, the costs of a point cancel.
+    met = Counter(word for seed in (*range(160), 228, 361, 12115) for word in truth.check_seed(seed))
     assert met["proved"] > 120
     assert min(met["branched"], met["unbounded"], met["infeasible"], met["bound between LP and optimum"]) >= 5
 

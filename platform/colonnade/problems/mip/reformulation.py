@@ -98,7 +98,7 @@ class Reformulation:
         """Returns a multiple of a ray whose column is not tiny, so that the loop's tolerance cannot hide its gain."""
         units = self.units.take(self.blocks[block].variables[0])
         sizes = replace(units, values=np.abs(units.values)).activities(np.abs(ray), self.first_convexity)
-        return ray * math.ceil(1 / (sizes.max(initial=np.abs(units.costs) @ np.abs(ray)) or 1.0))
+        return ray * math.ceil(1 / (sizes.max(initial=float(np.abs(units.costs) @ np.abs(ray))) or 1.0))
 
     def block_bounds(self, bounds: Bounds) -> list[Bounds]:
         return [(bounds[0][block.variables[0]], bounds[1][block.variables[0]]) for block in self.blocks]

@@ -151,13 +151,7 @@ def _ascend(
         The best bound, the reduced costs at it, a mean of the points, and a solution within the cutoff if it met one.
     """
     free, size = rest.free, len(rest.free)
-    prices, best_prices, point, mean, solution = (
-        np.empty(size),
-        np.empty(size),
-        np.empty(size),
-        np.zeros(size),
-        np.empty(0),
-    )
+    prices, best_prices, point, mean = np.empty(size), np.empty(size), np.empty(size), np.zeros(size)
     best, now, direction, length, lacks = -np.inf, duals.copy(), np.zeros(len(duals)), 1.0, np.empty(len(duals))
     for turn in range(_STEPS):
         bound = relax(model, rest, now, table, prices, point)
@@ -190,7 +184,7 @@ def _ascend(
             now[row] += stride * direction[row]
             if now[row] * sense < 0:
                 now[row] = 0.0
-    return best, best_prices, mean, solution
+    return best, best_prices, mean, np.empty(0)
 
 
 @njit(cache=True)
