@@ -89,6 +89,11 @@ class Source:
     def name(self) -> str:
         return PurePath(self.path).name
 
+    @property
+    def all_data(self) -> bytes:
+        """The bytes that decide the instance: the file's, and those of its `.dec` file."""
+        return self.data + (self.beside.data if self.beside else b"")
+
     def unpacked(self) -> "Source":
         """Returns the content of a gzip file, and any other file as it is."""
         if not self.data.startswith(b"\x1f\x8b"):

@@ -77,9 +77,9 @@ def own_classes(sources: Iterable[Source | InMemory]) -> list[str]:
 def content_of(source: Source | InMemory) -> bytes:
     """Returns bytes that change when the instance does."""
     if isinstance(source, Source):
-        return source.data + (content_of(source.beside) if source.beside else b"")
+        return source.all_data
     if isinstance(source.content, Source):
-        return content_of(source.content) + repr(source.given).encode()
+        return source.content.all_data + repr(source.given).encode()
     with suppress(Exception):  # the instance's runs will report the error
         return splits.fingerprint(source.content) + repr(source.given).encode()
     return b""

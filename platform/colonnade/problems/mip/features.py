@@ -3,6 +3,7 @@
 import numpy as np
 
 from colonnade.cg.arrays import FloatArray, IntArray
+from colonnade.cg.integer.uses import owners
 from colonnade.cg.problem import RowGraph
 from colonnade.problems.mip.blocks import MASTER
 from colonnade.problems.mip.reformulation import Reformulation
@@ -33,7 +34,7 @@ def row_graph(master: Reformulation, lp: LpSolution | None) -> RowGraph:
     rents = -(program.matrix.T @ own_duals)
     loads = _loads(master, values)
 
-    variables = np.repeat(np.arange(len(units)), np.diff(units.starts))
+    variables = owners(units)
     inside = master.owners[variables] != MASTER
     variables, rows, coefficients = variables[inside], units.rows[inside], units.values[inside]
     costs = reduced_costs[variables] / np.abs(coefficients)
@@ -68,6 +69,6 @@ def _loads(master: Reformulation, values: FloatArray) -> FloatArray:
     """Returns each variable's coefficients in its block, over the mean of those that the LP uses there."""
     inner: IntArray = np.setdiff1d(np.arange(len(master.program.row_lower)), master.sources)
     sizes = np.asarray(abs(master.program.matrix[inner]).sum(axis=0))[0]
-    owners, used = master.owners + 1, np.abs(values) + 1e-9
-    means = np.bincount(owners, sizes * used) / np.maximum(np.bincount(owners, used), 1e-12)
-    return sizes / np.maximum(means[owners], 1e-12)
+    blocks, used = master.owners + 1, np.abs(values) + 1e-9
+    means = np.bincount(blocks, sizes * used) / np.maximum(np.bincount(blocks, used), 1e-12)
+    return sizes / np.maximum(means[blocks], 1e-12)

@@ -9,9 +9,9 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.problems.mip.program import FEASIBILITY
 
 FREE = -1
-_SLACK = 1e-6
 
 
 class Knapsacks(NamedTuple):
@@ -75,8 +75,8 @@ def propagate(model: Knapsacks, states: IntArray) -> tuple[bool, Rest]:
     while True:
         rest = _rest(model, states)
         # How far each row can rise above its least value, and fall below its greatest.
-        rise = np.where(model.senses <= 0, rest.needs, np.inf) + _SLACK
-        fall = np.where(model.senses >= 0, -rest.needs, np.inf) + _SLACK
+        rise = np.where(model.senses <= 0, rest.needs, np.inf) + FEASIBILITY
+        fall = np.where(model.senses >= 0, -rest.needs, np.inf) + FEASIBILITY
         for j in rest.free:
             for at in range(model.starts[j], model.starts[j + 1]):
                 rise[model.rows[at]] -= min(model.values[at], 0.0)

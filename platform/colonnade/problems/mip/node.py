@@ -16,6 +16,7 @@ from numba import njit
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
 from colonnade.cg.bounds import block_bound
 from colonnade.cg.columns import Columns
+from colonnade.cg.integer.uses import owners
 from colonnade.cg.problem import TOLERANCE, Effort, Infeasible, Pricing
 from colonnade.cg.rows import AT_LEAST, AT_MOST, EXACTLY, Rows
 from colonnade.cg.tree.protocol import INTEGRALITY, Candidate, Constraint
@@ -197,11 +198,11 @@ class Node:
         """Returns the Lagrangian bound, given a floor for the convexity row of each block."""
         own, rows = self._variable_columns, self.rows
         if len(own):
-            reduced_costs, owners = own.reduced_costs(duals), np.repeat(np.arange(len(own)), np.diff(own.starts))
+            reduced_costs, column_of = own.reduced_costs(duals), owners(own)
             limited = rows.is_convexity[own.rows]
-            floors[own.rows[limited]] = reduced_costs[owners[limited]]
-            reduced_costs[owners[limited]] = 0.0
-            sizes = np.abs(own.costs) + np.bincount(owners, np.abs(duals[own.rows] * own.values), len(own))
+            floors[own.rows[limited]] = reduced_costs[column_of[limited]]
+            reduced_costs[column_of[limited]] = 0.0
+            sizes = np.abs(own.costs) + np.bincount(column_of, np.abs(duals[own.rows] * own.values), len(own))
             if (reduced_costs < -_NOISE * sizes).any():
                 return -math.inf
         return block_bound(rows, duals, floors[rows.convexity])

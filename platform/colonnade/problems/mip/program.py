@@ -10,10 +10,12 @@ from numba import njit
 from scipy.sparse import csr_matrix
 
 from colonnade.cg.arrays import BoolArray, FloatArray, IntArray
+from colonnade.cg.integer.cpsat import are_whole, common_denominator
 from colonnade.problems.linear.model import Model
 
 FEASIBILITY = 1e-6
 """A row or a bound may be violated by this much, and by a billionth of the size of its terms."""
+LARGEST_SUM = 2.0**50
 _PASSES = 12
 _HUGE = 1e15
 """An implied bound past this is not used."""
@@ -89,6 +91,17 @@ class Program:
     @cached_property
     def _sizes(self) -> Any:
         return abs(self.matrix)
+
+
+def whole_row(coefficients: FloatArray, sizes: FloatArray) -> tuple[IntArray, int] | None:
+    """Returns a row as whole numbers, with the factor that made them so, for variables of these sizes.
+
+    Returns None if there is no such factor, or if the row's sum could pass LARGEST_SUM.
+    """
+    scaled = coefficients * (scale := common_denominator(coefficients))
+    if not are_whole(scaled) or np.abs(scaled) @ (1 + sizes) > LARGEST_SUM:
+        return None
+    return scaled.round().astype(np.int64), scale
 
 
 def rounded_down(limit: float) -> int:

@@ -10,6 +10,7 @@ from ortools.linear_solver.python import model_builder_helper as builder
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray
 from colonnade.cg.master import SolverError
+from colonnade.problems.mip.oracles.protocol import Answer
 from colonnade.problems.mip.program import Bounds, Program
 
 _LARGEST_COSTS = (2.0**10, 2.0**44)
@@ -51,20 +52,6 @@ def solve_lp(program: Program, deadline: float = math.inf) -> LpSolution | None:
     return LpSolution(solver.variable_values(), solver.dual_values(), solver.reduced_costs())
 
 
-class Search(NamedTuple):
-    """The end of a search for the points of least cost.
-
-    Attributes:
-        points: one line for each, best first.
-        floor: no point costs less. It is infinite if there is none.
-        complete: the first point is the best, or there is none.
-    """
-
-    points: FloatArray
-    floor: float
-    complete: bool
-
-
 class Scip:
     """One SCIP model of a program, whose costs and bounds can change between searches."""
 
@@ -80,14 +67,14 @@ class Scip:
         deadline: float,
         nodes: int = -1,
         hint: FloatArray | None = None,
-    ) -> Search:
+    ) -> Answer:
         """Returns at most k points from one search, which may have a limit on its nodes.
 
         The costs must not fall without limit, since SCIP may call such a program infeasible.
         """
         nothing = np.empty((0, len(costs)))
         if (seconds := deadline - clock.now()) <= 0:
-            return Search(nothing, -math.inf, False)
+            return Answer(nothing, -math.inf, False)
         unit = cost_unit(costs)
         self._load(costs / unit, bounds)
         solver = self._solver
@@ -99,13 +86,13 @@ class Scip:
         if status in (solver.ABNORMAL, solver.MODEL_INVALID):
             raise SolverError("SCIP has failed: the model's numbers may differ too much in size")
         if status == solver.INFEASIBLE:
-            return Search(nothing, math.inf, True)
+            return Answer(nothing, math.inf, True)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
-            return Search(nothing, -math.inf, False)
+            return Answer(nothing, -math.inf, False)
         floor, points = solver.Objective().BestBound(), [self._point()]
         while len(points) < k and solver.NextSolution():
             points.append(self._point())
-        return Search(np.array(points), unit * floor if floor > -1e19 else -math.inf, status == solver.OPTIMAL)
+        return Answer(np.array(points), unit * floor if floor > -1e19 else -math.inf, status == solver.OPTIMAL)
 
     def _build(self) -> None:
         program, model = self._program, _model(self._program)

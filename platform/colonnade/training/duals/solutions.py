@@ -48,9 +48,7 @@ class Solution(NamedTuple):
 
 def key_of(source: Source, rows: Rows) -> str:
     """Returns the name under which an instance's solution is filed."""
-    return hashlib.sha256(
-        source.data + (source.beside.data if source.beside else b"") + rows.rhs.tobytes() + rows.senses.tobytes()
-    ).hexdigest()[:24]
+    return hashlib.sha256(source.all_data + rows.rhs.tobytes() + rows.senses.tobytes()).hexdigest()[:24]
 
 
 def tightest(batches: Sequence[Columns], duals: FloatArray) -> Columns:

@@ -9,13 +9,11 @@ from ortools.sat.python import cp_model_helper as sat
 
 from colonnade.cg import clock
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.cg.integer.cpsat import are_whole, common_denominator
 from colonnade.cg.master import SolverError
 from colonnade.cg.problem import Effort
 from colonnade.problems.mip.oracles.protocol import Answer, Oracle
-from colonnade.problems.mip.program import Bounds, Program, rounded_down
+from colonnade.problems.mip.program import LARGEST_SUM, Bounds, Program, rounded_down, whole_row
 
-_LARGEST_SUM = 2.0**50
 _HEURISTIC_EFFORT = 0.02
 """In CP-SAT's deterministic seconds."""
 
@@ -40,12 +38,12 @@ class CpSat:
             variables, values = (
                 each[matrix.indptr[row] : matrix.indptr[row + 1]] for each in (matrix.indices, matrix.data)
             )
-            scaled = values * (scale := common_denominator(values))
-            if not are_whole(scaled) or np.abs(scaled) @ (1 + sizes[variables]) > _LARGEST_SUM:
+            if (whole := whole_row(values, sizes[variables])) is None:
                 return None
+            coefficients, scale = whole
             limits = scale * np.array([block.row_lower[row], block.row_upper[row]])
-            least, most = limits.clip(-2 * _LARGEST_SUM, 2 * _LARGEST_SUM)
-            rows.append((variables, scaled.round().astype(np.int64), -rounded_down(-least), rounded_down(most)))
+            least, most = limits.clip(-2 * LARGEST_SUM, 2 * LARGEST_SUM)
+            rows.append((variables, coefficients, -rounded_down(-least), rounded_down(most)))
         return cls(rows, fallback)
 
     def solve(self, objective: FloatArray, bounds: Bounds, k: int, effort: Effort) -> Answer:
@@ -59,7 +57,7 @@ class CpSat:
         model = effort.memo[self]
         for variable, least, most in zip(model.variables, *np.array(bounds, np.int64).tolist(), strict=True):
             variable.domain[0], variable.domain[1] = least, most
-        unit = 2.0 ** math.ceil(math.log2(np.abs(objective) @ (1 + sizes) or 1.0)) / _LARGEST_SUM
+        unit = 2.0 ** math.ceil(math.log2(np.abs(objective) @ (1 + sizes) or 1.0)) / LARGEST_SUM
         weights = (objective / unit).round()
         if (error := float(np.abs(unit * weights - objective) @ sizes)) > effort.tolerance:
             return self.fallback.solve(objective, bounds, k, effort)

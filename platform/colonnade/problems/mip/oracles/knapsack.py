@@ -10,13 +10,10 @@ import numpy as np
 from numba import njit
 
 from colonnade.cg.arrays import FloatArray, IntArray
-from colonnade.cg.integer.cpsat import are_whole, common_denominator
 from colonnade.cg.problem import Effort
 from colonnade.problems.knapsack import TABLE_CELLS, k_best
 from colonnade.problems.mip.oracles.protocol import Answer
-from colonnade.problems.mip.program import Bounds, Program, rounded_down
-
-_LARGEST_WEIGHT = 2.0**50
+from colonnade.problems.mip.program import Bounds, Program, rounded_down, whole_row
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +27,9 @@ class Knapsack:
     def of(cls, block: Program) -> "Knapsack | None":
         """Returns the knapsack of a block of bounded integer variables, if it is one and its table is small enough."""
         row = int(np.diff(block.matrix.indptr).argmax())
-        coefficients = block.matrix[row].toarray()[0]
-        scaled = coefficients * (scale := common_denominator(coefficients))
-        if not are_whole(scaled) or np.abs(scaled) @ (1 + np.abs(block.bounds).max(axis=0)) > _LARGEST_WEIGHT:
+        if (whole := whole_row(block.matrix[row].toarray()[0], np.abs(block.bounds).max(axis=0))) is None:
             return None
-        weights = scaled.round().astype(np.int64)
+        weights, scale = whole
         divisor = int(np.gcd.reduce(weights))
         for sign, limit in ((1, block.row_upper[row]), (-1, -block.row_lower[row])):
             if limit < math.inf:

@@ -53,7 +53,7 @@ class General:
         if len(kept) < _MOST_KEPT:
             kept[self] = solver
         block, nodes = self.block, -1 if effort.exact else _HEURISTIC_NODES
-        found, floor, complete = solver.search(objective, bounds, k, effort.deadline, nodes)
+        found, floor, complete, _ = solver.search(objective, bounds, k, effort.deadline, nodes)
         points = np.where(block.integer, found.round(), found).clip(*bounds) + 0.0
         valid = [not len(block.violated_rows(point)) for point in points]
         if complete and valid and not valid[0]:
